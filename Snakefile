@@ -1,0 +1,25 @@
+# The valuation's stages. `pbr run` runs them through DVC, which also notices edited results.
+
+import os
+from pathlib import Path
+
+from pbrlib.pipeline.stages import refresh
+
+refresh()
+
+THREADS = int(os.environ.get("PBR_CORES", os.cpu_count() or 1))
+
+
+rule all:
+    input:
+        "reports/index.html",
+
+
+include: "rules/ingest.smk"
+include: "rules/experience.smk"
+include: "rules/assumptions.smk"
+include: "rules/scenarios.smk"
+include: "rules/projection.smk"
+include: "rules/reserves.smk"
+include: "rules/simplified.smk"
+include: "rules/report.smk"

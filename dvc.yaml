@@ -1,0 +1,215 @@
+# Generated from the Snakefile's rules. DVC decides what is stale; Snakemake runs it.
+stages:
+  stamps:
+    cmd: python -m pbrlib.pipeline.stages
+    always_changed: true
+    outs:
+    - results/stamps/ingest.json
+    - results/stamps/experience.json
+    - results/stamps/assumptions.json
+    - results/stamps/scenarios.json
+    - results/stamps/projection.json
+    - results/stamps/reserves.json
+    - results/stamps/simplified.json
+    - results/stamps/report.json
+  ingest:
+    cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/ingest.smk
+    - scripts/run_ingest.py
+    - data
+    - results/stamps/ingest.json
+    outs:
+    - results/inputs/inforce.parquet
+    - results/inputs/experience.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/treasury.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/historical_improvement.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/post_level_lapses.parquet
+    - results/inputs/table_rates.parquet
+    - results/inputs/tables.csv
+    - results/inputs/files.csv
+    - results/inputs/scenario_files.csv
+    - results/inputs/sources.csv
+    - results/inputs/findings.csv
+    - results/inputs/notes.json
+    - results/inputs/notices.json
+  experience:
+    cmd: snakemake experience --force --allowed-rules experience --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/experience.smk
+    - scripts/run_experience.py
+    - results/stamps/experience.json
+    - results/inputs/experience.parquet
+    - results/inputs/table_rates.parquet
+    - results/inputs/historical_improvement.parquet
+    outs:
+    - results/experience/mortality_cells.parquet
+    - results/experience/lapse_cells.parquet
+    - results/experience/mortality.csv
+    - results/experience/lapse.csv
+    - results/experience/trends.csv
+    - results/experience/notices.json
+  assumptions:
+    cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/assumptions.smk
+    - scripts/run_assumptions.py
+    - results/stamps/assumptions.json
+    - results/inputs/inforce.parquet
+    - results/inputs/table_rates.parquet
+    - results/inputs/historical_improvement.parquet
+    - results/inputs/post_level_lapses.parquet
+    - results/experience/mortality_cells.parquet
+    - results/experience/lapse_cells.parquet
+    outs:
+    - results/assumptions/mortality_pools.csv
+    - results/assumptions/mortality_segments.csv
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_bands.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/assumptions/shock_fit.csv
+    - results/assumptions/expenses.csv
+    - results/assumptions/risks.csv
+    - results/assumptions/distributions.json
+    - results/assumptions/notices.json
+  scenarios:
+    cmd: snakemake scenarios --force --allowed-rules scenarios --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/scenarios.smk
+    - scripts/run_scenarios.py
+    - results/stamps/scenarios.json
+    - results/inputs/treasury.parquet
+    - results/inputs/scenario_files.csv
+    - results/assumptions/distributions.json
+    outs:
+    - results/scenarios/stochastic.parquet
+    - results/scenarios/stochastic.index.csv
+    - results/scenarios/exclusion_test.parquet
+    - results/scenarios/exclusion_test.index.csv
+    - results/scenarios/representative.parquet
+    - results/scenarios/representative.index.csv
+    - results/scenarios/objectivity.parquet
+    - results/scenarios/objectivity.index.csv
+    - results/scenarios/percentiles.csv
+    - results/scenarios/generator.json
+    - results/scenarios/notices.json
+  projection:
+    cmd: snakemake projection --force --allowed-rules projection --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/projection.smk
+    - scripts/run_projection.py
+    - results/stamps/projection.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/table_rates.parquet
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/scenarios/stochastic.parquet
+    - results/scenarios/exclusion_test.parquet
+    outs:
+    - results/projection/modeled.json
+    - results/projection/starting_assets.csv
+    - results/projection/scenario_reserves.csv
+    - results/projection/cash_flows.csv
+    - results/projection/exclusion_test.csv
+    - results/projection/lapse_margins.csv
+    - results/projection/prudent_lapse_rates.csv
+    - results/projection/notices.json
+  reserves:
+    cmd: snakemake reserves --force --allowed-rules reserves --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/reserves.smk
+    - scripts/run_reserves.py
+    - results/stamps/reserves.json
+    - results/inputs/inforce.parquet
+    - results/inputs/table_rates.parquet
+    - results/projection/modeled.json
+    outs:
+    - results/policy_reserves.csv
+    - results/reserves/groups.json
+  simplified:
+    cmd: snakemake simplified --force --allowed-rules simplified --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/simplified.smk
+    - scripts/run_simplified.py
+    - results/stamps/simplified.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/table_rates.parquet
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/scenarios/stochastic.parquet
+    - results/scenarios/exclusion_test.parquet
+    - results/scenarios/representative.parquet
+    - results/scenarios/representative.index.csv
+    - results/scenarios/objectivity.parquet
+    - results/scenarios/objectivity.index.csv
+    - results/reserves/groups.json
+    - results/inputs/sources.csv
+    - results/inputs/notices.json
+    - results/experience/notices.json
+    - results/assumptions/notices.json
+    - results/scenarios/notices.json
+    - results/projection/notices.json
+    outs:
+    - results/simplified/fully_stochastic.csv
+    - results/simplified/representative.csv
+    - results/simplified/risk_margins.csv
+    - results/summary.json
+  report:
+    cmd: snakemake report --force --allowed-rules report --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/report.smk
+    - scripts/run_report.py
+    - results/stamps/report.json
+    - results/inputs/files.csv
+    - results/inputs/tables.csv
+    - results/inputs/sources.csv
+    - results/inputs/findings.csv
+    - results/inputs/notes.json
+    - results/experience/mortality.csv
+    - results/experience/lapse.csv
+    - results/experience/trends.csv
+    - results/assumptions/mortality_pools.csv
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_bands.csv
+    - results/assumptions/shock_curve.json
+    - results/assumptions/shock_fit.csv
+    - results/assumptions/risks.csv
+    - results/scenarios/percentiles.csv
+    - results/scenarios/generator.json
+    - results/projection/starting_assets.csv
+    - results/projection/scenario_reserves.csv
+    - results/projection/cash_flows.csv
+    - results/projection/exclusion_test.csv
+    - results/projection/lapse_margins.csv
+    - results/simplified/fully_stochastic.csv
+    - results/simplified/risk_margins.csv
+    - results/summary.json
+    outs:
+    - reports/index.html
+params:
+- params.yaml
+metrics:
+- results/summary.json

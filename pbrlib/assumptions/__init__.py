@@ -1,0 +1,1 @@
+"""The central estimate, anticipated and prudent bases, and risk distributions."""

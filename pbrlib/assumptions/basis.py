@@ -1,0 +1,114 @@
+"""The bases on which policies are projected, drawn from the stored assumptions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.improvement import future_scale
+from pbrlib.assumptions.lapse import SHOCK
+from pbrlib.assumptions.mortality import LIFE
+from pbrlib.inputs.rates import AGES
+from pbrlib.inputs.settings.assumptions import ShockCurve
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.numerics.types import Floats
+
+BasisName = Literal["central", "central_with_margin", "anticipated", "prudent"]
+Directions = Mapping[tuple[str, str], int]
+"""For a plan and band: 1 where the lapse margin is added, -1 where it is taken off."""
+
+
+@dataclass(frozen=True)
+class RatesByLife:
+    """Annual rates for each kind of life, by policy year less one."""
+
+    lives: pd.MultiIndex
+    rates: Floats
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, column: str) -> "RatesByLife":
+        grid = frame.pivot(index=LIFE, columns="policy_year", values=column)
+        rates = grid.reindex(columns=range(1, AGES + 1)).to_numpy(dtype="float64")
+        return cls(pd.MultiIndex.from_frame(grid.index.to_frame()), rates)
+
+    def rows(self, lives: pd.DataFrame) -> Floats:
+        positions = self.lives.get_indexer(pd.MultiIndex.from_frame(lives[LIFE]))
+        if (positions < 0).any():
+            raise ValueError("the stored mortality rates do not cover these policies")
+        return np.asarray(self.rates[positions])
+
+
+@dataclass(frozen=True)
+class Basis:
+    """One complete set of assumptions."""
+
+    mortality: RatesByLife
+    """At the valuation date."""
+    improvement: Floats
+    """By projection year less one, sex and attained age."""
+    lapse: Mapping[str, Floats]
+    """Annual rates by plan, then policy year less one."""
+    shock_curve: ShockCurve | None
+    shock_odds: Mapping[str, float]
+    """By plan: the multiple that the margin puts on the odds of the shock lapse."""
+    selective_share: float
+    expense_multiple: float
+    inflation: float
+    default_margin: bool
+    """Whether default costs keep the margin that the NAIC's table includes."""
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    settings: Settings
+    mortality: pd.DataFrame
+    lapse: pd.DataFrame
+    future_improvement: pd.DataFrame
+    shock_curve: ShockCurve | None
+
+    @cached_property
+    def _mortality(self) -> dict[str, RatesByLife]:
+        names = ("central", "central_with_margin", "anticipated", "prudent")
+        return {name: RatesByLife.from_frame(self.mortality, name) for name in names}
+
+    @cached_property
+    def _improvement(self) -> dict[str, Floats]:
+        share = self.settings.mortality.future_improvement
+        columns = {
+            "central": ("unloaded", 1.0),
+            "central_with_margin": ("unloaded", 1.0),
+            "anticipated": ("unloaded", share),
+            "prudent": ("loaded", share),
+        }
+        return {name: future_scale(self.future_improvement, *how) for name, how in columns.items()}
+
+    def lapse_rates(self, name: BasisName, directions: Directions) -> "pd.Series[float]":
+        """The basis's rate in each row of ``lapse``."""
+        rates = self.lapse["central" if name.startswith("central") else "anticipated"]
+        bands = zip(self.lapse["plan"], self.lapse["band"], strict=True)
+        signs = np.array([directions.get(band, 0) for band in bands])
+        return (rates * (1 + signs * self.lapse["margin"])).clip(upper=1.0)
+
+    def basis(self, name: BasisName, directions: Directions | None = None) -> Basis:
+        """A band that has no direction has no lapse margin."""
+        directions = directions or {}
+        lapse, expenses = self.settings.lapse, self.settings.expenses
+        by_plan = self.lapse_rates(name, directions).groupby(self.lapse["plan"])
+        prudent = name == "prudent"
+        return Basis(
+            mortality=self._mortality[name],
+            improvement=self._improvement[name],
+            lapse={str(plan): np.pad(rates, (0, AGES - len(rates))) for plan, rates in by_plan},
+            shock_curve=self.shock_curve,
+            shock_odds={
+                plan: 1 + directions.get((plan, SHOCK), 0) * lapse.shock_margin
+                for plan in self.settings.plans
+            },
+            selective_share=lapse.selective_share,
+            expense_multiple=1 + expenses.margin * prudent,
+            inflation=expenses.inflation + expenses.inflation_margin * prudent,
+            default_margin=prudent or name == "central_with_margin",
+        )

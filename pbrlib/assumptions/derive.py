@@ -1,0 +1,116 @@
+"""From the company's experience to all of its assumptions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.basis import RatesByLife
+from pbrlib.assumptions.lapse import LapseAssumption, industry_lapse_set, lapse_assumption
+from pbrlib.assumptions.mortality import LIFE, MortalityAssumption, mortality_assumption
+from pbrlib.assumptions.post_level import fit_shock_curve
+from pbrlib.assumptions.risk_register import Evidence, RiskRegister, risk_register
+from pbrlib.assumptions.segments import improved_cells, mortality_segments, with_segments
+from pbrlib.experience.company import (
+    LAPSE_KEYS,
+    MORTALITY_KEYS,
+    lapse_cells,
+    mortality_cells,
+    no_cells,
+)
+from pbrlib.experience.study import period_notices
+from pbrlib.inputs.inforce import completed_years, coverage_years
+from pbrlib.inputs.published import by_sex_and_age
+from pbrlib.inputs.rates import Tables
+from pbrlib.inputs.settings.assumptions import ShockCurve
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.tabular import Table
+from pbrlib.numerics.sums import total
+
+
+@dataclass(frozen=True)
+class Studies:
+    deaths: pd.DataFrame
+    """Cells, with expected deaths on the industry table improved to their dates."""
+    lapses: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Derived:
+    mortality: MortalityAssumption
+    lapse: LapseAssumption
+    shock_curve: ShockCurve | None
+    shock_fit: pd.DataFrame
+    risks: RiskRegister
+
+    @property
+    def notices(self) -> list[str]:
+        return self.mortality.notices + self.lapse.notices + self.risks.notices
+
+
+def company_studies(
+    source: Table | None, tables: Tables, improvement: pd.DataFrame, settings: Settings
+) -> tuple[Studies, list[str]]:
+    deaths, lapses = no_cells(MORTALITY_KEYS), no_cells(LAPSE_KEYS)
+    notices = ["There is no company experience, so mortality and lapses are the industry's."]
+    if source is not None and len(source.frame):
+        plans, study = settings.plans, settings.study
+        deaths, notices = mortality_cells(
+            source, plans, study, tables[settings.mortality.industry_set]
+        )
+        lapses = lapse_cells(
+            source, plans, study, {n: industry_lapse_set(p) for n, p in plans.items()}
+        )
+        notices += period_notices(study, deaths) if len(deaths) else []
+    scale = by_sex_and_age(improvement, "rate")
+    return Studies(
+        improved_cells(deaths, settings.study, settings.mortality, scale), lapses
+    ), notices
+
+
+def _evidence(
+    studies: Studies, lives: pd.DataFrame, rates: pd.DataFrame, settings: Settings
+) -> Evidence:
+    central = RatesByLife.from_frame(rates, "central")
+    row = central.lives.get_indexer(pd.MultiIndex.from_frame(lives[LIFE]))
+    this_year = central.rates[row, completed_years(lives, settings.valuation_date)]
+    counts = {
+        name: (total(cells["events"]), total(cells["exposure"]))
+        for name, cells in (("death", studies.deaths), ("lapse", studies.lapses))
+    }
+    rated = np.minimum(this_year * lives["mortality_rating"].to_numpy(), 1.0)
+    return Evidence(counts, lives["face_amount"].to_numpy(), rated)
+
+
+def derive_assumptions(
+    studies: Studies,
+    policies: pd.DataFrame,
+    tables: Tables,
+    improvement: pd.DataFrame,
+    jump_cells: pd.DataFrame,
+    settings: Settings,
+) -> Derived:
+    plans, confidence = settings.plans, settings.study.confidence
+    lives = with_segments(policies, plans).assign(coverage_years=coverage_years(policies, plans))
+    pools, segments = mortality_segments(
+        with_segments(studies.deaths, plans), lives, settings.mortality, confidence
+    )
+    mortality = mortality_assumption(
+        pools,
+        segments,
+        lives,
+        settings.mortality,
+        tables[settings.mortality.industry_set],
+        by_sex_and_age(improvement, "rate"),
+        settings.valuation_date,
+    )
+    curve, fit = settings.lapse.shock, jump_cells.assign(actual=np.nan, fitted=np.nan)
+    if file := settings.files.post_level_lapses:
+        curve, fit = fit_shock_curve(jump_cells, file.path)
+    return Derived(
+        mortality,
+        lapse_assumption(studies.lapses, plans, settings.lapse, confidence),
+        curve,
+        fit,
+        risk_register(settings.risks, _evidence(studies, lives, mortality.rates, settings)),
+    )

@@ -1,0 +1,122 @@
+"""Lapse rates by duration band: credibility, and the size of each margin (VM-20 9.A.6, 9.D.3).
+
+A margin's direction depends on the reserve, so both are offered here and
+:mod:`pbrlib.reserves.lapse_margins` picks one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.risks import binomial
+from pbrlib.experience.cells import summed
+from pbrlib.experience.credibility import with_measures
+from pbrlib.inputs.rates import AGES, Entry, RateTable, TableSet, by_policy_year
+from pbrlib.inputs.settings.assumptions import Lapse
+from pbrlib.inputs.settings.plans import Plan, TermPlan
+from pbrlib.numerics.normal import quantile
+from pbrlib.numerics.types import Floats
+
+POST_LEVEL = "post-level"
+SHOCK = "shock"
+
+
+@dataclass(frozen=True)
+class LapseAssumption:
+    bands: pd.DataFrame
+    """By product and band."""
+    rates: pd.DataFrame
+    """By plan and policy year."""
+    notices: list[str]
+
+
+def industry_lapse(plan: Plan) -> Floats:
+    """By policy year less one, without the shock."""
+    rates = by_policy_year(plan.industry_lapse)
+    if isinstance(plan, TermPlan) and plan.post_level:
+        rates[plan.level_years :] = by_policy_year(plan.post_level.industry_lapse)[
+            : AGES - plan.level_years
+        ]
+    return rates
+
+
+def industry_lapse_set(plan: Plan) -> TableSet:
+    table = RateTable("industry lapse rates", np.tile(industry_lapse(plan), (AGES, 1)))
+    return TableSet(table.name, (Entry("", "", "", "", table),))
+
+
+def _band_names(plan: Plan, starts: tuple[int, ...]) -> list[str]:
+    """The band of each policy year."""
+    names = []
+    for first, following in zip(starts, (*starts[1:], None), strict=True):
+        last = AGES if following is None else min(following - 1, AGES)
+        label = f"years {first}+" if following is None else f"years {first} to {last}"
+        names += [f"year {first}" if first == last else label] * max(last - first + 1, 0)
+    if isinstance(plan, TermPlan):
+        names[plan.level_years :] = [POST_LEVEL] * (AGES - plan.level_years)
+    return names
+
+
+def schedule(plans: Mapping[str, Plan], settings: Lapse) -> pd.DataFrame:
+    """Each plan's policy years, with their band and industry rate."""
+    parts = []
+    for name, plan in sorted(plans.items()):
+        years = pd.DataFrame({
+            "plan": name,
+            "policy_year": np.arange(1, AGES + 1),
+            "product": plan.product,
+            "band": _band_names(plan, settings.bands),
+            "industry": industry_lapse(plan),
+        })  # fmt: skip
+        ends = isinstance(plan, TermPlan) and not plan.post_level
+        parts.append(years[years["band"] != POST_LEVEL] if ends else years)
+    return pd.concat(parts, ignore_index=True)
+
+
+def margin_size(events: float, exposure: float, settings: Lapse) -> float:
+    """The band's ratio at the margin percentile, less its mean, within the actuary's limits."""
+    if not 0 < events < exposure:
+        return settings.greatest_margin
+    size = quantile(settings.margin_percentile) * binomial(events, exposure).standard_error
+    return min(max(size, settings.least_margin), settings.greatest_margin)
+
+
+def lapse_assumption(
+    cells: pd.DataFrame, plans: Mapping[str, Plan], settings: Lapse, confidence: float
+) -> LapseAssumption:
+    """``cells`` are by plan and policy year, with expected lapses on the industry rates."""
+    key = ["product", "band"]
+    years = schedule(plans, settings)
+    sums = summed(cells.merge(years, on=["plan", "policy_year"]), key)
+    order = years.assign(late=years["band"] == POST_LEVEL).sort_values(
+        ["product", "late", "policy_year"]
+    )
+    every = order[key].drop_duplicates().merge(sums, how="left", on=key).fillna(0.0)
+    bands = with_measures(every, confidence)
+    z = bands["z_limited_fluctuation"]
+    company = bands["ae_amount"].where(z > 0, 1.0)
+    central = z * company + 1 - z
+    chosen = {"company": company, "central": central, "industry": 1.0}[settings.anticipated]
+    counts = zip(bands["events"], bands["exposure"], strict=True)
+    bands = bands.assign(
+        company_ratio=company,
+        central_ratio=central,
+        anticipated_ratio=settings.anticipated_multiple * chosen,
+        margin=[margin_size(events, exposure, settings) for events, exposure in counts],
+    )
+    joined = years.merge(bands, how="left", on=key)
+    rates = years.assign(
+        **{
+            basis: np.minimum(joined["industry"] * joined[f"{basis}_ratio"], 1.0)
+            for basis in ("company", "central", "anticipated")
+        },
+        margin=joined["margin"],
+    )
+    notices = [
+        f"The study has no {product} lapses in {', '.join(empty['band'])}, so the industry rates "
+        f"stand there, with the greatest margin of {settings.greatest_margin:.0%} (9.D.3.a)."
+        for product, empty in bands[z == 0].groupby("product")
+    ]
+    return LapseAssumption(bands, rates, notices)

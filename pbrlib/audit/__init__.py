@@ -1,0 +1,1 @@
+"""Workspaces, and bringing their results up to date."""

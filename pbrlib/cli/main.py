@@ -1,0 +1,56 @@
+"""The pbr command. Each command imports what it needs as it runs, so that help comes at once."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from pbrlib import __version__
+from pbrlib.cli import scenarios, study, workspace
+from pbrlib.cli.output import say
+from pbrlib.errors import ConvergenceError, InputError, StageError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (workspace.init, workspace.check, workspace.run, study.study, scenarios.scenarios):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pbrlib {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Principle-based reserves for US life insurance (NAIC VM-20).
+
+    Exit status: 0 done; 1 a verification or a stage failed; 2 bad input or usage.
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    try:
+        app(prog_name="pbr")
+    except InputError as error:
+        say(
+            f"error: {error}"
+            if len(error.problems) == 1
+            else f"{len(error.problems):,} problems:\n{error}"
+        )
+        sys.exit(2)
+    except (ConvergenceError, StageError) as error:
+        say(f"error: {error}")
+        sys.exit(1)

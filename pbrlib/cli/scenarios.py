@@ -1,0 +1,38 @@
+"""pbr scenarios."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pbrlib.cli.output import warn
+
+
+class Kind(StrEnum):
+    sert = "sert"
+    representative = "representative"
+    stochastic = "stochastic"
+    level = "level"
+
+
+def scenarios(
+    kind: Annotated[Kind, Option(help="sert is the 16 scenarios of the exclusion test.")],
+    out: Annotated[Path, Option(metavar="FILE.csv", help="The file to write, CSV or Parquet.")],
+    settings: Annotated[
+        Path, Option(metavar="FILE", help="The settings; paths in it start from its folder.")
+    ] = Path("params.yaml"),
+    count: Annotated[int | None, Option(metavar="N", help="In place of scenarios.count.")] = None,
+    years: Annotated[int | None, Option(metavar="N", help="In place of scenarios.years.")] = None,
+    charts: Annotated[
+        bool,
+        Option("--charts", help="Also write FILE.percentiles.csv and fan charts in FILE.html."),
+    ] = False,
+) -> None:
+    """Write a scenario file, with FILE.index.csv beside it."""
+    from pbrlib import api
+
+    source = api.scenarios(kind.value, settings, count=count, years=years)
+    written = source.write(out, charts=charts)
+    warn(source.notices)
+    print(f"Wrote {', '.join(map(str, written))}")

@@ -1,0 +1,106 @@
+"""pbr init, pbr check and pbr run."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from pbrlib.audit.repository import plain_dvc_notices
+from pbrlib.cli.output import say, warn
+from pbrlib.errors import InputError
+
+
+def init(
+    directory: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    sample: Annotated[
+        int | None,
+        Option(
+            metavar="YEAR",
+            help="Fill it with the synthetic sample company at this year's end, 2022 to 2025.",
+        ),
+    ] = None,
+    policies: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="The sample's policies in force at the end of 2024; 5,000 unless set."
+        ),
+    ] = None,
+) -> None:
+    """Make a git and DVC workspace: the sample company, or commented templates."""
+    from pbrlib.audit.workspace import create_workspace
+    from pbrlib.sample.company import DEFAULT_POLICIES, DEFAULT_YEAR, sample_files, template_files
+
+    if sample is None and policies is None:
+        create_workspace(directory, template_files())
+        print(f"Made {directory}. Fill in params.yaml and data/ there, then run: pbr check")
+        return
+    files = sample_files(
+        DEFAULT_YEAR if sample is None else sample,
+        DEFAULT_POLICIES if policies is None else policies,
+    )
+    create_workspace(directory, files)
+    print(f"Made {directory}, with the synthetic sample company. To value it, run there: pbr run")
+
+
+def require_workspace() -> Path:
+    if not Path("params.yaml").exists():
+        raise InputError(
+            "there is no params.yaml here; run pbr in a workspace, or make one with pbr init"
+        )
+    warn(plain_dvc_notices(Path("params.yaml")), "note")
+    return Path()
+
+
+def check() -> None:
+    """Validate every input and setting, and list all problems at once."""
+    root = require_workspace()
+    from pbrlib.inputs.settings.load import FILE, load_settings
+    from pbrlib.pipeline import check as checking
+    from pbrlib.pipeline import ingest
+
+    settings = load_settings(root / FILE)
+    checked = checking.check(root, settings)
+    warn((note for table in checked.extracts.files.values() for note in table.notes), "note")
+    warn(ingest.failures(ingest.findings(checked.extracts, settings)) + checked.notices)
+    print(
+        f"The inputs are valid: {len(checked.extracts.frame('inforce')):,} policies at {settings.valuation_date}."
+    )
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    warn(summary["notices"])
+    if summary["stand_ins"]:
+        warn([f"These inputs are stand-ins, not for filing: {', '.join(summary['stand_ins'])}."])
+    print(summary["company"] + (" (synthetic data)" if summary["synthetic"] else ""))
+    print(f"Minimum reserve at {summary['valuation_date']}: ${summary['minimum_reserve']:,.0f}")
+    columns = {"NPR": "npr", "DR": "dr", "SR": "sr", "Minimum": "minimum_reserve"}
+    print(f"  {'':10}" + "".join(f"{title:>16}" for title in columns))
+    for name, group in summary["groups"].items():
+        amounts = (
+            "not run" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
+        )
+        print(f"  {name:10}" + "".join(f"{amount:>16}" for amount in amounts))
+
+
+def run(
+    stage: Annotated[str | None, Argument(help="Stop after this stage.")] = None,
+    cores: Annotated[
+        int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
+    ] = None,
+    profile: Annotated[str | None, Option(metavar="P", help="A Snakemake profile.")] = None,
+) -> None:
+    """Bring the results and the report up to date."""
+    root = require_workspace()
+    from pbrlib.audit import runner
+
+    if not runner.run(root, stage, cores=cores, profile=profile, say=say):
+        say("Everything is up to date.")
+    if stage in (None, "simplified", "report"):
+        _print_summary(json.loads((root / "results" / "summary.json").read_bytes()))
+    else:
+        notices = root / "results" / ("inputs" if stage == "ingest" else stage) / "notices.json"
+        warn(json.loads(notices.read_bytes()) if notices.exists() else ())
+        print(f"Results are up to date as far as {stage}; later ones may not be.")
+    if stage in (None, "report"):
+        print(f"Report: {(root / 'reports' / 'index.html').resolve()}")

@@ -1,0 +1,1 @@
+"""Exposure, actual to expected, and credibility."""

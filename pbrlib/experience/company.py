@@ -1,0 +1,72 @@
+"""The company's own studies, in the cells from which its assumptions are set."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.experience.cells import EXPECTED, OBSERVED, summed
+from pbrlib.experience.credibility import with_measures
+from pbrlib.experience.study import study_cells
+from pbrlib.inputs.inforce import level_years
+from pbrlib.inputs.rates import TableSet
+from pbrlib.inputs.settings.assumptions import Study
+from pbrlib.inputs.settings.plans import Plan, TermPlan
+from pbrlib.inputs.tabular import Table
+
+_TYPES = {
+    **dict.fromkeys(["plan", "sex", "smoker", "risk_class"], "str"),
+    "rider": "bool",
+    **dict.fromkeys(["attained_age", "policy_year", "calendar_year"], "int64"),
+}
+MORTALITY_KEYS = list(_TYPES)
+LAPSE_KEYS = ["plan", "policy_year", "calendar_year"]
+
+
+def no_cells(keys: list[str]) -> pd.DataFrame:
+    types = {key: _TYPES[key] for key in keys} | dict.fromkeys(OBSERVED + EXPECTED, "float64")
+    return pd.DataFrame(columns=list(types)).astype(types)
+
+
+def mortality_cells(
+    source: Table, plans: Mapping[str, Plan], study: Study, industry: TableSet
+) -> tuple[pd.DataFrame, list[str]]:
+    """Without post-level years, whose deterioration is modelled separately (9.C.2.f)."""
+    rider = source.frame["segment"] > 1 if "segment" in source.frame else False
+    marked = replace(source, frame=source.frame.assign(rider=rider))
+    cells, notes = study_cells(marked, study, "death", MORTALITY_KEYS, industry)
+    return cells[cells["policy_year"] <= level_years(cells, plans)].reset_index(drop=True), notes
+
+
+def _shock_years(plan: Plan, study: Study) -> list[int]:
+    if not (isinstance(plan, TermPlan) and plan.post_level):
+        return []
+    return [plan.level_years] + [plan.level_years + 1] * (not study.anniversary_lapse_in_prior_year)
+
+
+def lapse_cells(
+    source: Table, plans: Mapping[str, Plan], study: Study, industry: Mapping[str, TableSet]
+) -> pd.DataFrame:
+    """Against each plan's industry rates, without the year that holds its shock lapse."""
+    parts = [no_cells(LAPSE_KEYS)]
+    for name, lives in source.frame.groupby("plan"):
+        cells, _ = study_cells(
+            replace(source, frame=lives), study, "lapse", LAPSE_KEYS, industry[str(name)]
+        )
+        parts.append(cells[~cells["policy_year"].isin(_shock_years(plans[str(name)], study))])
+    return pd.concat(parts, ignore_index=True)
+
+
+def by_dimension(cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
+    """The study in total and by each of its columns in turn, for a person to read."""
+    if "attained_age" in cells:
+        decade = cells["attained_age"] // 10 * 10
+        cells = cells.assign(attained_age=decade).drop(columns="rider")
+    parts = [with_measures(summed(cells, []), confidence).assign(dimension="all", level="all")]
+    for key in cells.columns.intersection(MORTALITY_KEYS):
+        part = with_measures(summed(cells, [key]), confidence)
+        level = [f"{v} to {v + 9}" if key == "attained_age" else str(v) for v in part[key]]
+        if np.any(part[key] != ""):
+            parts.append(part.drop(columns=key).assign(dimension=key, level=level))
+    return pd.concat(parts).set_index(["dimension", "level"]).reset_index()

@@ -1,0 +1,137 @@
+"""An experience study of one file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from pbrlib.errors import InputError, Problem, Problems
+from pbrlib.experience.cells import EXPECTED, OBSERVED, TIMES, census_cells, grouped_cells, summed
+from pbrlib.experience.credibility import with_measures
+from pbrlib.experience.exposure import Decrement
+from pbrlib.experience.trend import Trend, trends
+from pbrlib.inputs.experience import CELLS, CENSUS, ON_REQUEST, read_experience
+from pbrlib.inputs.grid import folded
+from pbrlib.inputs.rates import CRITERIA, TableSet
+from pbrlib.inputs.settings.assumptions import Study
+from pbrlib.inputs.settings.files import ExperienceLayout, Reading
+from pbrlib.inputs.tabular import Table, given_fields
+from pbrlib.manual.mortality import STUDY_YEARS
+from pbrlib.numerics.dates import as_dates, completed_months
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    table: pd.DataFrame
+    trends: list[Trend]
+    notes: list[str]
+
+
+def period_notices(study: Study, cells: pd.DataFrame) -> list[str]:
+    """9.C.2.e.ii, on the part of the study period in which there is exposure."""
+    start, end = study.start, study.end
+    if "calendar_year" in cells and len(cells):
+        first, last = int(cells["calendar_year"].min()), int(cells["calendar_year"].max())
+        start = max(start, start.replace(year=first, month=1, day=1))
+        end = min(end, end.replace(year=last, month=12, day=31))
+    shortest, longest = STUDY_YEARS
+    months_through = completed_months(as_dates(start), as_dates(end + timedelta(days=1)))
+    if (
+        months_through >= 12 * shortest
+        and completed_months(as_dates(start), as_dates(end)) < 12 * longest
+    ):
+        return []
+    years = ((end - start).days + 1) / 365.25
+    return [
+        f"The study covers {years:.1f} exposure years; VM-20 9.C.2.e asks for "
+        f"{shortest} to {longest} in a mortality study."
+    ]
+
+
+def study_cells(
+    source: Table, study: Study, decrement: Decrement, by: Sequence[str], rates: TableSet | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Cells from a census or from grouped data, and what a reader should know of them."""
+    if "status" in source.frame and "termination_date" in source.frame:
+        return census_cells(source, study, decrement, by, rates), []
+    return grouped_cells(source, study, decrement, by, rates)
+
+
+def _needed(by: Sequence[str], rates: TableSet | None) -> set[str]:
+    needed = {name for name in ON_REQUEST if folded(name) in map(folded, by)}
+    if rates or "attainedage" in map(folded, by):
+        needed |= {"issue_age", "policy_year"}
+    for entry in rates.entries if rates else ():
+        needed |= {name for name, value in zip(CRITERIA, entry[:4], strict=True) if value}
+    return needed
+
+
+def _column(name: str, source: Table, times: Sequence[str]) -> str:
+    """Our name for a column that the user asks to group by, under our name or the file's."""
+    known = {
+        **{folded(header): ours for ours, header in source.headers.items()},
+        **{folded(column): column for column in (*source.frame.columns, *times)},
+    }
+    choices = [
+        column for column in dict.fromkeys(known.values()) if column not in OBSERVED + EXPECTED
+    ]
+    if known.get(folded(name)) not in choices:
+        message = f"cannot group by this; choose from {', '.join(choices)}"
+        raise InputError(Problem(message, source.file, value=name))
+    return known[folded(name)]
+
+
+def _with_numbers_in_order(table: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    def key(column: "pd.Series[str]") -> "pd.Series[float] | pd.Series[str]":
+        numbers = pd.to_numeric(column, errors="coerce")
+        return numbers if numbers.notna().all() else column
+
+    return table.sort_values(list(by), key=key, ignore_index=True, kind="stable") if by else table
+
+
+def study_file(
+    path: Path,
+    study: Study,
+    *,
+    decrement: Decrement,
+    by: Sequence[str],
+    rates: TableSet | None,
+    layout: ExperienceLayout,
+    reading: Reading,
+) -> StudyResult:
+    needed = _needed(by, rates)
+    notes = []
+    if layout != "vm51":
+        given = given_fields(path, path.name, CELLS if layout == "cells" else CENSUS, reading)
+        needed |= given & {"calendar_year"}
+        if "age_basis" in needed - given:
+            reading = reading.model_copy(
+                update={"constants": reading.constants | {"age_basis": "ALB"}}
+            )
+            notes.append(
+                f"{path.name} has no age_basis column, so ages are taken as last birthday."
+            )
+    problems = Problems()
+    source = read_experience(
+        path, path.name, layout, reading, problems, needed=needed, keep_others=True
+    )
+    problems.raise_any()
+    unused = {name: "" for name in CRITERIA if name not in source.frame}
+    dated = layout != "cells" or "calendar_year" in source.frame
+    columns = list(dict.fromkeys(_column(name, source, TIMES) for name in by))
+    source = replace(source, frame=source.frame.assign(**unused))
+    detail = list(dict.fromkeys([*columns, "calendar_year"])) if dated else columns
+    cells, found = study_cells(source, study, decrement, detail, rates)
+    notes += found
+    if cells.empty or not cells["exposure"].any():
+        notes.append(f"There is no exposure to {decrement} from {study.start} to {study.end}.")
+    elif decrement == "death":
+        notes += period_notices(study, cells)
+    table = with_measures(summed(cells, columns), study.confidence)
+    return StudyResult(
+        _with_numbers_in_order(table, columns),
+        trends(cells, study.confidence) if dated else [],
+        source.notes + notes,
+    )

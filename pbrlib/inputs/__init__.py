@@ -1,0 +1,1 @@
+"""Settings, users' files and mortality tables, read into checked values."""

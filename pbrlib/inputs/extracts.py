@@ -1,0 +1,162 @@
+"""Every input of a valuation, read and checked against the others."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.errors import InputError, Problem, Problems, setting_error
+from pbrlib.inputs import published
+from pbrlib.inputs.assets import read_assets
+from pbrlib.inputs.experience import ON_REQUEST, read_experience, read_jump_cells
+from pbrlib.inputs.inforce import (
+    completed_years,
+    coverage_years,
+    level_years,
+    outside_table,
+    read_inforce,
+    with_plans,
+)
+from pbrlib.inputs.rate_files import load_sets
+from pbrlib.inputs.rates import Tables
+from pbrlib.inputs.settings.consistency import inconsistencies
+from pbrlib.inputs.settings.files import InputFile
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.tabular import Table
+from pbrlib.inputs.treasury import curve_on, read_treasury
+from pbrlib.inputs.valuation_rates import statutory_rates
+from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY, THRESHOLD_RATING
+from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
+
+
+@dataclass(frozen=True)
+class Extracts:
+    files: dict[str, Table]
+    """By name under the ``files`` setting. An optional file that is not given is absent."""
+    tables: Tables
+
+    def frame(self, name: str) -> pd.DataFrame:
+        return self.files[name].frame
+
+
+def _table_sets(settings: Settings) -> Iterator[tuple[str, str]]:
+    yield settings.mortality.industry_set, "mortality.industry_rates"
+    for name, plan in settings.plans.items():
+        yield plan.valuation_table, f"plans.{name}.valuation_table"
+        if plan.post_level:
+            yield plan.post_level.premium_table, f"plans.{name}.post_level.premium_table"
+
+
+def _readers(
+    settings: Settings, problems: Problems
+) -> dict[str, Callable[[Path, InputFile], Table]]:
+    def experience(path: Path, file: InputFile) -> Table:
+        layout = settings.files.experience.layout if settings.files.experience else "census"
+        needed = ON_REQUEST - {"age_basis"}
+        table = read_experience(path, file.path, layout, file, problems, needed=needed)
+        return with_plans(table, settings.plans, problems)
+
+    def treasury(path: Path, file: InputFile) -> Table:
+        table = read_treasury(path, file.path, file)
+        curve_on(table.frame, settings.valuation_date, file.path)
+        return table
+
+    today = settings.valuation_date
+    return {
+        "inforce": lambda path, file: read_inforce(path, file, settings.plans, today, problems),
+        "experience": experience,
+        "assets": lambda path, file: read_assets(path, file, today),
+        "treasury": treasury,
+        "spreads": published.read_spreads,
+        "default_costs": published.read_default_costs,
+        "historical_improvement": published.read_historical_improvement,
+        "future_improvement": published.read_future_improvement,
+        "post_level_lapses": lambda path, file: read_jump_cells(path, file.path, file),
+    }
+
+
+def _rate_gaps(inforce: Table, tables: Tables, settings: Settings) -> Iterator[Problem]:
+    for name, plan in settings.plans.items():
+        own = replace(inforce, frame=inforce.frame[inforce.frame["plan"] == name])
+        last = coverage_years(own.frame, settings.plans)
+        needs = [
+            (plan.valuation_table, np.ones_like(last)),
+            (settings.mortality.industry_set, np.ones_like(last)),
+        ]
+        if plan.post_level:
+            needs.append(
+                (plan.post_level.premium_table, level_years(own.frame, settings.plans) + 1)
+            )
+        reported: set[int | None] = set()
+        for table_set, first in needs:
+            found = [
+                p
+                for p in outside_table(own, tables[table_set], first, last)
+                if p.row not in reported
+            ]
+            reported.update(problem.row for problem in found)
+            yield from found
+        if plan.valuation_table.startswith("2001_cso"):
+            late = own.frame["issue_date"].dt.year >= FIRST_YEAR_OF_2017_CSO
+            message = "the plan uses the 2001 CSO, but issues from 2020 need the 2017 CSO (3.C.1.b)"
+            yield from own.problems(late, "issue_date", message)
+
+
+def _policy_problems(inforce: Table, settings: Settings) -> Iterator[Problem]:
+    rates = statutory_rates(inforce.frame, settings.plans, settings.npr)
+    unrated = rates["rate"].isna() & ~rates.duplicated(["band", "issue_year"])
+    message = "add the rate for {issue_year} to npr.valuation_rates.{band} in params.yaml"
+    yield from replace(inforce, frame=inforce.frame.join(rates)).problems(
+        unrated, "issue_date", message
+    )
+    remaining = coverage_years(inforce.frame, settings.plans) - completed_years(
+        inforce.frame, settings.valuation_date
+    )
+    if (needed := int(remaining.max(initial=0)) + 1) > settings.scenarios.years:
+        message = f"must be at least {needed}, to outlast every policy"
+        yield from setting_error("scenarios.years", message, settings.scenarios.years).problems
+
+
+def _class_problems(table: Table, settings: Settings) -> list[Problem]:
+    known = settings.mortality.class_relativities
+    unknown = ~table.frame["risk_class"].isin(["", *known]) & ~table.frame.duplicated("risk_class")
+    message = "this class is not in mortality.class_relativities"
+    return table.problems(unknown, "risk_class", message) if known else []
+
+
+def _credit_problems(files: dict[str, Table], settings: Settings) -> Iterator[Problem]:
+    strategies = (settings.investments, *settings.investments.segments.values())
+    needed = {THRESHOLD_RATING, *(rating for rating, _ in ALTERNATIVE_STRATEGY)}
+    needed |= {purchase.rating for strategy in strategies for purchase in strategy.reinvestment}
+    for name in sorted({"spreads", "default_costs"} & files.keys()):
+        ratings = set(files[name].frame["rating"])
+        for rating in sorted(needed - ratings):
+            message = "has no rows for this rating, which reinvestment or VM-20 needs"
+            yield Problem(message, files[name].file, column="rating", value=str(rating))
+        if bonds := files.get("assets"):
+            message = f"the {name} file has no rows for this rating"
+            yield from bonds.problems(~bonds.frame["rating"].isin(ratings), "rating", message)
+
+
+def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
+    """As much as can be read. All that is wrong is added to ``problems``."""
+    problems.extend(inconsistencies(settings))
+    files: dict[str, Table] = {}
+    for name, read in _readers(settings, problems).items():
+        if file := getattr(settings.files, name):
+            with problems.gather():
+                files[name] = read(root / file.path, file)
+    tables: Tables = {}
+    try:
+        tables = load_sets(_table_sets(settings), settings.tables, root)
+    except InputError as error:
+        problems.extend(error.problems)
+    if inforce := files.get("inforce"):
+        problems.extend(_policy_problems(inforce, settings))
+        problems.extend(_rate_gaps(inforce, tables, settings) if tables else ())
+    for name in sorted({"inforce", "experience"} & files.keys()):
+        problems.extend(_class_problems(files[name], settings))
+    problems.extend(_credit_problems(files, settings))
+    return Extracts(files, tables)

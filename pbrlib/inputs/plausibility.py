@@ -1,0 +1,127 @@
+"""Whether an extract is plausible, judged by Great Expectations.
+
+A finding here never stops a run: it is evidence for the actuary and the auditor. What makes a
+file unusable is refused by its reader instead.
+"""
+
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pbrlib.inputs.settings.files import ControlTotals
+
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
+
+import great_expectations as gx
+import great_expectations.expectations as gxe
+from great_expectations.data_context.types.base import ProgressBarsConfig
+
+FINDING_COLUMNS = ["file", "check", "passed", "observed", "rows"]
+_ROWS_LISTED = 10
+_CONTROL_TOLERANCE_DOLLARS = 1.0
+
+
+class Check(NamedTuple):
+    text: str
+    expectation: Any
+
+
+def _between(column: str, least: float, most: float, text: str) -> Check:
+    expectation = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=least, max_value=most)
+    return Check(text, expectation)
+
+
+def _inforce_suite(totals: ControlTotals) -> Iterator[Check]:
+    yield _between("face_amount", 1e3, 5e7, "Face amounts are from $1,000 to $50 million")
+    yield _between("premium_per_1000", 0.1, 300, "Premiums are from $0.10 to $300 per $1,000")
+    yield _between("issue_age", 0, 85, "Issue ages are at most 85")
+    yield _between("issue_year", 2017, 9999, "Policies were issued under VM-20, from 2017")
+    if totals.policies is not None:
+        text = f"The count equals the control total of {totals.policies:,}"
+        yield Check(text, gxe.ExpectTableRowCountToEqual(value=totals.policies))
+    for column in ("face_amount", "annual_premium"):
+        if (total := getattr(totals, column)) is not None:
+            expectation = gxe.ExpectColumnSumToBeBetween(
+                column=column,
+                min_value=total - _CONTROL_TOLERANCE_DOLLARS,
+                max_value=total + _CONTROL_TOLERANCE_DOLLARS,
+            )
+            yield Check(
+                f"The sum of {column} equals the control total of {total:,.2f}", expectation
+            )
+
+
+def _census_suite() -> Iterator[Check]:
+    yield _between("face_amount", 1e3, 5e7, "Face amounts are from $1,000 to $50 million")
+    yield _between("ended_yet_in_force", 0, 0, "No policy that has ended is in the in-force file")
+    for status, least, most in (("death", 0.0001, 0.5), ("lapse", 0.001, 0.95)):
+        expectation = gxe.ExpectColumnMeanToBeBetween(
+            column=status, min_value=least, max_value=most
+        )
+        yield Check(f"From {least:.2%} to {most:.0%} of policies ended by {status}", expectation)
+
+
+def _asset_suite() -> Iterator[Check]:
+    yield _between("book_to_par", 0.5, 1.5, "Bonds' book values are from 50% to 150% of par")
+    yield _between("coupon", 0, 0.12, "Coupons are at most 12%")
+    yield _between("spread_bp", 0, 1500, "Spreads are from 0 to 1,500 basis points")
+
+
+def _findings(file: str, frame: pd.DataFrame, checks: list[Check]) -> Iterator[list[object]]:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("extract").add_dataframe_asset("extract")
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    for check in checks:
+        check.expectation.meta = {"check": check.text}
+    suite = gx.ExpectationSuite("plausibility", [check.expectation for check in checks])
+    results: dict[str, Any] = {
+        result["expectation_config"]["meta"]["check"]: result
+        for result in batch.validate(suite).results
+    }
+    for check in checks:
+        outcome = results[check.text]
+        details = outcome.result
+        if "observed_value" in details:
+            observed = f"{details['observed_value']:,.4f}".rstrip("0").rstrip(".")
+        elif "unexpected_count" in details:
+            observed = f"{details['unexpected_count']:,} of {details['element_count']:,} outside"
+        else:
+            raise RuntimeError(f"{check.text}: could not be evaluated: {outcome.exception_info}")
+        rows = details.get("partial_unexpected_index_list", [])[:_ROWS_LISTED]
+        yield [file, check.text, bool(outcome.success), observed, " ".join(map(str, rows))]
+
+
+def inforce_findings(
+    file: str, policies: pd.DataFrame, totals: ControlTotals
+) -> list[list[object]]:
+    frame = policies[["face_amount", "annual_premium", "issue_age"]].assign(
+        premium_per_1000=1000 * policies["annual_premium"] / policies["face_amount"],
+        issue_year=policies["issue_date"].dt.year,
+    )
+    return list(_findings(file, frame, list(_inforce_suite(totals))))
+
+
+def census_findings(
+    file: str, census: pd.DataFrame, policies: pd.DataFrame, valuation_date: pd.Timestamp
+) -> list[list[object]]:
+    if census.empty:
+        return []
+    ended = census["termination_date"] <= valuation_date
+    frame = census[["face_amount"]].assign(
+        death=(census["status"] == "death").astype("int64"),
+        lapse=(census["status"] == "lapse").astype("int64"),
+        ended_yet_in_force=(ended & census["policy_id"].isin(policies["policy_id"])).astype(
+            "int64"
+        ),
+    )
+    return list(_findings(file, frame, list(_census_suite())))
+
+
+def asset_findings(file: str, bonds: pd.DataFrame) -> list[list[object]]:
+    if bonds.empty:
+        return []
+    frame = bonds[["coupon", "spread_bp"]].assign(book_to_par=bonds["book_value"] / bonds["par"])
+    return list(_findings(file, frame, list(_asset_suite())))

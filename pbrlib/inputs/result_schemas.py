@@ -1,0 +1,88 @@
+"""The shape of every table that passes from one stage to another.
+
+Each entry lists the columns that its file must have. A column has one type wherever it appears,
+and any column not named among the types is a decimal number.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandera.pandas as pa
+
+_LIFE = "sex smoker risk_class"
+_SUMS = "exposure exposure_amount events event_amount expected expected_amount"
+_INDEX = "scenario risk pattern percentile weight"
+_FAN = "series year mean p05 p50 p95"
+_REQUIRED = {
+    "inputs/inforce": f"row policy_id plan issue_date issue_age {_LIFE} age_basis face_amount "
+    "annual_premium premium_mode mortality_rating",
+    "inputs/experience": "row",
+    "inputs/assets": "asset_id book_value par coupon maturity_date rating spread_bp",
+    "inputs/treasury": "date ust_1y ust_20y",
+    "inputs/spreads": "rating wal current_bp long_term_bp",
+    "inputs/default_costs": "rating wal baseline_bp margin_bp",
+    "inputs/historical_improvement": "sex attained_age rate",
+    "inputs/future_improvement": "sex attained_age projection_year unloaded loaded",
+    "inputs/post_level_lapses": "premium_jump exposure_amount lapse_amount",
+    "inputs/table_rates": f"set {_LIFE} age_basis table issue_age policy_year rate",
+    "inputs/tables": "set table sha256",
+    "inputs/files": "file sha256",
+    "inputs/scenario_files": "file sha256",
+    "inputs/sources": "input source stand_in",
+    "inputs/findings": "file check passed observed rows",
+    "experience/mortality_cells": f"plan {_LIFE} rider policy_year calendar_year {_SUMS} time",
+    "experience/lapse_cells": f"plan policy_year calendar_year {_SUMS}",
+    "experience/mortality": f"dimension level {_SUMS} ae_amount",
+    "experience/lapse": f"dimension level {_SUMS} ae_amount",
+    "experience/trends": "decrement basis change low high",
+    "assumptions/mortality_pools": f"pool {_SUMS} credibility last_sufficient_year",
+    "assumptions/mortality_segments": f"mortality_group {_LIFE} pool company_ratio industry_scalar",
+    "assumptions/mortality_rates": f"mortality_group {_LIFE} age_basis issue_age policy_year "
+    "industry company central anticipated prudent central_with_margin",
+    "assumptions/lapse_bands": f"product band {_SUMS} margin",
+    "assumptions/lapse_rates": "plan policy_year band industry company central anticipated margin",
+    "assumptions/shock_fit": "premium_jump actual fitted",
+    "assumptions/expenses": "plan item anticipated prudent",
+    "assumptions/risks": "risk applies_to distribution period median",
+    "scenarios/stochastic.index": _INDEX,
+    "scenarios/exclusion_test.index": _INDEX,
+    "scenarios/representative.index": _INDEX,
+    "scenarios/objectivity.index": _INDEX,
+    "scenarios/percentiles": f"set {_FAN}",
+    "projection/lapse_margins": "plan band margin direction effect_if_up effect_if_down",
+    "projection/prudent_lapse_rates": "plan policy_year band anticipated margin direction prudent",
+    "projection/starting_assets": "product strategy iteration starting_assets dr sr",
+    "projection/scenario_reserves": "product scenario reserve",
+    "projection/cash_flows": "product year premiums death_benefits earned_rate assets",
+    "projection/exclusion_test": "product scenario pattern reserve",
+    "results/policy_reserves": "policy_id plan npr reserve",
+    "simplified/fully_stochastic": "product scenario reserve",
+    "simplified/representative": f"product {_INDEX} reserve",
+    "simplified/risk_margins": "product risk margin prorated_margin",
+}
+_TYPES = {
+    "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file input check "
+    "observed rows dimension level decrement basis pool mortality_group product band item risk "
+    "applies_to distribution period pattern series strategy",
+    "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
+    "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
+    "grading_s grading_m grading_z grading_e grading_g",
+    "bool": "stand_in passed rider",
+    "datetime64[s]": "issue_date termination_date maturity_date date",
+}
+_TYPE_OF = {column: dtype for dtype, columns in _TYPES.items() for column in columns.split()}
+# These may be blank where they are not defined. No other required column may.
+_NULLABLE = {"ae_amount", "company_ratio", "percentile", "weight", "ust_1y", "ust_20y"}
+
+
+def schema_for(path: Path, columns: Iterable[str]) -> pa.DataFrameSchema:
+    required = _REQUIRED[f"{path.parent.name}/{path.stem}"].split()
+    return pa.DataFrameSchema(
+        {
+            name: pa.Column(
+                _TYPE_OF.get(name, "float64"), nullable=name in _NULLABLE or name not in required
+            )
+            for name in (*required, *columns)
+        },
+        coerce=True,
+    )

@@ -1,0 +1,113 @@
+"""Where the input files are and how to read them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pbrlib.inputs.settings.base import Section
+
+
+def _in_data_folder(path: str) -> str:
+    path = path.replace("\\", "/")
+    if not path.startswith("data/") or ".." in path.split("/"):
+        raise ValueError("must be inside data/, so that it is versioned with the results")
+    return path
+
+
+DataPath = Annotated[str, AfterValidator(_in_data_folder)]
+
+
+class Reading(Section):
+    """How to read one tabular file."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    """Our column name, then the file's."""
+    codes: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """For each of our columns: the file's code, then ours."""
+    constants: dict[str, str] = Field(default_factory=dict)
+    """One value for every row, for a column that the file lacks."""
+    sheet: str | None = None
+    """The worksheet, where a workbook has several."""
+    encoding: str | None = None
+    """Needed only for text that is not UTF-8, UTF-16 or Windows-1252."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where the numbers do not show it."""
+    dates: Literal["month_first", "day_first"] | None = None
+    """The order of slashed dates. Month first unless the dates show otherwise."""
+
+
+class InputFile(Reading):
+    path: DataPath
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) else value
+
+
+ExperienceLayout = Literal["census", "cells", "vm51"]
+
+
+class ExperienceFile(InputFile):
+    layout: ExperienceLayout = "census"
+    """A row a policy, grouped cells, or VM-51 fixed-width records."""
+
+
+class Files(Section):
+    inforce: InputFile = InputFile(path="data/inforce.csv")
+    """The policies to value."""
+    experience: ExperienceFile | None = ExperienceFile(path="data/experience.csv")
+    """The company's experience; null for a company with none."""
+    assets: InputFile = InputFile(path="data/assets.csv")
+    """The starting assets."""
+    treasury: InputFile = InputFile(path="data/treasury.csv")
+    """Treasury yields by date."""
+    spreads: InputFile = InputFile(path="data/spreads.csv")
+    """The NAIC's benchmark spreads (Tables F to I)."""
+    default_costs: InputFile = InputFile(path="data/default_costs.csv")
+    """The NAIC's baseline default costs and their margins (Tables A and B)."""
+    historical_improvement: InputFile = InputFile(path="data/historical_improvement.csv")
+    """The SOA's mortality improvement scale, up to the valuation date."""
+    future_improvement: InputFile = InputFile(path="data/future_improvement.csv")
+    """The SOA's mortality improvement scale, for 20 years from the valuation date."""
+    post_level_lapses: InputFile | None = None
+    """Study cells from which to fit the shock lapse."""
+
+
+class TableSource(Section):
+    """One table of a set, and the lives it serves. A blank criterion matches all."""
+
+    soa_id: int | None = None
+    """The table's number at mort.soa.org."""
+    path: DataPath | None = None
+    """An XTbML, CSV or Excel file."""
+    sheet: str | None = None
+    """The worksheet, where a workbook has several."""
+    part: int | None = Field(default=None, ge=1)
+    """Which table to take from an XTbML file that holds several unrelated ones."""
+    ultimate: bool = False
+    """Use the ultimate rates alone."""
+    per_thousand: bool = False
+    """The file's rates are per 1,000."""
+    stand_in: bool = False
+    """The rates are not real. Every report says so."""
+    sha256: str | None = None
+    """The hash of the rates, from results/inputs/tables.csv. Any other content is refused."""
+    sex: Literal["M", "F"] | None = None
+    smoker: Literal["NS", "SM"] | None = None
+    age_basis: Literal["ALB", "ANB"] | None = None
+    risk_class: str | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "TableSource":
+        if (self.soa_id is None) == (self.path is None):
+            raise ValueError("give either soa_id or path")
+        return self
+
+
+class ControlTotals(Section):
+    """Totals from the administration system, for comparison with the extract."""
+
+    policies: int | None = None
+    face_amount: float | None = None
+    annual_premium: float | None = None

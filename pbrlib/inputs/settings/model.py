@@ -1,0 +1,50 @@
+"""All of params.yaml."""
+
+from datetime import date, timedelta
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from pbrlib.inputs.settings.assumptions import Expenses, Lapse, Mortality, Study
+from pbrlib.inputs.settings.base import Section
+from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource
+from pbrlib.inputs.settings.plans import Plan
+from pbrlib.inputs.settings.reserves import Investments, Npr, Simplified
+from pbrlib.inputs.settings.scenarios import Risk, RiskName, Scenarios
+
+TableSets = dict[str, Annotated[tuple[TableSource, ...], Field(min_length=1)]]
+
+
+def _month_end(day: date) -> date:
+    if (day + timedelta(days=1)).day != 1:
+        raise ValueError("must be the last day of a month")
+    return day
+
+
+class Company(Section):
+    name: str
+    synthetic: bool = False
+    """Marks every result as resting on made-up policies."""
+
+
+class Settings(Section):
+    format: Literal[1] = 1
+    """The version of this file's layout."""
+    valuation_date: Annotated[date, AfterValidator(_month_end)]
+    """The last day of a month."""
+    seed: int = Field(ge=0)
+    company: Company
+    files: Files = Files()
+    control_totals: ControlTotals = ControlTotals()
+    tables: TableSets = Field(default_factory=dict)
+    """Table sets of your own, by name."""
+    plans: dict[str, Plan] = Field(min_length=1)
+    study: Study
+    mortality: Mortality
+    lapse: Lapse
+    expenses: Expenses
+    investments: Investments
+    npr: Npr
+    scenarios: Scenarios
+    risks: dict[RiskName, Risk] = Field(default_factory=dict)
+    simplified: Simplified = Simplified()

@@ -1,0 +1,92 @@
+"""Investments, the net premium reserve and the simplified methods."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from pbrlib.inputs.settings.base import Fraction, InterestRate, Percentile, Section, Spread
+from pbrlib.inputs.settings.plans import Product
+from pbrlib.manual.modeled import LONGEST_WAL, WORST_RATING
+
+
+class Purchase(Section):
+    rating: int = Field(ge=1, le=WORST_RATING)
+    """The PBR credit rating (9.F.3)."""
+    years: int = Field(ge=1, le=LONGEST_WAL)
+    """The term to maturity."""
+    share: Fraction
+
+
+Fund = Literal["US", "INTL", "SMALL", "AGGR", "MONEY", "ITGVT", "LTCORP", "FIXED", "BALANCED"]
+
+
+class Strategy(Section):
+    """How a model segment invests (7.E)."""
+
+    reinvestment: tuple[Purchase, ...]
+    """The public non-callable corporate bonds that spare cash buys."""
+    expense: Annotated[Spread, Field(le=0.01)]
+    """A year, as a share of statement value."""
+    cash_share: Fraction = 0.0
+    """The share of assets kept at the 3-month Treasury yield."""
+    fund_shares: dict[Fund, Fraction] = Field(default_factory=dict)
+    """The share of assets kept in each of the generator's funds (7.I)."""
+    borrowing_limit: Annotated[Fraction, Field(le=0.5)] = 0.0
+    """A shortfall is borrowed up to this share of the bonds held. Beyond it, bonds are sold."""
+    borrowing_spread: Spread = 0.0
+    """What borrowing costs over the net yield of new purchases (7.E.2)."""
+
+    @model_validator(mode="after")
+    def _shares_add_up(self) -> "Strategy":
+        total = sum(purchase.share for purchase in self.reinvestment)
+        if abs(total - 1) > 1e-9:
+            raise ValueError(f"the reinvestment shares add to {total:g}, not 1")
+        if self.cash_share + sum(self.fund_shares.values()) > 0.9:
+            raise ValueError("cash and funds may be at most 90% of assets")
+        return self
+
+
+class Investments(Strategy):
+    segments: dict[Product, Strategy] = Field(default_factory=dict)
+    """A whole strategy for a product that does not follow the one above."""
+    pimr: dict[Product, float] = Field(default_factory=dict)
+    """The pre-tax interest maintenance reserve allocated to each product (7.D.7)."""
+
+    def strategy(self, product: Product) -> Strategy:
+        return self.segments.get(product, self)
+
+
+class ValuationRates(Section):
+    """The rate of 3.C.2.a by issue year, for each guarantee duration."""
+
+    over_20: dict[int, InterestRate] = Field(default_factory=dict)
+    over_10_to_20: dict[int, InterestRate] = Field(default_factory=dict)
+    up_to_10: dict[int, InterestRate] = Field(default_factory=dict)
+
+
+Interpolation = Literal["linear", "mean", "mid_terminal"]
+
+
+class Npr(Section):
+    valuation_rates: ValuationRates
+    interpolation: Interpolation = "linear"
+    """How terminal reserves are brought to the valuation date (3.B.3)."""
+
+
+ScenarioMeasure = Literal["present_value", "greatest_deficiency"]
+
+
+class Simplified(Section):
+    scenario_reserve: ScenarioMeasure = "present_value"
+    """Cash flows at the earned rate, as in the SOA report; or the measure of Section 5.B."""
+    method1_counts: tuple[Annotated[int, Field(ge=10)], ...] = (30, 50, 100, 200)
+    """Method 1's scenario counts. Those above scenarios.count are left out, with a notice."""
+    percentile: Percentile = 0.88
+    """Method 2's reserve percentile."""
+    capital_percentile: Percentile = 0.999
+    central_estimate: Literal["equal_weights", "range_weights", "anticipated"] = "equal_weights"
+    """How the risks' averages are combined, or the scenario with no shocks."""
+    aggregation: Literal["independent", "sum"] = "independent"
+    """The root sum of squares of the risks' margins, or their sum."""
+    dependent_risks: tuple[tuple[str, ...], ...] = ()
+    """Groups of risks whose margins are added before they are squared."""

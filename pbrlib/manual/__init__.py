@@ -1,0 +1,1 @@
+"""What VM-20 prescribes, each value with its section."""

@@ -1,0 +1,33 @@
+"""Prescribed terms of the modeled reserves: VM-20 Sections 4 to 7 and 9.F, 2024 edition."""
+
+# 4.A.1
+DETERMINISTIC_SCENARIO = 12
+# 5.D
+CTE_LEVEL = 0.70
+# 6.A.2.a
+BASELINE_SCENARIO = 9
+EXCLUSION_RATIO_LIMIT = 0.06
+# 7.D.3
+COLLAR = 0.02
+# 7.E.1.g: PBR credit rating and its share.
+ALTERNATIVE_STRATEGY = ((3, 0.5), (6, 0.5))
+# 7.H.4
+DEFICIENCY_DISCOUNT_MULTIPLE = 1.05
+# 9.F.1.b, 9.F.1.c and 9.F.8.c: the weight on today's market in years 1, 2, 3, and 4 and after.
+CURRENT_MARKET_WEIGHT = (1.0, 2 / 3, 1 / 3, 0.0)
+# 9.F.1.b
+SPREAD_RELATED_SHARE = 0.25
+SPREAD_RELATED_LIMITS = (-1.0, 2.0)
+# 9.F.1.c
+NET_SPREAD_WEIGHT_YEARS = 3.0
+THRESHOLD_RATING = 9
+THRESHOLD_EXPENSE = 0.0010
+# 9.F.2.c
+LONGEST_WAL = 30
+# 9.F.3.a
+WORST_RATING = 21
+# Appendix 2.A.1 and 2.B.8: default costs are tabulated to this WAL and level beyond.
+LONGEST_DEFAULT_WAL = 10
+# Appendix 1.D: weight, months of history, and statistic.
+MEAN_REVERSION_TERMS = ((0.2, 600, "median"), (0.3, 120, "mean"), (0.5, 36, "mean"))
+MEAN_REVERSION_STEP = 0.0025

@@ -1,0 +1,37 @@
+"""Prescribed terms of the net premium reserve: VM-20 Section 3, 2024 edition."""
+
+from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.sums import round_half_up
+
+# 3.B.4.a
+FIRST_YEAR_ALLOWANCE_PER_DOLLAR = 2.50 / 1000
+SHOCK_LAPSE_THRESHOLD = 0.25
+POST_SHOCK_PREMIUM_LIMIT = 1.35
+# 3.B.4.b.ii
+EARLY_PREMIUM_SHARE = 0.90
+EARLY_PREMIUM_LAST_YEAR = 5
+# 3.C.1.b
+FIRST_YEAR_OF_2017_CSO = 2020
+
+
+def term_interest(statutory_rate: float) -> float:
+    """3.C.2.b, from the rate of 3.C.2.a."""
+    return min(round(statutory_rate + 0.015, 10), round_half_up(1.25 * statutory_rate, 0.0025))
+
+
+@kernel
+def level_period_lapse(period_years: int, initial_period_years: int) -> float:
+    """3.C.3.b.i, ii and iv."""
+    return 0.10 if period_years < 5 or initial_period_years < 5 else 0.06
+
+
+@kernel
+def shock_lapse(years_before: int, years_after: int, increase: float) -> float:
+    """3.C.3.b.vi, for a level period of more than a year. An ``increase`` of 4.0 is 400%."""
+    if years_before <= 5:
+        return 0.50 if years_after == 1 else 0.25
+    if years_after == 1:
+        return 0.80 if increase >= 4.0 else 0.70
+    if years_before <= 10:
+        return 0.50 if years_after <= 5 else 0.25
+    return 0.70 if years_after <= 5 else 0.50

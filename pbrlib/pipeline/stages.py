@@ -1,0 +1,82 @@
+"""The stages, and the stamps that make each depend on its own settings and code.
+
+``results/stamps/STAGE.json`` holds the settings that a stage may read, a hash of the library
+source that it imports, and the versions of the packages that it imports. A stage depends on that
+file, so it goes stale with any of them, wherever the library is installed.
+"""
+
+import json
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from pbrlib import __version__
+from pbrlib.errors import InputError
+from pbrlib.inputs.settings.load import FILE, load_settings, settings_from
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.sources import packages_used, source_hash
+
+_MODEL = "valuation_date plans mortality lapse expenses investments"
+SECTIONS = {
+    "ingest": "valuation_date files control_totals tables plans study mortality lapse investments "
+    "npr scenarios risks simplified",
+    "experience": "files plans study mortality",
+    "assumptions": "valuation_date files plans study mortality lapse expenses risks",
+    "scenarios": "valuation_date seed scenarios risks simplified",
+    "projection": _MODEL,
+    "reserves": "valuation_date plans npr",
+    "simplified": f"{_MODEL} company risks simplified",
+    "report": "company study mortality lapse npr seed",
+}
+STAGES = tuple(SECTIONS)
+FAILURE_FILE = "PBR_FAILURE_FILE"
+"""The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
+_DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
+
+
+def stamp_path(root: Path, stage: str) -> Path:
+    return root / "results" / "stamps" / f"{stage}.json"
+
+
+def _stamp(stage: str, settings: Settings) -> bytes:
+    module = f"pbrlib.pipeline.{stage}"
+    packages = packages_used(module) - sys.stdlib_module_names | (
+        {"pymort"} if stage == "ingest" else set()
+    )
+    names = sorted({_DISTRIBUTIONS.get(name, name) for name in packages})
+    content = {
+        "engine": __version__,
+        "code": source_hash(module),
+        "packages": {name: metadata.version(name) for name in names},
+        "settings": settings.model_dump(mode="json", include=set(SECTIONS[stage].split())),
+    }
+    return json.dumps(content, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def write_stamps(root: Path) -> None:
+    """A stamp that has not changed is left alone, so that Snakemake sees no change either."""
+    settings = load_settings(root / FILE)
+    for stage in STAGES:
+        path, content = stamp_path(root, stage), _stamp(stage, settings)
+        if not path.exists() or path.read_bytes() != content:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+
+def stamped_settings(path: Path) -> Settings:
+    """The stage's own sections. Reading any other raises AttributeError."""
+    sections = json.loads(path.read_bytes())["settings"]
+    return settings_from(sections, list(sections))
+
+
+def refresh() -> None:
+    """Write the stamps of the workspace here, or exit with status 2 on bad settings."""
+    try:
+        write_stamps(Path())
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    refresh()

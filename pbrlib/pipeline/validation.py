@@ -1,0 +1,45 @@
+"""Reading and checking everything that a valuation starts from."""
+
+from pathlib import Path
+
+from pbrlib.errors import Problems
+from pbrlib.inputs.extracts import Extracts, read_extracts
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.scenarios.importing import imported_blocks
+from pbrlib.scenarios.prescribed import NAMES
+from pbrlib.scenarios.sources import check_correlations, rates_from
+
+
+def _check_scenario_files(root: Path, settings: Settings, problems: Problems) -> None:
+    scenarios = settings.scenarios
+    strategies = (settings.investments, *settings.investments.segments.values())
+    funds = {
+        fund for strategy in strategies for fund, share in strategy.fund_shares.items() if share
+    }
+    for file, count, exact in (
+        (scenarios.stochastic_file, scenarios.count, False),
+        (scenarios.exclusion_test_file, len(NAMES), True),
+    ):
+        if file:
+            with problems.gather():
+                for block in imported_blocks(
+                    root,
+                    file,
+                    count=count,
+                    months=12 * scenarios.years,
+                    risks=settings.risks,
+                    notices=[],
+                    exact_count=exact,
+                ):
+                    block.require_funds(funds, file.path)
+
+
+def checked_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
+    extracts = read_extracts(root, settings, problems)
+    if treasury := extracts.files.get("treasury"):
+        with problems.gather():
+            rates_from(settings, treasury.frame, treasury.file, [])
+    with problems.gather():
+        check_correlations(settings)
+    _check_scenario_files(root, settings, problems)
+    return extracts

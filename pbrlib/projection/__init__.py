@@ -1,0 +1,1 @@
+"""Monthly projection of policies and assets."""

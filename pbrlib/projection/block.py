@@ -1,0 +1,174 @@
+"""What the driver needs of a product, and the arrays that every product's kernel shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.basis import Basis
+from pbrlib.inputs.published import sex_index
+from pbrlib.inputs.rates import by_policy_year
+from pbrlib.inputs.settings.plans import BasePlan, DynamicLapse
+from pbrlib.numerics.dates import as_dates, day_of_month, month_number
+from pbrlib.numerics.elementary import monthly_decrement
+from pbrlib.numerics.types import Flags, Floats, Ints
+from pbrlib.projection.flows import Tally
+from pbrlib.projection.lanes import Records
+
+_MIDDLE_OF_MONTH = 15
+
+
+class Policies(NamedTuple):
+    """One entry a policy."""
+
+    plan: Ints
+    cell: Ints
+    """The policy's row in the tables of rates."""
+    sex: Ints
+    issue_age: Ints
+    elapsed: Ints
+    """Policy months completed when the projection starts."""
+    settled: Flags
+    """Whether what falls due at the start of the first month was done by the valuation date."""
+    last_month: Ints
+    """The policy month, from 0, at whose start the policy ends."""
+    payments: Ints
+    """Premiums a year."""
+    face: Floats
+    premium: Floats
+    """A year."""
+
+
+class Decrements(NamedTuple):
+    """Monthly rates by cell and policy year less one."""
+
+    mortality: Floats
+    lapse: Floats
+
+
+class Costs(NamedTuple):
+    """By plan, before inflation."""
+
+    per_month: Floats
+    per_death: Floats
+    per_lapse: Floats
+    of_premium: Floats
+    """Commission and premium tax, also by policy year less one."""
+
+
+class Year(NamedTuple):
+    """One projection year of one tile of scenarios."""
+
+    number: int
+    """From 0."""
+    ratios: Records
+    """By month: ``mortality`` and ``lapse``."""
+    improvement: Records
+    """By sex and attained age: ``factor``."""
+    plans: Records
+    """By plan: ``dynamic_lapse``, and the annual and monthly ``declared`` rates."""
+    flows: Records
+    """By month."""
+
+
+PLAN_FIELDS = ("dynamic_lapse", "declared", "declared_monthly")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What the driver reads of any block."""
+
+    policies: Policies
+    improvement: Floats
+    inflation: float
+    dynamic_lapse: tuple[DynamicLapse | None, ...]
+    """By plan."""
+
+    @property
+    def years(self) -> int:
+        """Projection years until no obligation remains."""
+        return int((self.policies.last_month - self.policies.elapsed).max()) // 12 + 1
+
+
+class Block(Protocol):
+    """The policies of one product on one basis, ready to project."""
+
+    @property
+    def terms(self) -> Terms: ...
+
+    @property
+    def follows_assets(self) -> bool:
+        """Whether cash flows depend on what the portfolio earns."""
+
+    def start(self, lanes: int) -> Records:
+        """Each policy's state on the valuation date."""
+
+    def declared_rates(self, earned: list[Floats]) -> Floats | None:
+        """By plan and lane: the rate credited this year, from the portfolio's yields so far."""
+
+    def advance(self, state: Records, year: Year, tally: Tally) -> None:
+        """Project every policy through twelve months, adding to ``year.flows``."""
+
+
+def timing(policies: pd.DataFrame, valuation_date: date) -> tuple[Ints, Flags]:
+    """Each policy's ``elapsed`` and ``settled``.
+
+    A monthly anniversary moves to the nearest start of a month, so that on average it is neither
+    early nor late. One from the 16th on has already happened when that month starts.
+    """
+    issued = as_dates(policies["issue_date"])
+    late = day_of_month(issued) > _MIDDLE_OF_MONTH
+    return month_number(as_dates(valuation_date)) - month_number(issued) + 1 - late, late
+
+
+def cells_of(policies: pd.DataFrame, columns: list[str]) -> tuple[Ints, pd.DataFrame]:
+    """Each policy's cell, and one policy from each cell. A cell's policies share their rates."""
+    cell = policies.groupby(columns).ngroup().to_numpy(dtype="int64")
+    return cell, policies.iloc[np.unique(cell, return_index=True)[1]]
+
+
+def policy_arrays(
+    policies: pd.DataFrame, plans: Mapping[str, BasePlan], cell: Ints, last_month: Ints, on: date
+) -> Policies:
+    elapsed, settled = timing(policies, on)
+    return Policies(
+        plan=np.array(pd.Index(list(plans)).get_indexer(policies["plan"]), dtype=np.int64),
+        cell=np.array(cell),
+        sex=sex_index(policies),
+        issue_age=np.array(policies["issue_age"], dtype=np.int64),
+        elapsed=elapsed,
+        settled=settled,
+        last_month=np.array(last_month, dtype=np.int64),
+        payments=np.array(policies["premium_mode"], dtype=np.int64),
+        face=np.array(policies["face_amount"], dtype=np.float64),
+        premium=np.array(policies["annual_premium"], dtype=np.float64),
+    )
+
+
+def terms_of(policies: Policies, plans: Mapping[str, BasePlan], basis: Basis) -> Terms:
+    dynamic = tuple(plan.dynamic_lapse for plan in plans.values())
+    return Terms(policies, basis.improvement, basis.inflation, dynamic)
+
+
+def costs_of(plans: Mapping[str, BasePlan], basis: Basis) -> Costs:
+    costs = [plan.expenses for plan in plans.values()]
+    return Costs(
+        per_month=basis.expense_multiple * np.array([c.per_policy / 12 for c in costs]),
+        per_death=basis.expense_multiple * np.array([c.per_death for c in costs]),
+        per_lapse=basis.expense_multiple * np.array([c.per_lapse for c in costs]),
+        of_premium=np.array([by_policy_year(c.commission) + c.premium_tax for c in costs]),
+    )
+
+
+def annual_decrements(cells: pd.DataFrame, basis: Basis) -> tuple[Floats, Floats]:
+    """Mortality, with any substandard rating, and lapses."""
+    rating = cells["mortality_rating"].to_numpy()[:, None]
+    mortality = np.minimum(basis.mortality.rows(cells) * rating, 1.0)
+    return mortality, np.array([basis.lapse[plan] for plan in cells["plan"]])
+
+
+def monthly(mortality: Floats, lapse: Floats) -> Decrements:
+    return Decrements(monthly_decrement(mortality), monthly_decrement(lapse))

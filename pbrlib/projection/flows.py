@@ -1,0 +1,86 @@
+"""What a projection counts each month, and when in the month it falls."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.sums import sum_along
+from pbrlib.numerics.types import Floats
+
+# Each flow, with 1 for money that the company pays and -1 for money that it receives.
+AT_START = {
+    "premiums": -1,
+    "premium_costs": 1,
+    "expenses": 1,
+    "dividends": 1,
+    "maturity_benefits": 1,
+    "loans_made": 1,
+}
+AT_END = {"death_benefits": 1, "surrender_benefits": 1, "claim_expenses": 1, "loans_repaid": -1}
+COUNTS = ("deaths", "lapses", "maturities")
+FLOWS = (*AT_START, *AT_END, *COUNTS)
+INFLATING = ("expenses", "claim_expenses")
+BENEFITS = ("death_benefits", "surrender_benefits", "maturity_benefits", "dividends")
+
+
+@dataclass(frozen=True)
+class CashFlows:
+    values: Floats
+    """By flow, scenario and month. The first month follows the valuation date."""
+
+    def __getitem__(self, name: str) -> Floats:
+        return np.asarray(self.values[FLOWS.index(name)])
+
+    def _net(self, signs: dict[str, int]) -> Floats:
+        outgo = np.zeros(self.values.shape[1:])
+        for name, sign in signs.items():
+            outgo += sign * self[name]
+        return outgo
+
+    @property
+    def outgo_at_start(self) -> Floats:
+        return self._net(AT_START)
+
+    @property
+    def outgo_at_end(self) -> Floats:
+        return self._net(AT_END)
+
+    def weighted(self, weights: Floats) -> Floats:
+        """By scenario: the sum over flows and months of each amount times its weight."""
+        return sum_along(sum_along(self.values * weights, axis=0))
+
+
+def discount_weights(discount: Floats, only: tuple[str, ...] = FLOWS) -> Floats:
+    """By flow, scenario and month: what turns flows into the present value of net outgo.
+
+    ``discount`` is by scenario and time, from 0 to the last month's end.
+    """
+    weights = np.zeros((len(FLOWS), len(discount), discount.shape[1] - 1))
+    for signs, factors in ((AT_START, discount[:, :-1]), (AT_END, discount[:, 1:])):
+        for name in signs.keys() & only:
+            weights[FLOWS.index(name)] = signs[name] * factors
+    return weights
+
+
+class Tally(NamedTuple):
+    """Asks a one-lane projection for each policy's own value. Empty arrays ask for nothing."""
+
+    flows: Floats
+    """The year's flow records as plain numbers."""
+    weights: Floats
+    values: Floats
+
+
+NO_TALLY = Tally(np.empty(0), np.empty(0), np.empty(0))
+
+
+@kernel
+def settle(tally: Tally, policy: int) -> None:
+    """Move the flows that one policy has just made into its value."""
+    value = 0.0
+    for i in range(tally.flows.size):
+        value += tally.flows[i] * tally.weights[i]
+        tally.flows[i] = 0.0
+    tally.values[policy] += value

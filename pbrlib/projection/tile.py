@@ -1,0 +1,117 @@
+"""One tile of scenarios, as the kernels see it, a year at a time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pbrlib.inputs.published import SEXES
+from pbrlib.inputs.rates import AGES
+from pbrlib.inputs.settings.plans import DynamicLapse
+from pbrlib.inputs.settings.reserves import Fund
+from pbrlib.inputs.settings.scenarios import Risk, Target
+from pbrlib.inputs.treasury import TENORS
+from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.types import Floats
+from pbrlib.projection.asset_kernel import Economy
+from pbrlib.projection.block import PLAN_FIELDS, Block, Year
+from pbrlib.projection.flows import FLOWS, INFLATING, NO_TALLY, Tally
+from pbrlib.projection.lanes import as_numbers, lane_records
+from pbrlib.scenarios.sets import FUNDS, ScenarioSet
+
+_MARKET_TENOR = TENORS.index("10y")
+_INFLATING = [FLOWS.index(name) for name in INFLATING]
+
+
+def ratio_on(target: Target, scenarios: ScenarioSet, risks: Mapping[str, Risk]) -> Floats:
+    """The product of the ratios that apply to one assumption, by scenario and month from 0."""
+    product = np.ones(scenarios.yields.shape[:2])
+    for name, values in sorted(scenarios.ratios.items()):
+        if risks[name].applies_to == target:
+            product *= values
+    return product
+
+
+def economy_of(
+    scenarios: ScenarioSet, risks: Mapping[str, Risk], funds: Mapping[Fund, float]
+) -> Economy:
+    held = {fund: share for fund, share in sorted(funds.items()) if share}
+    returns = np.zeros(scenarios.yields.shape[:2])
+    for fund, share in held.items():
+        returns += share / sum(held.values()) * scenarios.funds[:, :, FUNDS.index(fund)]
+    return Economy(
+        np.ascontiguousarray(scenarios.yields), returns, ratio_on("default_cost", scenarios, risks)
+    )
+
+
+def _lapse_multiple(rule: DynamicLapse | None, advantage: Floats) -> Floats:
+    if rule is None:
+        return np.ones_like(advantage)
+    beyond = np.sign(advantage) * np.maximum(np.abs(advantage) - rule.threshold, 0.0)
+    return np.asarray(np.clip(1 + rule.sensitivity * beyond, rule.least, rule.most))
+
+
+class LiabilityTile:
+    """Lanes beyond the tile's scenarios repeat the last one, and are thrown away."""
+
+    def __init__(
+        self, block: Block, scenarios: ScenarioSet, risks: Mapping[str, Risk], lanes: int
+    ) -> None:
+        terms = block.terms
+        self._block, self._count = block, len(scenarios)
+        self._lanes = np.minimum(np.arange(lanes), len(scenarios) - 1)
+        targets: tuple[Target, ...] = ("mortality", "lapse", "improvement", "expense")
+        self._ratios = {t: ratio_on(t, scenarios, risks)[self._lanes, 1:].T for t in targets}
+        self._market = scenarios.yields[self._lanes, ::12, _MARKET_TENOR].T
+        self._prices = power_each(1 + terms.inflation, np.arange(12 * terms.years) / 12)
+        self.state = block.start(lanes)
+        self._year = Year(
+            0,
+            lane_records((12,), ["mortality", "lapse"], lanes),
+            lane_records((len(SEXES), AGES), ["factor"], lanes),
+            lane_records((len(terms.dynamic_lapse),), PLAN_FIELDS, lanes),
+            lane_records((12,), FLOWS, lanes),
+        )
+        self._flows = as_numbers(self._year.flows)
+        self._plans = as_numbers(self._year.plans)
+        self._month_ratios = as_numbers(self._year.ratios)
+        self._improvement = as_numbers(self._year.improvement)[:, :, 0]
+        self._improvement[:] = 1.0
+
+    def _declare(self, year: int, earned: list[Floats]) -> None:
+        """Set the year's credited rates, and the lapses that follow from them."""
+        declared = self._block.declared_rates([rates[self._lanes] for rates in earned])
+        for plan, rule in enumerate(self._block.terms.dynamic_lapse):
+            # With nothing credited, policyholders weigh the market against today's.
+            own = self._market[0] if declared is None else declared[plan]
+            self._plans[plan, 0] = _lapse_multiple(rule, self._market[year] - own)
+        if declared is not None:
+            self._plans[:, 1] = declared
+            self._plans[:, 2] = power_each(1 + declared, 1 / 12) - 1
+
+    def _advance(self, year: int, earned: list[Floats], tally: Tally) -> None:
+        months, scale = slice(12 * year, 12 * year + 12), self._block.terms.improvement
+        if 0 < year <= len(scale):
+            ratio = self._ratios["improvement"][12 * year - 1]
+            self._improvement *= np.maximum(1 - scale[year - 1][:, :, None] * ratio, 0.0)
+        self._month_ratios[:, 0] = self._ratios["mortality"][months]
+        self._month_ratios[:, 1] = self._ratios["lapse"][months]
+        self._declare(year, earned)
+        self._flows[:] = 0.0
+        self._block.advance(self.state, self._year._replace(number=year), tally)
+
+    def _inflate(self, by_month: Floats, year: int) -> None:
+        months = slice(12 * year, 12 * year + 12)
+        index = self._prices[months, None] * self._ratios["expense"][months]
+        by_month[:, _INFLATING] *= index[:, None]
+
+    def flows(self, year: int, earned: list[Floats]) -> Floats:
+        """Project the next year: by flow, scenario and month."""
+        self._advance(year, earned, NO_TALLY)
+        self._inflate(self._flows, year)
+        return self._flows[:, :, : self._count].transpose(1, 2, 0)
+
+    def add_values(self, year: int, earned: list[Floats], weights: Floats, values: Floats) -> None:
+        """Project the next year in one lane, adding each policy's weighted flows to its value."""
+        by_month = weights.transpose(2, 0, 1).copy()
+        self._inflate(by_month, year)
+        self._advance(year, earned, Tally(self._flows.reshape(-1), by_month.reshape(-1), values))

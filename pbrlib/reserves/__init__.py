@@ -1,0 +1,1 @@
+"""The net premium, deterministic, stochastic and minimum reserves."""

@@ -1,0 +1,50 @@
+"""From terminal reserves to the valuation date (VM-20 3.B.3), and the floor of 3.D.1.a."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.inputs.settings.reserves import Interpolation
+from pbrlib.numerics.dates import add_months, as_dates, completed_months, days_between
+from pbrlib.numerics.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where each policy stands in its policy year. Every premium due so far has been paid."""
+
+    completed: Ints
+    elapsed: Floats
+    """The share of the year that has passed, in days."""
+    paid_ahead: Floats
+    """The share of a year from the valuation date to the paid-to date."""
+    deferred: Floats
+    """The share of the year's instalments not yet due."""
+
+
+def position(policies: pd.DataFrame, valuation_date: date, payments: Ints) -> Position:
+    issued, today = as_dates(policies["issue_date"]), as_dates(valuation_date)
+    months = completed_months(issued, today)
+    years, interval = months // 12, 12 // payments
+    anniversary = add_months(issued, 12 * years)
+    length = days_between(anniversary, add_months(issued, 12 * years + 12))
+    paid = months % 12 // interval + 1
+    paid_to = add_months(issued, 12 * years + paid * interval)
+    return Position(
+        years,
+        days_between(anniversary, today) / length,
+        days_between(today, paid_to) / length,
+        1 - paid / payments,
+    )
+
+
+def at_valuation_date(
+    opening: Floats, net_premium: Floats, closing: Floats, at: Position, method: Interpolation
+) -> tuple[Floats, Floats]:
+    """The reserve, and the deferred premium asset that goes with it."""
+    if method == "mid_terminal":
+        return (opening + closing) / 2 + net_premium * at.paid_ahead, np.zeros(len(opening))
+    s = at.elapsed if method == "linear" else 0.5
+    return (1 - s) * (opening + net_premium) + s * closing, net_premium * at.deferred

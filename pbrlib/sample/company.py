@@ -1,0 +1,114 @@
+"""The files of a new workspace: the synthetic sample company's, or templates."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from ruamel.yaml import YAML
+
+from pbrlib.errors import InputError
+from pbrlib.inputs import assets, inforce, published, treasury
+from pbrlib.inputs.experience import AGE_BASIS, CENSUS
+from pbrlib.inputs.rate_files import BUILT_IN_SETS, load_set
+from pbrlib.inputs.settings.load import FILE, settings_from
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.sample import lives, market
+from pbrlib.sample.pricing import term_premiums
+
+DEFAULT_YEAR = 2024
+DEFAULT_POLICIES = 5000
+MOST_POLICIES = 1_000_000
+_SEED = 1949
+_OLDER_POLICIES = 90_000
+_ASSETS_A_POLICY = 4000
+_TERM_PLANS = (("TERM10", 10, 0.6), ("TERM20", 20, 1.2), ("TERM30", 30, 1.2))
+_POLICY_COLUMNS = ["policy_id", "plan", "issue_date", "issue_age", "sex", "smoker", "face_amount"]
+
+
+def _params(year: int | None) -> str:
+    environment = Environment(
+        loader=PackageLoader("pbrlib.sample"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template("params.yaml.j2").render(
+        sample=year is not None,
+        year=year,
+        term_plans=_TERM_PLANS,
+        mean_reversion_point=market.MEAN_REVERSION_POINTS.get(year or 0),
+    )
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    return frame.to_csv(
+        index=False, lineterminator="\n", float_format="%.12g", date_format="%Y-%m-%d"
+    )
+
+
+def _in_force(policies: pd.DataFrame, year: int) -> "pd.Series[bool]":
+    end = pd.Timestamp(year, 12, 31)
+    return (policies["issue_date"] <= end) & (policies["termination_date"] > end)
+
+
+def _extracts(settings: Settings, year: int, count: int) -> dict[str, pd.DataFrame]:
+    plans, industry = settings.plans, load_set("2015_vbt", BUILT_IN_SETS["2015_vbt"], Path())
+    basis = (plans, industry, published.by_sex_and_age(market.historical_improvement(), "rate"))
+    older = lives.policies(_SEED, "A", _OLDER_POLICIES, ("2000-01-01", "2016-12-31"), *basis)
+    newer = lives.policies(_SEED, "B", int(1.5 * count) + 200, ("2017-01-01", "2025-12-31"), *basis)
+    newer = newer.iloc[: np.flatnonzero(_in_force(newer, DEFAULT_YEAR))[count - 1] + 1]
+
+    current = newer[_in_force(newer, year)].assign(annual_premium=np.nan)
+    for name, own in current.groupby("plan"):
+        current.loc[own.index, "annual_premium"] = term_premiums(own, plans[str(name)], industry)
+
+    every = pd.concat([older, newer], ignore_index=True)
+    start, end = pd.Timestamp(settings.study.start), pd.Timestamp(settings.study.end)
+    census = every[(every["issue_date"] <= end) & (every["termination_date"] >= start)]
+    active = _in_force(census, year)
+    return {
+        "inforce": current[[*_POLICY_COLUMNS, "annual_premium"]],
+        "experience": census[_POLICY_COLUMNS].assign(
+            status=census["status"].mask(active, "active"),
+            termination_date=census["termination_date"].mask(active),
+        ),
+    }
+
+
+def sample_files(year: int, policies: int) -> dict[str, str]:
+    """By path. ``policies`` are in force at the end of 2024; other years follow from those."""
+    if year not in market.CURVES:
+        raise InputError(
+            f"the sample has year-ends {min(market.CURVES)} to {max(market.CURVES)}, not {year}"
+        )
+    if not 10 <= policies <= MOST_POLICIES:
+        raise InputError(f"the sample can have 10 to {MOST_POLICIES:,} policies, not {policies:,}")
+    params = _params(year)
+    frames = _extracts(settings_from(YAML(typ="safe").load(params)), year, policies) | {
+        "assets": market.bonds(_SEED, year, policies * _ASSETS_A_POLICY),
+        "treasury": market.treasury(year),
+        "spreads": market.spreads(),
+        "default_costs": market.default_costs(),
+        "historical_improvement": market.historical_improvement(),
+        "future_improvement": market.future_improvement(),
+    }
+    return {FILE: params} | {f"data/{name}.csv": _csv(frame) for name, frame in frames.items()}
+
+
+def template_files() -> dict[str, str]:
+    """Commented settings, and a header for each input file."""
+    layouts = {
+        "inforce": inforce.FIELDS,
+        "experience": [spec for spec in CENSUS if spec is not AGE_BASIS],
+        "assets": assets.FIELDS,
+        "treasury": treasury.FIELDS,
+        "spreads": published.SPREADS,
+        "default_costs": published.DEFAULT_COSTS,
+        "historical_improvement": published.HISTORICAL_IMPROVEMENT,
+        "future_improvement": published.FUTURE_IMPROVEMENT,
+    }
+    headers = {name: ",".join(spec.name for spec in fields) for name, fields in layouts.items()}
+    return {FILE: _params(None)} | {
+        f"data/{name}.csv": f"{header}\n" for name, header in headers.items()
+    }

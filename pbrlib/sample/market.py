@@ -1,0 +1,102 @@
+"""The sample's real Treasury curves, its synthetic bonds, and stand-ins for the published tables."""
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.inputs.published import SEXES
+from pbrlib.inputs.treasury import YIELD_COLUMNS
+from pbrlib.manual.modeled import LONGEST_DEFAULT_WAL, LONGEST_WAL
+from pbrlib.manual.mortality import FUTURE_IMPROVEMENT_YEARS, LAST_AGE
+from pbrlib.numerics.dates import add_months, as_dates, month_number
+from pbrlib.numerics.streams import uniforms
+
+# The US Treasury's yields at each year's end, in percent.
+CURVES = {
+    2022: (4.42, 4.76, 4.73, 4.41, 4.22, 3.99, 3.96, 3.88, 4.14, 3.97),
+    2023: (5.40, 5.26, 4.79, 4.23, 4.01, 3.84, 3.88, 3.88, 4.20, 4.03),
+    2024: (4.37, 4.24, 4.16, 4.25, 4.27, 4.38, 4.48, 4.58, 4.86, 4.78),
+    2025: (3.67, 3.59, 3.48, 3.47, 3.55, 3.73, 3.94, 4.18, 4.79, 4.84),
+}
+MEAN_REVERSION_POINTS = {2022: 0.03, 2023: 0.0325, 2024: 0.0375, 2025: 0.04}
+
+# Made-up ten-year figures in basis points, for PBR credit ratings 1 to 10.
+_DEFAULT_COST = np.array([0.5, 1, 2, 5, 9, 14, 20, 30, 43, 70])
+_CURRENT_SPREAD = np.array([45, 52, 60, 66, 73, 80, 90, 100, 110, 150])
+_LONG_TERM_SPREAD = np.array([65, 75, 85, 95, 105, 115, 135, 155, 175, 240])
+_NOT_THE_NAICS = "Stand-in: made up, not the NAIC's"
+_NOT_THE_SOAS = "Stand-in: made up, not the SOA's"
+_BONDS = 72
+# Made-up coupons before spread, for purchases in 2017 to 2025.
+_BASE_COUPON = np.array([2.4, 2.9, 2.2, 1.0, 1.5, 3.0, 4.0, 4.2, 4.3])
+
+
+def treasury(year: int) -> pd.DataFrame:
+    rows = [(f"{y}-12-31", *np.round(np.array(c) / 100, 6)) for y, c in CURVES.items() if y <= year]
+    return pd.DataFrame(rows, columns=["date", *YIELD_COLUMNS])
+
+
+def _grid(**axes: range | tuple[str, ...]) -> pd.DataFrame:
+    return pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
+
+
+def spreads() -> pd.DataFrame:
+    grid = _grid(rating=range(1, 11), wal=range(1, LONGEST_WAL + 1))
+    by_term = 0.5 + 0.05 * grid["wal"].clip(upper=10) + 0.01 * (grid["wal"] - 10).clip(lower=0)
+    return grid.assign(
+        current_bp=(_CURRENT_SPREAD[grid["rating"] - 1] * by_term).round(2),
+        long_term_bp=(_LONG_TERM_SPREAD[grid["rating"] - 1] * by_term).round(2),
+        source=_NOT_THE_NAICS,
+    )
+
+
+def default_costs() -> pd.DataFrame:
+    grid = _grid(rating=range(1, 11), wal=range(1, LONGEST_DEFAULT_WAL + 1))
+    cost = _DEFAULT_COST[grid["rating"] - 1] * (0.4 + 0.06 * grid["wal"])
+    return grid.assign(
+        baseline_bp=cost.round(2), margin_bp=(0.4 * cost).round(2), source=_NOT_THE_NAICS
+    )
+
+
+def historical_improvement() -> pd.DataFrame:
+    grid = _grid(sex=SEXES, attained_age=range(LAST_AGE + 1))
+    rate = np.where(grid["sex"] == "M", 0.008, 0.006) * ((100 - grid["attained_age"]) / 20).clip(
+        0, 1
+    )
+    return grid.assign(rate=rate.round(6), source=_NOT_THE_SOAS)
+
+
+def future_improvement() -> pd.DataFrame:
+    grid = historical_improvement().merge(
+        _grid(projection_year=range(1, FUTURE_IMPROVEMENT_YEARS + 1)), how="cross"
+    )
+    rate = grid["rate"] * ((FUTURE_IMPROVEMENT_YEARS + 1 - grid["projection_year"]) / 10).clip(
+        upper=1
+    )
+    keys = grid[["sex", "attained_age", "projection_year"]]
+    return keys.assign(unloaded=rate.round(6), loaded=(0.75 * rate).round(6), source=_NOT_THE_SOAS)
+
+
+def bonds(seed: int, year: int, dollars: float) -> pd.DataFrame:
+    """Those held at the year's end. The same bonds pass from year to year."""
+    draws = uniforms(seed, "sample/bonds", range(5), _BONDS)
+    bought_month = np.arange(_BONDS) * 12 * len(_BASE_COUPON) // _BONDS
+    bought = add_months(as_dates("2017-01-15"), bought_month)
+    term = np.array([5, 7, 10, 10, 20, 20, 30])[(draws[0] * 7).astype(np.int64)]
+    rating = 2 + (draws[1] * 8).astype(np.int64)
+    matures = add_months(bought, 12 * term)
+    today = as_dates(f"{year}-12-31")
+    par = np.maximum(
+        np.round(dollars / _BONDS * (0.5 + draws[2]) * (0.4 + bought_month / 90), -3), 1000
+    )
+    left = (month_number(matures) - month_number(today)) / (12 * term)
+    coupon = _BASE_COUPON[bought_month // 12] + _LONG_TERM_SPREAD[rating - 1] / 100
+    held = pd.DataFrame({
+        "asset_id": [f"SYN-BOND-{i:03d}" for i in range(1, _BONDS + 1)],
+        "book_value": np.round(par * (1 + 0.06 * (draws[3] - 0.5) * left), 2),
+        "par": par,
+        "coupon": np.round(np.round(coupon * 8) / 800, 6),
+        "maturity_date": matures,
+        "rating": rating,
+        "spread_bp": np.round(_CURRENT_SPREAD[rating - 1] * (0.8 + 0.4 * draws[4])),
+    })  # fmt: skip
+    return held[(bought <= today) & (matures > today)]

@@ -1,0 +1,1 @@
+"""Economic and multi-risk scenarios."""

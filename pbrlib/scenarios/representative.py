@@ -1,0 +1,131 @@
+"""Representative scenarios and their weights (SOA report, Appendix C, step 3)."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.inputs.settings.scenarios import Representation
+from pbrlib.numerics.normal import cdf, quantile
+from pbrlib.numerics.types import Floats
+from pbrlib.scenarios.generator import Generator
+from pbrlib.scenarios.prescribed import deterministic_set
+from pbrlib.scenarios.sets import ScenarioSet, index_of
+from pbrlib.scenarios.shocks import CREEP_YEARS, creep, pop
+
+ANTICIPATED = "None"
+ONE_STANDARD_ERROR = 0.8413447460685429
+
+
+@dataclass(frozen=True)
+class Case:
+    """One risk, shocked to one percentile in one pattern."""
+
+    risk: str
+    shape: str
+    percentile: float
+    level: str
+    switch_year: int | None = None
+
+    @property
+    def score(self) -> float:
+        return quantile(self.percentile)
+
+    @property
+    def pattern(self) -> str:
+        return self.shape + (f", reversed from year {self.switch_year}" if self.switch_year else "")
+
+    def signs(self, years: int, steps_a_year: int) -> Floats:
+        year = np.arange(years * steps_a_year) // steps_a_year + 1
+        return np.where(year >= (self.switch_year or math.inf), -1.0, 1.0)
+
+    def shocks(self, years: int, steps_a_year: int) -> Floats:
+        steps = years * steps_a_year
+        unit = pop(steps) if self.shape == "pop" else creep(steps, CREEP_YEARS * steps_a_year)
+        return self.score * unit * self.signs(years, steps_a_year)
+
+
+def _cases(risk: str, chosen: Representation, reserve: float, capital: float) -> Iterator[Case]:
+    for level, patterns, upper in (
+        ("reserve", chosen.reserve, chosen.reserve_percentile or reserve),
+        ("capital", chosen.capital, chosen.capital_percentile or capital),
+    ):
+        for switch_year in dict.fromkeys((None, chosen.switch_year)):
+            for pattern in patterns:
+                shape, direction = pattern.split("_")
+                percentile = upper if direction == "up" else round(1 - upper, 12)
+                yield Case(risk, shape, percentile, level, switch_year)
+
+
+def section_weights(percentiles: Sequence[float]) -> list[float]:
+    """The weight of each of one risk's scenarios. With the anticipated scenario's, they add to 1.
+
+    The normal curve is cut halfway between neighbouring scores, 0 among them, and scenarios at
+    one percentile share its area equally.
+    """
+    counts = Counter(percentiles)
+    levels = sorted({0.5, *counts})
+    cuts = [cdf((quantile(low) + quantile(high)) / 2) for low, high in pairwise(levels)]
+    areas = {
+        p: high - low for p, (low, high) in zip(levels, pairwise([0.0, *cuts, 1.0]), strict=True)
+    }
+    return [areas[percentile] / counts[percentile] for percentile in percentiles]
+
+
+def _risk_ratios(generator: Generator, name: str, cases: Sequence[Case | None]) -> Floats:
+    years, distribution = generator.settings.years, generator.distributions[name]
+    # A lasting error and the yearly one share the shock in proportion to their effect on the
+    # twenty-year average, which is then as many standard errors out as the percentile says.
+    spread = (distribution.ratios[-1] - distribution.ratios[0]) / (
+        distribution.scores[-1] - distribution.scores[0]
+    )
+    yearly, lasting = spread / math.sqrt(CREEP_YEARS), distribution.lasting_error
+    lasting_share = lasting / math.sqrt(yearly * yearly + lasting * lasting) if lasting else 0.0
+    scores, lasting_scores = np.zeros((len(cases), years)), np.zeros((len(cases), years))
+    for row, case in enumerate(cases):
+        if case and case.risk == name:
+            whole = case.score * case.signs(years, 1)
+            lifetime = generator.risks[name].period == "lifetime"
+            scores[row] = whole if lifetime else case.shocks(years, 1)
+            scores[row] *= math.sqrt(1 - lasting_share * lasting_share)
+            lasting_scores[row] = whole * lasting_share
+    return generator.ratios(name, scores, lasting_scores)
+
+
+def representative_set(
+    generator: Generator, reserve: float, capital: float, *, per_risk_percentiles: bool = True
+) -> tuple[ScenarioSet, pd.DataFrame]:
+    """The set and its index, at the given percentiles. Scenario 1 is the anticipated one."""
+    settings = generator.settings
+    chosen = {"Equity": settings.equity, "Interest": settings.interest}
+    chosen |= {name: risk.scenarios for name, risk in sorted(generator.risks.items())}
+    cases: list[Case | None] = [None]
+    rows, remainders = [], set()
+    for risk, choice in chosen.items():
+        if not per_risk_percentiles:
+            choice = choice.model_copy(update={"reserve_percentile": None, "capital": ()})
+        own = list(_cases(risk, choice, reserve, capital))
+        weights = section_weights([case.percentile for case in own])
+        cases += own
+        rows += [
+            (risk, c.pattern, c.percentile, w, c.level) for c, w in zip(own, weights, strict=True)
+        ]
+        remainders |= {round(1 - math.fsum(weights), 14)} if own else set()
+    # Where risks differ in their percentiles, the anticipated scenario has no single weight.
+    shared = remainders.pop() if len(remainders) == 1 else np.nan
+    index = index_of([(ANTICIPATED, "anticipated", 0.5, shared, ""), *rows])
+
+    def monthly(risk: str) -> Floats:
+        none = np.zeros(generator.months)
+        return np.array(
+            [c.shocks(settings.years, 12) if c and c.risk == risk else none for c in cases]
+        )
+
+    interest = monthly("Interest")
+    economic = deterministic_set(generator.rates, interest, -interest, monthly("Equity"))
+    ratios = {name: _risk_ratios(generator, name, cases) for name in generator.risks}
+    return ScenarioSet(economic.numbers, economic.yields, economic.funds, ratios), index

@@ -1,0 +1,79 @@
+"""A set of scenarios in memory, and as rows of a file."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.errors import InputError, Problem
+from pbrlib.inputs.treasury import YIELD_COLUMNS
+from pbrlib.numerics.types import Floats, Ints
+
+FUNDS = ("US", "INTL", "SMALL", "AGGR", "MONEY", "ITGVT", "LTCORP", "FIXED", "BALANCED")
+FUND_COLUMNS = tuple(f"fund_{fund.lower()}" for fund in FUNDS)
+INDEX_COLUMNS = ["scenario", "risk", "pattern", "percentile", "weight", "level"]
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    """Every array is by scenario, then month from 0, the valuation date."""
+
+    numbers: Ints
+    yields: Floats
+    """Bond-equivalent Treasury yields at the end of the month, by tenor."""
+    funds: Floats
+    """Total returns during the month, by fund. Month 0 has none."""
+    ratios: Mapping[str, Floats]
+    """Actual-to-tabular ratios during the month, by risk. Month 0 holds 1."""
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def months(self) -> int:
+        return int(self.yields.shape[1]) - 1
+
+    def __getitem__(self, rows: slice) -> "ScenarioSet":
+        ratios = {name: values[rows] for name, values in self.ratios.items()}
+        return ScenarioSet(self.numbers[rows], self.yields[rows], self.funds[rows], ratios)
+
+    def only(self, number: int) -> "ScenarioSet":
+        row = int(np.flatnonzero(self.numbers == number)[0])
+        return self[row : row + 1]
+
+    def economic(self) -> "ScenarioSet":
+        """The same scenarios with no other risk."""
+        return ScenarioSet(self.numbers, self.yields, self.funds, {})
+
+    def require_funds(self, funds: Iterable[str], file: str) -> None:
+        for fund in sorted(funds):
+            if np.isnan(self.funds[:, :, FUNDS.index(fund)]).any():
+                message = "these scenarios lack a fund that the investment strategy holds"
+                raise InputError(Problem(message, file, value=fund))
+
+    def columns(self) -> dict[str, Floats | Ints]:
+        """The columns of a scenario file."""
+        return {
+            "scenario": np.repeat(self.numbers, self.months + 1),
+            "month": np.tile(np.arange(self.months + 1, dtype=np.int64), len(self)),
+            **{name: self.yields[:, :, i].ravel() for i, name in enumerate(YIELD_COLUMNS)},
+            **{name: self.funds[:, :, i].ravel() for i, name in enumerate(FUND_COLUMNS)},
+            **{name: values.ravel() for name, values in sorted(self.ratios.items())},
+        }
+
+
+def joined(blocks: Iterable[ScenarioSet]) -> ScenarioSet:
+    parts = list(blocks)
+    return ScenarioSet(
+        np.concatenate([part.numbers for part in parts]),
+        np.concatenate([part.yields for part in parts]),
+        np.concatenate([part.funds for part in parts]),
+        {name: np.concatenate([part.ratios[name] for part in parts]) for name in parts[0].ratios},
+    )
+
+
+def index_of(rows: Iterable[tuple[str, str, float, float, str]]) -> pd.DataFrame:
+    """An index file's rows, numbered from 1."""
+    numbered = [(number, *row) for number, row in enumerate(rows, 1)]
+    return pd.DataFrame(numbered, columns=INDEX_COLUMNS)

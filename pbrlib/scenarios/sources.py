@@ -1,0 +1,120 @@
+"""A valuation's scenario sets, from the built-in generator or from the user's files."""
+
+from collections.abc import Collection, Iterator
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.risks import Distribution
+from pbrlib.errors import setting_error
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.scenarios import ScenarioFile
+from pbrlib.inputs.treasury import curve_on
+from pbrlib.scenarios.generator import Generator
+from pbrlib.scenarios.importing import imported_blocks, with_ratios
+from pbrlib.scenarios.mean_reversion import mean_reversion_point
+from pbrlib.scenarios.prescribed import NAMES, exclusion_test_set
+from pbrlib.scenarios.rates import RateModel, rate_model
+from pbrlib.scenarios.sets import ScenarioSet, joined
+from pbrlib.scenarios.stochastic import correlation_factor, stochastic_blocks, stochastic_ratios
+
+GOES_PRESCRIBED_FROM = date(2026, 1, 1)
+_CURVE_DIFFERENCE_NOTICED = 0.0005
+
+
+def rates_from(
+    settings: Settings, history: pd.DataFrame, file: str, notices: list[str]
+) -> RateModel:
+    curve = curve_on(history, settings.valuation_date, file)
+    point = settings.scenarios.mean_reversion_point
+    if point is None:
+        point, found = mean_reversion_point(history, settings.valuation_date.year, file)
+        notices += found
+    return rate_model(curve, point, settings.scenarios)
+
+
+def check_correlations(settings: Settings) -> None:
+    pairs = settings.scenarios.correlations
+    correlation_factor(["Interest", *sorted(settings.risks)], pairs, "scenarios.correlations")
+    if settings.scenarios.stochastic_file and any("Interest" in pair[:2] for pair in pairs):
+        message = (
+            "an imported file does not show its shocks, so no risk can be correlated with them"
+        )
+        raise setting_error("scenarios.correlations", message, "Interest")
+
+
+def generator_from(
+    settings: Settings, rates: RateModel, distributions: dict[str, Distribution]
+) -> Generator:
+    check_correlations(settings)
+    return Generator(settings.seed, settings.scenarios, rates, settings.risks, distributions)
+
+
+def built_in_notices(
+    settings: Settings, used: Collection[str] = ("stochastic", "sert")
+) -> list[str]:
+    scenarios = settings.scenarios
+    files = {"stochastic": scenarios.stochastic_file, "sert": scenarios.exclusion_test_file}
+    kinds = " and ".join(
+        kind.replace("sert", "exclusion test") for kind in used if not files.get(kind)
+    )
+    if not kinds:
+        return []
+    if settings.valuation_date >= GOES_PRESCRIBED_FROM:
+        return [
+            f"The {kinds} scenarios come from the built-in Academy generator, which is not the "
+            "prescribed one from 2026. For a filing, import the NAIC's GOES files."
+        ]
+    return [
+        f"The {kinds} scenarios come from the built-in Academy generator. Some of its constants "
+        "are unverified, and its draws are not the prescribed workbook's. For a filing, import "
+        "the official files."
+    ]
+
+
+def _curve_notices(block: ScenarioSet, rates: RateModel, file: ScenarioFile) -> list[str]:
+    gap = float(np.abs(block.yields[0, 0] - rates.curve).max())
+    if block.numbers[0] != 1 or gap <= _CURVE_DIFFERENCE_NOTICED:
+        return []
+    return [
+        f"{file.path} starts up to {gap * 10_000:.0f} basis points from the Treasury curve on the "
+        "valuation date. Is it for another date?"
+    ]
+
+
+def stochastic_source(
+    generator: Generator, root: Path, notices: list[str]
+) -> Iterator[ScenarioSet]:
+    settings = generator.settings
+    if (file := settings.stochastic_file) is None:
+        yield from stochastic_blocks(generator)
+        return
+    for block in imported_blocks(
+        root,
+        file,
+        count=settings.count,
+        months=generator.months,
+        risks=generator.risks,
+        notices=notices,
+    ):
+        notices += _curve_notices(block, generator.rates, file)
+        yield with_ratios(block, stochastic_ratios(generator, block.numbers))
+
+
+def exclusion_test_source(generator: Generator, root: Path, notices: list[str]) -> ScenarioSet:
+    if (file := generator.settings.exclusion_test_file) is None:
+        return exclusion_test_set(generator.rates, generator.months)
+    blocks = imported_blocks(
+        root,
+        file,
+        count=len(NAMES),
+        months=generator.months,
+        risks=(),
+        notices=notices,
+        exact_count=True,
+    )
+    scenarios = joined(blocks)
+    notices += _curve_notices(scenarios, generator.rates, file)
+    return scenarios

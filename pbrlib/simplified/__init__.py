@@ -1,0 +1,1 @@
+"""The SOA's simplified methods and its measures of objectivity."""

@@ -1,0 +1,65 @@
+"""Which of the library's files a module depends on, and their hash.
+
+The hash decides when a stage is stale and when compiled kernels are out of date.
+"""
+
+import ast
+import hashlib
+from functools import cache
+from pathlib import Path
+
+ROOT = Path(__file__).parent
+
+
+def _file_of(module: str) -> Path | None:
+    path = ROOT.parent.joinpath(*module.split("."))
+    return next((p for p in (path.with_suffix(".py"), path / "__init__.py") if p.is_file()), None)
+
+
+@cache
+def _imports(file: Path) -> frozenset[str]:
+    names: set[str] = set()
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names.add(node.module)
+            names.update(f"{node.module}.{alias.name}" for alias in node.names)
+    return frozenset(names)
+
+
+def _python_files(module: str) -> set[Path]:
+    found: set[Path] = set()
+    pending = [module]
+    while pending:
+        name = pending.pop()
+        file = _file_of(name) if name.split(".")[0] == ROOT.name else None
+        if file is not None and file not in found:
+            found.add(file)
+            pending.append(name.rpartition(".")[0])
+            pending.extend(_imports(file))
+    return found
+
+
+def files_used(module: str) -> list[str]:
+    """The library files that ``module`` imports at any depth, with their packages' data files."""
+    files = _python_files(module)
+    for package in {file.parent for file in files}:
+        for folder in ("data", "templates"):
+            files.update(path for path in (package / folder).glob("*") if path.is_file())
+    return sorted(file.relative_to(ROOT).as_posix() for file in files)
+
+
+def packages_used(module: str) -> set[str]:
+    """The top-level names of everything else that ``module`` imports at any depth."""
+    names = {name.split(".")[0] for file in _python_files(module) for name in _imports(file)}
+    return names - {ROOT.name}
+
+
+@cache
+def source_hash(module: str) -> str:
+    digest = hashlib.sha256()
+    for name in files_used(module):
+        content = (ROOT / name).read_bytes().replace(b"\r\n", b"\n")
+        digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+    return digest.hexdigest()

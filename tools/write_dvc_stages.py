@@ -1,0 +1,47 @@
+"""Write dvc.yaml from Snakemake's rules, so that the pipeline's edges are declared once."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from snakemake.api import SnakemakeApi
+from snakemake.settings.types import ResourceSettings
+
+from pbrlib.pipeline.stages import STAGES, stamp_path
+
+HEADER = "# Generated from the Snakefile's rules. DVC decides what is stale; Snakemake runs it.\n"
+
+
+def _stage(rule: Any) -> dict[str, Any]:
+    inputs = [str(path) for path in rule.input if not str(path).startswith("data/")]
+    code = ["Snakefile", f"rules/{rule.name}.smk", f"scripts/run_{rule.name}.py"]
+    return {
+        "cmd": f"snakemake {rule.name} --force --allowed-rules {rule.name} --cores all --nolock --quiet all",
+        "deps": [*code, *["data"] * (rule.name == "ingest"), *inputs],
+        "outs": [str(path) for path in rule.output],
+    }
+
+
+def dvc_stages() -> str:
+    """For the workspace in the current folder."""
+    with SnakemakeApi() as api:
+        workflow = api.workflow(ResourceSettings(cores=1), snakefile=Path("Snakefile"))
+        rules = {rule.name: rule for rule in workflow._workflow.rules}
+        stamps = {
+            "cmd": "python -m pbrlib.pipeline.stages",
+            "always_changed": True,
+            "outs": [stamp_path(Path(), stage).as_posix() for stage in STAGES],
+        }
+        stages = {"stamps": stamps} | {stage: _stage(rules[stage]) for stage in STAGES}
+    text = io.StringIO()
+    yaml = YAML()
+    yaml.width = 200
+    yaml.dump(
+        {"stages": stages, "params": ["params.yaml"], "metrics": ["results/summary.json"]}, text
+    )
+    return HEADER + text.getvalue()
+
+
+if __name__ == "__main__":
+    Path("dvc.yaml").write_bytes(dvc_stages().encode())
