@@ -8,8 +8,10 @@ stages:
     - results/stamps/experience.json
     - results/stamps/assumptions.json
     - results/stamps/scenarios.json
+    - results/stamps/npr.json
     - results/stamps/projection.json
     - results/stamps/reserves.json
+    - results/stamps/sensitivities.json
     - results/stamps/simplified.json
     - results/stamps/report.json
   ingest:
@@ -30,6 +32,7 @@ stages:
     - results/inputs/historical_improvement.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/post_level_lapses.parquet
+    - results/inputs/valuation_rates.csv
     - results/inputs/table_rates.parquet
     - results/inputs/tables.csv
     - results/inputs/files.csv
@@ -74,6 +77,7 @@ stages:
     - results/assumptions/mortality_rates.csv
     - results/assumptions/lapse_bands.csv
     - results/assumptions/lapse_rates.csv
+    - results/assumptions/ulsg_lapse_rates.csv
     - results/assumptions/shock_curve.json
     - results/assumptions/shock_fit.csv
     - results/assumptions/expenses.csv
@@ -102,6 +106,20 @@ stages:
     - results/scenarios/percentiles.csv
     - results/scenarios/generator.json
     - results/scenarios/notices.json
+  npr:
+    cmd: snakemake npr --force --allowed-rules npr --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/npr.smk
+    - scripts/run_npr.py
+    - results/stamps/npr.json
+    - results/inputs/inforce.parquet
+    - results/inputs/table_rates.parquet
+    - results/inputs/valuation_rates.csv
+    - results/assumptions/mortality_rates.csv
+    outs:
+    - results/npr/npr.parquet
+    - results/npr/notices.json
   projection:
     cmd: snakemake projection --force --allowed-rules projection --cores all --nolock --quiet all
     deps:
@@ -120,6 +138,7 @@ stages:
     - results/assumptions/shock_curve.json
     - results/scenarios/stochastic.parquet
     - results/scenarios/exclusion_test.parquet
+    - results/npr/npr.parquet
     outs:
     - results/projection/modeled.json
     - results/projection/starting_assets.csv
@@ -137,11 +156,33 @@ stages:
     - scripts/run_reserves.py
     - results/stamps/reserves.json
     - results/inputs/inforce.parquet
-    - results/inputs/table_rates.parquet
+    - results/npr/npr.parquet
     - results/projection/modeled.json
     outs:
     - results/policy_reserves.csv
-    - results/reserves/groups.json
+    - results/reserves/minimum.json
+    - results/reserves/notices.json
+  sensitivities:
+    cmd: snakemake sensitivities --force --allowed-rules sensitivities --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/sensitivities.smk
+    - scripts/run_sensitivities.py
+    - results/stamps/sensitivities.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/table_rates.parquet
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/scenarios/exclusion_test.parquet
+    - results/projection/modeled.json
+    - results/projection/lapse_margins.csv
+    outs:
+    - results/sensitivities/sensitivities.csv
   simplified:
     cmd: snakemake simplified --force --allowed-rules simplified --cores all --nolock --quiet all
     deps:
@@ -164,7 +205,9 @@ stages:
     - results/scenarios/representative.index.csv
     - results/scenarios/objectivity.parquet
     - results/scenarios/objectivity.index.csv
-    - results/reserves/groups.json
+    - results/reserves/minimum.json
+    - results/reserves/notices.json
+    - results/npr/notices.json
     - results/inputs/sources.csv
     - results/inputs/notices.json
     - results/experience/notices.json
@@ -204,6 +247,7 @@ stages:
     - results/projection/cash_flows.csv
     - results/projection/exclusion_test.csv
     - results/projection/lapse_margins.csv
+    - results/sensitivities/sensitivities.csv
     - results/simplified/fully_stochastic.csv
     - results/simplified/risk_margins.csv
     - results/summary.json

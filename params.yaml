@@ -71,6 +71,88 @@ plans:
       per_lapse: 20
       premium_tax: 0.025
       commission: [1.2, 0]
+  ULSG:
+    product: ulsg
+    age_basis: ALB
+    guaranteed_interest: 0.03
+    crediting: null
+    charges:
+      premium_load: [0.5, 0.2]
+      per_policy: [1000, 100]
+      coi_table: 2001_cso
+    guarantee:
+      kind: shadow_account
+      to_age: 121
+      interest: 0.0575
+      charges:
+        premium_load: [0.35, 0.3, 0.25, 0.2, 0.15, 0.1, 0.09, 0.08, 0.07, 0.06, 0.05]
+        coi_table: 2015_vbt
+        coi_multiple: 1.045
+    industry_lapse: [0.05, 0.02, 0.02, 0.02, 0.02, 0.01]
+    expenses:
+      per_policy: 75
+      premium_tax: 0.02
+      commission: [1.0, 0.3, 0.1, 0.1, 0.05, 0.02]
+  PARWL:
+    product: par_wl
+    age_basis: ANB
+    policy_fee: 75
+    nonforfeiture: {table: 2001_cso_ultimate, interest: 0.035}
+    dividends:
+      table: 2001_cso_ultimate
+      interest: 0.035
+      spread: 0
+      lag_years: 2
+      mortality_multiple: 1.04
+      expense_per_policy: 68
+      expense_of_premium: [0.211, 0.211, 0.211, 0.211, 0.211, 0.211, 0.211, 0.211, 0.211, 0.211, 0.02]
+      interest_multiples: &multiples
+        [0, 0.625, 0.65, 0.675, 0.7, 0.725, 0.75, 0.775, 0.8, 0.825, 0.85, 0.875, 0.9, 0.925, 0.95,
+         0.975, 1]
+      mortality_multiples: *multiples
+      expense_multiples:
+        [0, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5,
+         0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1]
+      minimum_per_thousand: [0, 0.2]
+      deposit_interest: 0.01
+    loans: {rate: 0.05}
+    industry_lapse: [0.07, 0.03]
+    dynamic_lapse: {sensitivity: 15, threshold: 0.01}
+    expenses:
+      per_policy: 50
+      per_death: 100
+      premium_tax: 0.02
+      commission: [0.9, 0.2, 0.1, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0]
+  ACCUL:
+    product: accum_ul
+    age_basis: ALB
+    maturity_age: 100
+    guaranteed_interest: 0.02
+    crediting: {spread: 0.01}
+    charges:
+      premium_load: &loads [0.75, 0.2, 0.175, 0.15, 0.125, 0.1]
+      coi_table: 2015_vbt
+      coi_multiple: 1.1
+    guaranteed_charges: {premium_load: *loads, coi_table: 2017_cso}
+    surrender_charge:
+      of_premium: [0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0]
+    loans: {rate: 0.05, credited_rate: 0.04}
+    industry_lapse: [0.0865, 0.068, 0.061, 0.054, 0.0455, 0.0455, 0.0455, 0.0455, 0.0455, 0.0455, 0.0405]
+    dynamic_lapse: {sensitivity: 20, threshold: 0.01}
+    expenses:
+      per_policy: 90
+      premium_tax: 0.02
+      commission: [1.2, 0.035, 0.035, 0.035, 0.035, 0.035, 0.035, 0.035, 0.035, 0.035, 0.025]
+
+tables:
+  term_to_100:
+    - {path: data/term_to_100_lapses.csv, stand_in: true}
+
+reinsurance:
+  excess:
+    {kind: yrt, plans: [TERM10, TERM20], share: 1.0, retention: 500000}
+  quota_share:
+    {kind: coinsurance, plans: [TERM30], share: 0.25, allowance: [1.0, 0.08]}
 
 study:
   start: "2015-01-01"
@@ -84,6 +166,7 @@ lapse:
   industry_source: Stand-in, from the pricing assumptions of the SOA's simplified methods report
   # Fitted to tenth-year lapses by amount in the SOA's 2014 post-level term study.
   shock: {ceiling: 0.943, midpoint: 2.99, steepness: 2.31}
+  term_to_100_table: term_to_100
 
 expenses:
   inflation: 0.025
@@ -104,9 +187,12 @@ npr:
       {2017: 0.035, 2018: 0.035, 2019: 0.035, 2020: 0.035, 2021: 0.03, 2022: 0.03, 2023: 0.03,
        2024: 0.03, 2025: 0.035}
 
+reserves:
+  materiality: {dollars: 100000, share: 0.02}
+
 scenarios:
   count: 1000
-  years: 100
+  years: 100  # must outlast every policy
   mean_reversion_point: 0.0375
 
 risks:

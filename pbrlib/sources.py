@@ -3,14 +3,17 @@
 The hash decides when a stage is stale and when compiled kernels are out of date.
 """
 
-import ast
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).parent
+# Parsing every file would add a second to each command. A test holds this to what ast finds.
+_IMPORT = re.compile(r"(?m)^ *(?:import ([\w.]+)(?: as \w+)?$|from ([\w.]+) import (\([^)]*\)|.*))")
 
 
+@cache
 def _file_of(module: str) -> Path | None:
     path = ROOT.parent.joinpath(*module.split("."))
     return next((p for p in (path.with_suffix(".py"), path / "__init__.py") if p.is_file()), None)
@@ -19,16 +22,14 @@ def _file_of(module: str) -> Path | None:
 @cache
 def _imports(file: Path) -> frozenset[str]:
     names: set[str] = set()
-    for node in ast.walk(ast.parse(file.read_bytes())):
-        if isinstance(node, ast.Import):
-            names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.add(node.module)
-            names.update(f"{node.module}.{alias.name}" for alias in node.names)
+    for whole, package, members in _IMPORT.findall(file.read_text("utf-8")):
+        names.add(whole or package)
+        names.update(f"{package}.{member}" for member in re.findall(r"\w+", members))
     return frozenset(names)
 
 
-def _python_files(module: str) -> set[Path]:
+@cache
+def _python_files(module: str) -> frozenset[Path]:
     found: set[Path] = set()
     pending = [module]
     while pending:
@@ -38,12 +39,12 @@ def _python_files(module: str) -> set[Path]:
             found.add(file)
             pending.append(name.rpartition(".")[0])
             pending.extend(_imports(file))
-    return found
+    return frozenset(found)
 
 
 def files_used(module: str) -> list[str]:
     """The library files that ``module`` imports at any depth, with their packages' data files."""
-    files = _python_files(module)
+    files = set(_python_files(module))
     for package in {file.parent for file in files}:
         for folder in ("data", "templates"):
             files.update(path for path in (package / folder).glob("*") if path.is_file())
@@ -57,9 +58,13 @@ def packages_used(module: str) -> set[str]:
 
 
 @cache
+def _file_hash(name: str) -> bytes:
+    return hashlib.sha256((ROOT / name).read_bytes().replace(b"\r\n", b"\n")).digest()
+
+
+@cache
 def source_hash(module: str) -> str:
     digest = hashlib.sha256()
     for name in files_used(module):
-        content = (ROOT / name).read_bytes().replace(b"\r\n", b"\n")
-        digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+        digest.update(name.encode() + b"\0" + _file_hash(name))
     return digest.hexdigest()

@@ -1,9 +1,9 @@
 rule experience:
     input:
         stamp="results/stamps/experience.json",
-        experience=rules.ingest.output.experience,
-        table_rates=rules.ingest.output.table_rates,
-        historical_improvement=rules.ingest.output.historical_improvement,
+        experience="results/inputs/experience.parquet",
+        table_rates="results/inputs/table_rates.parquet",
+        historical_improvement="results/inputs/historical_improvement.parquet",
     output:
         mortality_cells="results/experience/mortality_cells.parquet",
         lapse_cells="results/experience/lapse_cells.parquet",

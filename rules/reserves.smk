@@ -1,11 +1,12 @@
 rule reserves:
     input:
         stamp="results/stamps/reserves.json",
-        inforce=rules.ingest.output.inforce,
-        table_rates=rules.ingest.output.table_rates,
-        modeled=rules.projection.output.modeled,
+        inforce="results/inputs/inforce.parquet",
+        npr="results/npr/npr.parquet",
+        modeled="results/projection/modeled.json",
     output:
         policy_reserves="results/policy_reserves.csv",
-        groups="results/reserves/groups.json",
+        minimum="results/reserves/minimum.json",
+        notices="results/reserves/notices.json",
     script:
         "../scripts/run_reserves.py"

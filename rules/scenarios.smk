@@ -1,9 +1,9 @@
 rule scenarios:
     input:
         stamp="results/stamps/scenarios.json",
-        treasury=rules.ingest.output.treasury,
-        scenario_files=rules.ingest.output.scenario_files,
-        distributions=rules.assumptions.output.distributions,
+        treasury="results/inputs/treasury.parquet",
+        scenario_files="results/inputs/scenario_files.csv",
+        distributions="results/assumptions/distributions.json",
     output:
         stochastic="results/scenarios/stochastic.parquet",
         stochastic_index="results/scenarios/stochastic.index.csv",

@@ -16,8 +16,9 @@ HEADER = "# Generated from the Snakefile's rules. DVC decides what is stale; Sna
 def _stage(rule: Any) -> dict[str, Any]:
     inputs = [str(path) for path in rule.input if not str(path).startswith("data/")]
     code = ["Snakefile", f"rules/{rule.name}.smk", f"scripts/run_{rule.name}.py"]
+    options = f"--force --allowed-rules {rule.name} --cores all --nolock --quiet all"
     return {
-        "cmd": f"snakemake {rule.name} --force --allowed-rules {rule.name} --cores all --nolock --quiet all",
+        "cmd": f"snakemake {rule.name} {options}",
         "deps": [*code, *["data"] * (rule.name == "ingest"), *inputs],
         "outs": [str(path) for path in rule.output],
     }

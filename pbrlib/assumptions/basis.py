@@ -51,6 +51,11 @@ class Basis:
     """By projection year less one, sex and attained age."""
     lapse: Mapping[str, Floats]
     """Annual rates by plan, then policy year less one."""
+    lapse_multiple: Mapping[str, Floats]
+    """The same way: what the margin has multiplied them by."""
+    term_to_100_weight: Mapping[str, Floats]
+    term_to_100_at_most_own: bool
+    minimal_cash_value: float
     shock_curve: ShockCurve | None
     shock_odds: Mapping[str, float]
     """By plan: the multiple that the margin puts on the odds of the shock lapse."""
@@ -59,6 +64,9 @@ class Basis:
     inflation: float
     default_margin: bool
     """Whether default costs keep the margin that the NAIC's table includes."""
+    dividend_mortality: RatesByLife
+    """With the next, what dividend scales rest on. It is the same on every basis."""
+    dividend_inflation: float
 
 
 @dataclass(frozen=True)
@@ -85,23 +93,33 @@ class Assumptions:
         }
         return {name: future_scale(self.future_improvement, *how) for name, how in columns.items()}
 
-    def lapse_rates(self, name: BasisName, directions: Directions) -> "pd.Series[float]":
-        """The basis's rate in each row of ``lapse``."""
-        rates = self.lapse["central" if name.startswith("central") else "anticipated"]
+    def _lapse_multiples(self, directions: Directions) -> Floats:
         bands = zip(self.lapse["plan"], self.lapse["band"], strict=True)
         signs = np.array([directions.get(band, 0) for band in bands])
-        return (rates * (1 + signs * self.lapse["margin"])).clip(upper=1.0)
+        return np.asarray(1 + signs * self.lapse["margin"].to_numpy())
+
+    def lapse_rates(self, name: BasisName, directions: Directions) -> Floats:
+        """The basis's rate in each row of ``lapse``."""
+        rates = self.lapse["central" if name.startswith("central") else "anticipated"].to_numpy()
+        return np.asarray(np.minimum(rates * self._lapse_multiples(directions), 1.0))
+
+    def _by_plan(self, values: Floats) -> dict[str, Floats]:
+        rows = self.lapse.groupby("plan").indices
+        return {str(plan): np.pad(values[own], (0, AGES - len(own))) for plan, own in rows.items()}
 
     def basis(self, name: BasisName, directions: Directions | None = None) -> Basis:
         """A band that has no direction has no lapse margin."""
         directions = directions or {}
         lapse, expenses = self.settings.lapse, self.settings.expenses
-        by_plan = self.lapse_rates(name, directions).groupby(self.lapse["plan"])
         prudent = name == "prudent"
         return Basis(
             mortality=self._mortality[name],
             improvement=self._improvement[name],
-            lapse={str(plan): np.pad(rates, (0, AGES - len(rates))) for plan, rates in by_plan},
+            lapse=self._by_plan(self.lapse_rates(name, directions)),
+            lapse_multiple=self._by_plan(self._lapse_multiples(directions)),
+            term_to_100_weight=self._by_plan(self.lapse["term_to_100_weight"].to_numpy()),
+            term_to_100_at_most_own=self.settings.rules.ulsg_lapse_is_lower_of_own,
+            minimal_cash_value=lapse.minimal_cash_value,
             shock_curve=self.shock_curve,
             shock_odds={
                 plan: 1 + directions.get((plan, SHOCK), 0) * lapse.shock_margin
@@ -111,4 +129,6 @@ class Assumptions:
             expense_multiple=1 + expenses.margin * prudent,
             inflation=expenses.inflation + expenses.inflation_margin * prudent,
             default_margin=prudent or name == "central_with_margin",
+            dividend_mortality=self._mortality["anticipated"],
+            dividend_inflation=expenses.inflation,
         )

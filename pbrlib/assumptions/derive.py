@@ -19,7 +19,7 @@ from pbrlib.experience.company import (
     no_cells,
 )
 from pbrlib.experience.study import period_notices
-from pbrlib.inputs.inforce import completed_years, coverage_years
+from pbrlib.inputs.coverage import completed_years, coverage_years
 from pbrlib.inputs.published import by_sex_and_age
 from pbrlib.inputs.rates import Tables
 from pbrlib.inputs.settings.assumptions import ShockCurve

@@ -24,7 +24,7 @@ class Grading:
         """W of 9.C.7.b.vi, by row and policy year less one."""
         limit = np.maximum(GRADED_BY_AGE - issue_ages[:, None], 0)
         e, g = np.minimum(self.e, limit), np.minimum(self.g, limit)
-        return np.clip((g + 1 - np.arange(1, AGES + 1)) / (g + 1 - e), 0.0, 1.0)
+        return np.asarray(np.clip((g + 1 - np.arange(1, AGES + 1)) / (g + 1 - e), 0.0, 1.0))
 
 
 def grading(credibility: float, d: int, e: int | None = None, g: int | None = None) -> Grading:

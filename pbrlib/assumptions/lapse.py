@@ -13,9 +13,11 @@ import pandas as pd
 from pbrlib.assumptions.risks import binomial
 from pbrlib.experience.cells import summed
 from pbrlib.experience.credibility import with_measures
-from pbrlib.inputs.rates import AGES, Entry, RateTable, TableSet, by_policy_year
+from pbrlib.inputs.rates import AGES, CRITERIA, Entry, RateTable, TableSet, by_policy_year
 from pbrlib.inputs.settings.assumptions import Lapse
-from pbrlib.inputs.settings.plans import Plan, TermPlan
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plans import Plan
+from pbrlib.manual.modeled import TERM_TO_100_GRADING_YEARS
 from pbrlib.numerics.normal import quantile
 from pbrlib.numerics.types import Floats
 
@@ -83,6 +85,52 @@ def margin_size(events: float, exposure: float, settings: Lapse) -> float:
     return min(max(size, settings.least_margin), settings.greatest_margin)
 
 
+def _term_to_100_weights(cells: pd.DataFrame, years: pd.DataFrame, settings: Lapse) -> Floats:
+    """9.D.5: from 0 in the last policy year of substantially credible experience to 1, five on."""
+    is_ulsg = years["product"] == "ulsg"
+    lapses = (
+        cells[cells["plan"].isin(years["plan"][is_ulsg])].groupby("policy_year")["events"].sum()
+    )
+    credible = max(lapses.index[lapses >= settings.substantial_lapses], default=0)
+    weights = ((years["policy_year"] - credible) / TERM_TO_100_GRADING_YEARS).clip(0.0, 1.0)
+    return np.asarray(weights * is_ulsg)
+
+
+def graded_to_term_to_100(
+    own: Floats, term_to_100: Floats, weights: Floats, lower_of_own: bool
+) -> Floats:
+    """With no cash value to pay, the lower rate is the more conservative."""
+    industry = np.minimum(own, term_to_100) if lower_of_own else term_to_100
+    return np.asarray(np.minimum((1 - weights) * own + weights * industry, 1.0))
+
+
+def ulsg_lapse_table(
+    policies: pd.DataFrame, rates: pd.DataFrame, table: TableSet | None, lower_of_own: bool
+) -> pd.DataFrame:
+    """The anticipated rate while the cash value is minimal, for each kind of life in force."""
+    kind = ["plan", *CRITERIA, "issue_age"]
+    rates = rates[rates["product"] == "ulsg"]
+    lives = (
+        policies.loc[policies["plan"].isin(rates["plan"]), kind].drop_duplicates().sort_values(kind)
+    )
+    rows = lives.merge(rates, on="plan")
+    rows = rows[rows["issue_age"] + rows["policy_year"] <= AGES]
+    published = np.zeros(0)
+    if table:
+        published = table.stacked()[
+            table.positions(rows), rows["issue_age"], rows["policy_year"] - 1
+        ]
+    own, weights = rows["anticipated"].to_numpy(), rows["term_to_100_weight"].to_numpy()
+    graded = graded_to_term_to_100(own, published, weights, lower_of_own)
+    columns = {
+        "with_cash_value": own,
+        "term_to_100": published,
+        "weight": weights,
+        "anticipated": graded,
+    }
+    return rows[[*kind, "policy_year"]].assign(**columns).dropna()
+
+
 def lapse_assumption(
     cells: pd.DataFrame, plans: Mapping[str, Plan], settings: Lapse, confidence: float
 ) -> LapseAssumption:
@@ -98,7 +146,7 @@ def lapse_assumption(
     z = bands["z_limited_fluctuation"]
     company = bands["ae_amount"].where(z > 0, 1.0)
     central = z * company + 1 - z
-    chosen = {"company": company, "central": central, "industry": 1.0}[settings.anticipated]
+    chosen = {"company": company, "central": central, "industry": 0 * z + 1}[settings.anticipated]
     counts = zip(bands["events"], bands["exposure"], strict=True)
     bands = bands.assign(
         company_ratio=company,
@@ -113,6 +161,7 @@ def lapse_assumption(
             for basis in ("company", "central", "anticipated")
         },
         margin=joined["margin"],
+        term_to_100_weight=_term_to_100_weights(cells, years, settings),
     )
     notices = [
         f"The study has no {product} lapses in {', '.join(empty['band'])}, so the industry rates "

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pbrlib.assumptions.claims import Cover
 from pbrlib.assumptions.grading import Grading, grading
 from pbrlib.assumptions.improvement import end_of, improvement_factor, start_of
 from pbrlib.assumptions.segments import SEGMENT
@@ -15,8 +16,6 @@ from pbrlib.inputs.published import sex_index
 from pbrlib.inputs.rates import AGES, TableSet, attained_ages
 from pbrlib.inputs.settings.assumptions import Mortality
 from pbrlib.manual import mortality as manual
-from pbrlib.numerics.elementary import power_each
-from pbrlib.numerics.sums import sum_along, total
 from pbrlib.numerics.types import Floats
 
 LIFE = [*SEGMENT, "age_basis", "issue_age"]
@@ -43,30 +42,17 @@ def _grading_of(pool: dict[Any, Any], settings: Mortality) -> Grading:
     return grading(pool["credibility"], pool["last_sufficient_year"], *elections)
 
 
-def _claims_value(rates: Floats, lives: pd.DataFrame, e: int, interest: float) -> float:
-    """The value, where grading begins, of the claims from then to each life's expiry."""
-    begins = np.clip(manual.GRADED_BY_AGE - lives["issue_age"].to_numpy(), 0, e)[:, None]
-    year = np.arange(AGES)
-    covered = (year >= begins) & (year < lives["coverage_years"].to_numpy()[:, None])
-    q = np.where(covered, np.minimum(np.nan_to_num(rates), 1.0), 0.0)
-    alive = np.cumprod(np.hstack([np.ones((len(q), 1)), 1 - q[:, :-1]]), axis=1)
-    discount = power_each(1 + interest, begins - year - 1)
-    return total(lives["face_amount"].to_numpy() * sum_along(alive * q * discount))
-
-
 def industry_scalar(
     company: Floats, industry: Floats, lives: pd.DataFrame, e: int, interest: float
 ) -> float:
-    """9.C.3.h: the least whole percent that lifts industry claims above the company's."""
-    a = _claims_value(company, lives, e, interest)
-    if a <= _claims_value(industry, lives, e, interest):
-        return 1.0
-    low, high = 100, int(100 * np.nanmax(company / np.where(industry > 0, industry, np.nan))) + 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        enough = _claims_value(industry * middle / 100, lives, e, interest) > a * (1 + 1e-12)
-        low, high = (low, middle) if enough else (middle, high)
-    return high / 100
+    """9.C.3.h, on the claims from where grading begins to each life's expiry."""
+    cover = Cover(
+        lives["face_amount"].to_numpy(),
+        np.clip(manual.GRADED_BY_AGE - lives["issue_age"].to_numpy(), 0, e),
+        lives["coverage_years"].to_numpy(),
+        np.full(len(lives), interest),
+    )
+    return cover.multiple_needed(industry, company)
 
 
 def _segment_rates(
@@ -119,6 +105,7 @@ def _segment_rates(
         "company_margin": company_margin,
         "industry_margin": industry_margin,
         "company_weight": weight,
+        "anticipated_with_margin": company_leg if graded.g else industry_leg,
         "prudent": weight * company_leg + (1 - weight) * industry_leg,
         "central_with_margin": np.minimum(central * (1 + company_margin), 1.0),
     }

@@ -53,14 +53,12 @@ def study(
         Path | None,
         Option(
             metavar="FILE",
-            help="A YAML file whose files.experience, study and tables apply; ./params.yaml if there is one.",
+            help="YAML with files.experience, study or tables; by default any ./params.yaml.",
         ),
     ] = None,
     anniversary_rule: Annotated[
         bool | None,
-        Option(
-            help="Whether a lapse dated on an anniversary belongs to the year just ended; yes unless set."
-        ),
+        Option(help="Put a lapse dated on an anniversary in the year just ended; on unless set."),
     ] = None,
 ) -> None:
     """Print an experience study as CSV. Needs no workspace."""
@@ -83,6 +81,7 @@ def study(
     warn(result.notes, "note")
     for trend in result.trends:
         say(
-            f"trend: {trend.basis} {trend.change:+.2%} a year (interval {trend.low:+.2%} to {trend.high:+.2%})"
+            f"trend: {trend.basis} {trend.change:+.2%} a year "
+            f"(interval {trend.low:+.2%} to {trend.high:+.2%})"
         )
     sys.stdout.write(as_csv(result.table))

@@ -64,7 +64,8 @@ def check() -> None:
     warn((note for table in checked.extracts.files.values() for note in table.notes), "note")
     warn(ingest.failures(ingest.findings(checked.extracts, settings)) + checked.notices)
     print(
-        f"The inputs are valid: {len(checked.extracts.frame('inforce')):,} policies at {settings.valuation_date}."
+        f"The inputs are valid: {len(checked.extracts.frame('inforce')):,} policies "
+        f"at {settings.valuation_date}."
     )
 
 
@@ -78,7 +79,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
     print(f"  {'':10}" + "".join(f"{title:>16}" for title in columns))
     for name, group in summary["groups"].items():
         amounts = (
-            "not run" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
+            "excluded" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
         )
         print(f"  {name:10}" + "".join(f"{amount:>16}" for amount in amounts))
 

@@ -9,10 +9,11 @@ import pandas as pd
 from pbrlib.experience.cells import EXPECTED, OBSERVED, summed
 from pbrlib.experience.credibility import with_measures
 from pbrlib.experience.study import study_cells
-from pbrlib.inputs.inforce import level_years
+from pbrlib.inputs.coverage import level_years
 from pbrlib.inputs.rates import TableSet
 from pbrlib.inputs.settings.assumptions import Study
-from pbrlib.inputs.settings.plans import Plan, TermPlan
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.tabular import Table
 
 _TYPES = {

@@ -75,7 +75,7 @@ def with_measures(cells: pd.DataFrame, confidence: float) -> pd.DataFrame:
         events, exposure = cells["events"].to_numpy(), cells["exposure"].to_numpy()
         low, high = score_interval(events, exposure, exposure, exposure, confidence)
         return cells.assign(**measures, rate_count_low=low, rate_count_high=high)
-    intervals = {}
+    intervals: dict[str, Floats] = {}
     for name, by_amount in (("ae_count", False), ("ae_amount", True)):
         actual, expected, b, c = _moments(cells, by_amount)
         low, high = score_interval(actual, expected, b, c, confidence)

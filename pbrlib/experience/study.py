@@ -80,7 +80,7 @@ def _column(name: str, source: Table, times: Sequence[str]) -> str:
     if known.get(folded(name)) not in choices:
         message = f"cannot group by this; choose from {', '.join(choices)}"
         raise InputError(Problem(message, source.file, value=name))
-    return known[folded(name)]
+    return str(known[folded(name)])
 
 
 def _with_numbers_in_order(table: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:

@@ -10,23 +10,20 @@ import pandas as pd
 from pbrlib.errors import InputError, Problem, Problems, setting_error
 from pbrlib.inputs import published
 from pbrlib.inputs.assets import read_assets
+from pbrlib.inputs.coverage import completed_years, coverage_years
 from pbrlib.inputs.experience import ON_REQUEST, read_experience, read_jump_cells
-from pbrlib.inputs.inforce import (
-    completed_years,
-    coverage_years,
-    level_years,
-    outside_table,
-    read_inforce,
-    with_plans,
-)
+from pbrlib.inputs.inforce import outside_table, read_inforce, with_plans
 from pbrlib.inputs.rate_files import load_sets
 from pbrlib.inputs.rates import Tables
 from pbrlib.inputs.settings.consistency import inconsistencies
 from pbrlib.inputs.settings.files import InputFile
 from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.plan_parts import TableNeed
+from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.tabular import Table
 from pbrlib.inputs.treasury import curve_on, read_treasury
-from pbrlib.inputs.valuation_rates import statutory_rates
+from pbrlib.inputs.treaties import total_ceded
+from pbrlib.inputs.valuation_rates import rate_table, read_corporate_yields, statutory_rates
 from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY, THRESHOLD_RATING
 from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
 
@@ -36,17 +33,25 @@ class Extracts:
     files: dict[str, Table]
     """By name under the ``files`` setting. An optional file that is not given is absent."""
     tables: Tables
+    valuation_rates: pd.DataFrame
+    notices: list[str]
 
     def frame(self, name: str) -> pd.DataFrame:
         return self.files[name].frame
 
 
+def _table_needs(plan: Plan, name: str, settings: Settings) -> Iterator[TableNeed]:
+    yield from (
+        need._replace(setting=f"plans.{name}.{need.setting}") for need in plan.table_needs()
+    )
+    yield TableNeed(settings.mortality.industry_set, "mortality.industry_rates")
+    if plan.product == "ulsg" and settings.lapse.term_to_100_table:
+        yield TableNeed(settings.lapse.term_to_100_table, "lapse.term_to_100_table")
+
+
 def _table_sets(settings: Settings) -> Iterator[tuple[str, str]]:
-    yield settings.mortality.industry_set, "mortality.industry_rates"
     for name, plan in settings.plans.items():
-        yield plan.valuation_table, f"plans.{name}.valuation_table"
-        if plan.post_level:
-            yield plan.post_level.premium_table, f"plans.{name}.post_level.premium_table"
+        yield from (need[:2] for need in _table_needs(plan, name, settings))
 
 
 def _readers(
@@ -73,6 +78,7 @@ def _readers(
         "default_costs": published.read_default_costs,
         "historical_improvement": published.read_historical_improvement,
         "future_improvement": published.read_future_improvement,
+        "corporate_yields": read_corporate_yields,
         "post_level_lapses": lambda path, file: read_jump_cells(path, file.path, file),
     }
 
@@ -81,35 +87,29 @@ def _rate_gaps(inforce: Table, tables: Tables, settings: Settings) -> Iterator[P
     for name, plan in settings.plans.items():
         own = replace(inforce, frame=inforce.frame[inforce.frame["plan"] == name])
         last = coverage_years(own.frame, settings.plans)
-        needs = [
-            (plan.valuation_table, np.ones_like(last)),
-            (settings.mortality.industry_set, np.ones_like(last)),
-        ]
-        if plan.post_level:
-            needs.append(
-                (plan.post_level.premium_table, level_years(own.frame, settings.plans) + 1)
-            )
         reported: set[int | None] = set()
-        for table_set, first in needs:
-            found = [
-                p
-                for p in outside_table(own, tables[table_set], first, last)
-                if p.row not in reported
-            ]
-            reported.update(problem.row for problem in found)
-            yield from found
+        for need in _table_needs(plan, name, settings):
+            gaps = outside_table(own, tables[need.name], np.full_like(last, need.first_year), last)
+            yield from (problem for problem in gaps if problem.row not in reported)
+            reported.update(problem.row for problem in gaps)
         if plan.valuation_table.startswith("2001_cso"):
             late = own.frame["issue_date"].dt.year >= FIRST_YEAR_OF_2017_CSO
             message = "the plan uses the 2001 CSO, but issues from 2020 need the 2017 CSO (3.C.1.b)"
             yield from own.problems(late, "issue_date", message)
 
 
-def _policy_problems(inforce: Table, settings: Settings) -> Iterator[Problem]:
-    rates = statutory_rates(inforce.frame, settings.plans, settings.npr)
+def _policy_problems(
+    inforce: Table, known_rates: pd.DataFrame, settings: Settings
+) -> Iterator[Problem]:
+    rates = statutory_rates(inforce.frame, settings.plans, known_rates)
     unrated = rates["rate"].isna() & ~rates.duplicated(["band", "issue_year"])
     message = "add the rate for {issue_year} to npr.valuation_rates.{band} in params.yaml"
     yield from replace(inforce, frame=inforce.frame.join(rates)).problems(
         unrated, "issue_date", message
+    )
+    over = total_ceded(inforce.frame, settings.reinsurance) > 1 + 1e-9
+    yield from inforce.problems(
+        over, "face_amount", "the treaties in params.yaml cede more than all of it"
     )
     remaining = coverage_years(inforce.frame, settings.plans) - completed_years(
         inforce.frame, settings.valuation_date
@@ -153,10 +153,12 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
         tables = load_sets(_table_sets(settings), settings.tables, root)
     except InputError as error:
         problems.extend(error.problems)
+    yields = files.get("corporate_yields")
+    rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)
     if inforce := files.get("inforce"):
-        problems.extend(_policy_problems(inforce, settings))
+        problems.extend(_policy_problems(inforce, rates, settings))
         problems.extend(_rate_gaps(inforce, tables, settings) if tables else ())
     for name in sorted({"inforce", "experience"} & files.keys()):
         problems.extend(_class_problems(files[name], settings))
     problems.extend(_credit_problems(files, settings))
-    return Extracts(files, tables)
+    return Extracts(files, tables, rates, notices)

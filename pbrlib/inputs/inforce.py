@@ -5,16 +5,16 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from pbrlib.errors import InputError, Problem, Problems
+from pbrlib.inputs import product_columns
+from pbrlib.inputs.coverage import completed_years, coverage_years
 from pbrlib.inputs.grid import folded
 from pbrlib.inputs.rates import AGES, TableSet
 from pbrlib.inputs.settings.files import InputFile
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.tabular import Field, Table, grid_for, literal, typed
-from pbrlib.numerics.dates import as_dates, completed_months
 from pbrlib.numerics.types import Ints
 
 POLICY_ID = Field("policy_id", "text", "Text; leading zeros are kept.", unique=True)
@@ -56,7 +56,7 @@ FIELDS = (
     ),
     RISK_CLASS,
     RATING,
-    Field("flat_extra", "number", "Not modelled: anything but 0 is refused.", default=""),
+    *product_columns.FIELDS,
 )
 
 
@@ -72,26 +72,6 @@ def with_plans(table: Table, plans: Mapping[str, Plan], problems: Problems) -> T
     frame = table.frame.assign(plan=names.astype("str"))[names.notna()]
     bases = frame["plan"].map({name: plan.age_basis for name, plan in plans.items()})
     return replace(table, frame=frame.assign(age_basis=bases.astype("str")))
-
-
-def per_plan(policies: pd.DataFrame, values: Mapping[str, float]) -> np.ndarray:
-    """Each policy's value of something that is set by plan."""
-    return np.array(list(values.values()))[pd.Index(list(values)).get_indexer(policies["plan"])]
-
-
-def level_years(policies: pd.DataFrame, plans: Mapping[str, Plan]) -> Ints:
-    return per_plan(policies, {name: plan.level_years for name, plan in plans.items()})
-
-
-def coverage_years(policies: pd.DataFrame, plans: Mapping[str, Plan]) -> Ints:
-    """Policy years from issue to expiry."""
-    expiry = {name: p.post_level.expiry_age if p.post_level else 0 for name, p in plans.items()}
-    to_expiry = per_plan(policies, expiry) - policies["issue_age"].to_numpy()
-    return np.asarray(np.maximum(level_years(policies, plans), to_expiry))
-
-
-def completed_years(policies: pd.DataFrame, on: date) -> Ints:
-    return completed_months(as_dates(policies["issue_date"]), as_dates(on)) // 12
 
 
 def outside_table(table: Table, rates: TableSet, first: Ints, last: Ints) -> list[Problem]:
@@ -113,6 +93,7 @@ def read_inforce(
 ) -> Table:
     """The sound rows. What is wrong with each other row is added to ``problems``."""
     grid = grid_for(path, file.path, FIELDS, file)
+    problems.extend(product_columns.unmodelled(grid))
     if not len(grid.rows):
         raise InputError(Problem("there are no policies in this file", file.path))
     table = with_plans(typed(grid, FIELDS, file, problems), plans, problems)
@@ -120,14 +101,12 @@ def read_inforce(
     future = (frame["issue_date"] > pd.Timestamp(valuation_date)).to_numpy()
     expired = completed_years(frame, valuation_date) >= coverage_years(frame, plans)
     beyond = frame["issue_age"].to_numpy() + coverage_years(frame, plans) > AGES
-    fee = per_plan(frame, {name: plan.policy_fee for name, plan in plans.items()})
     for bad, column, message in (
         (future, "issue_date", f"is after the valuation date, {valuation_date}"),
         (expired, "issue_date", "a {plan} policy issued then has expired by the valuation date"),
         (beyond, "issue_age", "this age is outside the table: the policy would run past age 121"),
-        (frame["annual_premium"] <= fee, "annual_premium", "must exceed the plan's policy fee"),
-        (frame["flat_extra"].fillna(0) != 0, "flat_extra", "flat extras are not modelled"),
     ):
         problems.extend(table.problems(bad, column, message))
     frame = frame.assign(premium_mode=frame["premium_mode"].astype("int64"))
-    return replace(table, frame=frame.drop(columns="flat_extra")[~(future | expired | beyond)])
+    table = replace(table, frame=frame[~(future | expired | beyond)])
+    return product_columns.with_product_values(table, plans, valuation_date, problems)

@@ -35,7 +35,7 @@ def _between(column: str, least: float, most: float, text: str) -> Check:
 
 def _inforce_suite(totals: ControlTotals) -> Iterator[Check]:
     yield _between("face_amount", 1e3, 5e7, "Face amounts are from $1,000 to $50 million")
-    yield _between("premium_per_1000", 0.1, 300, "Premiums are from $0.10 to $300 per $1,000")
+    yield _between("premium_per_1000", 0.1, 300, "Any premium is from $0.10 to $300 per $1,000")
     yield _between("issue_age", 0, 85, "Issue ages are at most 85")
     yield _between("issue_year", 2017, 9999, "Policies were issued under VM-20, from 2017")
     if totals.policies is not None:
@@ -98,7 +98,9 @@ def inforce_findings(
     file: str, policies: pd.DataFrame, totals: ControlTotals
 ) -> list[list[object]]:
     frame = policies[["face_amount", "annual_premium", "issue_age"]].assign(
-        premium_per_1000=1000 * policies["annual_premium"] / policies["face_amount"],
+        premium_per_1000=1000
+        * policies["annual_premium"].replace(0, float("nan"))
+        / policies["face_amount"],
         issue_year=policies["issue_date"].dt.year,
     )
     return list(_findings(file, frame, list(_inforce_suite(totals))))

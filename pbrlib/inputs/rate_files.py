@@ -151,7 +151,7 @@ def load_table(source: TableSource, root: Path) -> RateTable:
 
 def load_set(name: str, sources: Sequence[TableSource], root: Path) -> TableSet:
     problems = Problems()
-    entries = []
+    entries: list[Entry] = []
     for s in sources:
         with problems.gather():
             criteria = (s.sex or "", s.smoker or "", s.age_basis or "", s.risk_class or "")

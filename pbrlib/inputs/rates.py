@@ -31,7 +31,7 @@ class RateTable:
 
 def attained_ages(issue_ages: Ints) -> Ints:
     """By row and policy year less one, held at the last age."""
-    return np.minimum(issue_ages[:, None] + np.arange(AGES), LAST_AGE)
+    return np.asarray(np.minimum(issue_ages[:, None] + np.arange(AGES), LAST_AGE))
 
 
 def select_and_ultimate(select: Floats, ultimate: Floats) -> Floats:

@@ -25,6 +25,7 @@ _REQUIRED = {
     "inputs/future_improvement": "sex attained_age projection_year unloaded loaded",
     "inputs/post_level_lapses": "premium_jump exposure_amount lapse_amount",
     "inputs/table_rates": f"set {_LIFE} age_basis table issue_age policy_year rate",
+    "inputs/valuation_rates": "band issue_year rate",
     "inputs/tables": "set table sha256",
     "inputs/files": "file sha256",
     "inputs/scenario_files": "file sha256",
@@ -41,6 +42,7 @@ _REQUIRED = {
     "industry company central anticipated prudent central_with_margin",
     "assumptions/lapse_bands": f"product band {_SUMS} margin",
     "assumptions/lapse_rates": "plan policy_year band industry company central anticipated margin",
+    "assumptions/ulsg_lapse_rates": "plan issue_age policy_year term_to_100 weight anticipated",
     "assumptions/shock_fit": "premium_jump actual fitted",
     "assumptions/expenses": "plan item anticipated prudent",
     "assumptions/risks": "risk applies_to distribution period median",
@@ -51,22 +53,26 @@ _REQUIRED = {
     "scenarios/percentiles": f"set {_FAN}",
     "projection/lapse_margins": "plan band margin direction effect_if_up effect_if_down",
     "projection/prudent_lapse_rates": "plan policy_year band anticipated margin direction prudent",
-    "projection/starting_assets": "product strategy iteration starting_assets dr sr",
+    "projection/starting_assets": "product strategy component iteration starting_assets reserve",
     "projection/scenario_reserves": "product scenario reserve",
     "projection/cash_flows": "product year premiums death_benefits earned_rate assets",
     "projection/exclusion_test": "product scenario pattern reserve",
+    "npr/npr": "policy_id plan product npr deferred_premium coinsurance_credit yrt_credit",
+    "sensitivities/sensitivities": "product kind item change material",
     "results/policy_reserves": "policy_id plan npr reserve",
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",
     "simplified/risk_margins": "product risk margin prorated_margin",
 }
 _TYPES = {
-    "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file input check "
+    "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file "
+    "input check "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
-    "applies_to distribution period pattern series strategy",
+    "applies_to distribution period pattern series strategy component "
+    "death_benefit_option dividend_option kind material",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
-    "grading_s grading_m grading_z grading_e grading_g",
+    "issue_year grading_s grading_m grading_z grading_e grading_g",
     "bool": "stand_in passed rider",
     "datetime64[s]": "issue_date termination_date maturity_date date",
 }

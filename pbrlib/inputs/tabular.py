@@ -280,7 +280,7 @@ def typed(
         sound &= ~bad
         filler = {"integer": 0, "text": "", "code": ""}.get(spec.kind)
         filled = [filler if value is None else value for value in parsed]
-        columns[spec.name] = pd.array(filled, dtype=_DTYPES[spec.kind]).take(positions)
+        columns[spec.name] = pd.Series(filled, dtype=_DTYPES[spec.kind]).array.take(positions)
     others = {name: i for i, name in enumerate(grid.header) if name and i not in places.values()}
     if keep_others:
         for name in others.keys() - columns.keys():

@@ -4,7 +4,7 @@ A record covers one policy segment in one calendar year.
 """
 
 from collections.abc import Collection
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +36,7 @@ EXTRA_FIELDS = (
 
 
 def _record(line: str) -> dict[str, str]:
-    item = ["", *(line[a:b].strip() for a, b in zip(_STARTS, _STARTS[1:], strict=False))]
+    item = ["", *(line[a:b].strip() for a, b in pairwise(_STARTS))]
     cause = item[28].zfill(2) if item[28] else ""
     consistent = item[21] == ("0" if cause else "1")
     return {

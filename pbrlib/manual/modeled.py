@@ -1,9 +1,13 @@
 """Prescribed terms of the modeled reserves: VM-20 Sections 4 to 7 and 9.F, 2024 edition."""
 
+# 2.A
+CATEGORIES = {"term": "term", "ulsg": "ulsg", "par_wl": "all_other", "accum_ul": "all_other"}
 # 4.A.1
 DETERMINISTIC_SCENARIO = 12
 # 5.D
 CTE_LEVEL = 0.70
+# 6.A.1.a.ii and iii
+EXCLUSION_RENEWAL_YEARS = 3
 # 6.A.2.a
 BASELINE_SCENARIO = 9
 EXCLUSION_RATIO_LIMIT = 0.06
@@ -13,6 +17,8 @@ COLLAR = 0.02
 ALTERNATIVE_STRATEGY = ((3, 0.5), (6, 0.5))
 # 7.H.4
 DEFICIENCY_DISCOUNT_MULTIPLE = 1.05
+# 9.D.5
+TERM_TO_100_GRADING_YEARS = 5
 # 9.F.1.b, 9.F.1.c and 9.F.8.c: the weight on today's market in years 1, 2, 3, and 4 and after.
 CURRENT_MARKET_WEIGHT = (1.0, 2 / 3, 1 / 3, 0.0)
 # 9.F.1.b

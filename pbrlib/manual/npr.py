@@ -1,7 +1,6 @@
 """Prescribed terms of the net premium reserve: VM-20 Section 3, 2024 edition."""
 
 from pbrlib.numerics.jit import kernel
-from pbrlib.numerics.sums import round_half_up
 
 # 3.B.4.a
 FIRST_YEAR_ALLOWANCE_PER_DOLLAR = 2.50 / 1000
@@ -10,13 +9,15 @@ POST_SHOCK_PREMIUM_LIMIT = 1.35
 # 3.B.4.b.ii
 EARLY_PREMIUM_SHARE = 0.90
 EARLY_PREMIUM_LAST_YEAR = 5
+# 3.B.5.c.i.3 and 3.B.5.d.iii; z is the first-year allowance above.
+RENEWAL_ALLOWANCE_SHARE = 0.10
+RENEWAL_ALLOWANCE_LAST_YEAR = 5
+# 3.C.3.c.ii
+UNFUNDED_LAPSE, FUNDED_LAPSE = 0.01, 0.005
+# 3.B.6, by way of VM-A-820: the premium period of the plan that limits the CRVM allowance.
+CRVM_LIMIT_YEARS = 19
 # 3.C.1.b
 FIRST_YEAR_OF_2017_CSO = 2020
-
-
-def term_interest(statutory_rate: float) -> float:
-    """3.C.2.b, from the rate of 3.C.2.a."""
-    return min(round(statutory_rate + 0.015, 10), round_half_up(1.25 * statutory_rate, 0.0025))
 
 
 @kernel

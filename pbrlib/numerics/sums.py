@@ -20,7 +20,7 @@ def mean(values: ArrayLike) -> float:
 
 def sum_along(values: Floats, axis: int = -1) -> Floats:
     """Sums from first to last along one axis."""
-    return np.take(np.cumsum(values, axis=axis), -1, axis=axis)
+    return np.asarray(np.take(np.cumsum(values, axis=axis), -1, axis=axis))
 
 
 def round_half_up(value: float, step: float) -> float:

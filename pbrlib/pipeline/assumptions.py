@@ -4,15 +4,16 @@ from dataclasses import asdict
 
 from pbrlib.assumptions.derive import Studies, derive_assumptions
 from pbrlib.assumptions.expenses import expense_table
+from pbrlib.assumptions.lapse import ulsg_lapse_table
 from pbrlib.pipeline.job import Job
 
 
 def run(job: Job) -> None:
-    settings = job.settings
+    settings, policies, tables = job.settings, job.frame("inforce"), job.tables()
     derived = derive_assumptions(
         Studies(job.frame("mortality_cells"), job.frame("lapse_cells")),
-        job.frame("inforce"),
-        job.tables(),
+        policies,
+        tables,
         job.frame("historical_improvement"),
         job.frame("post_level_lapses"),
         settings,
@@ -23,6 +24,12 @@ def run(job: Job) -> None:
         mortality_rates=derived.mortality.rates,
         lapse_bands=derived.lapse.bands,
         lapse_rates=derived.lapse.rates,
+        ulsg_lapse_rates=ulsg_lapse_table(
+            policies,
+            derived.lapse.rates,
+            tables.get(settings.lapse.term_to_100_table or ""),
+            settings.rules.ulsg_lapse_is_lower_of_own,
+        ),
         shock_curve=derived.shock_curve and derived.shock_curve.model_dump(),
         shock_fit=derived.shock_fit,
         expenses=expense_table(settings.plans, settings.expenses),

@@ -39,4 +39,4 @@ def check(root: Path, settings: Settings) -> Checked:
     derived = derive_assumptions(
         studies, extracts.frame("inforce"), tables, improvement, jumps, settings
     )
-    return Checked(extracts, derived, notices + derived.notices)
+    return Checked(extracts, derived, extracts.notices + notices + derived.notices)

@@ -36,6 +36,7 @@ def run(job: Job) -> None:
     problems.raise_any()
     frames = {"experience": pd.DataFrame(), "post_level_lapses": pd.DataFrame(columns=JUMP_COLUMNS)}
     frames |= {name: table.frame for name, table in extracts.files.items()}
+    frames.pop("corporate_yields", None)
     for name in ("inforce", "experience"):
         frames[name] = frames[name].reset_index(names="row")
     imported = [
@@ -50,6 +51,7 @@ def run(job: Job) -> None:
     found = findings(extracts, settings)
     job.write(
         **frames,
+        valuation_rates=extracts.valuation_rates,
         table_rates=tables_frame(extracts.tables),
         tables=provenance.table_index(extracts.tables),
         files=provenance.file_hashes(job.root, read),
@@ -57,5 +59,5 @@ def run(job: Job) -> None:
         sources=provenance.sources(extracts, settings),
         findings=found,
         notes=[note for table in extracts.files.values() for note in table.notes],
-        notices=failures(found),
+        notices=failures(found) + extracts.notices,
     )

@@ -1,19 +1,23 @@
 """Project each segment for its deterministic and stochastic reserves and the exclusion test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Assumptions
+from pbrlib.inputs.settings.model import Settings
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.sums import sum_along, total
 from pbrlib.pipeline.job import Job
 from pbrlib.pipeline.model import stacked, stored_assumptions, stored_segments
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS
+from pbrlib.reserves.aggregation import aggregates
 from pbrlib.reserves.lapse_margins import directions_from
-from pbrlib.reserves.modeled import Modeled, modeled_reserves
+from pbrlib.reserves.modeled import Deterministic, Modeled, Stochastic
+from pbrlib.reserves.outcome import Outcome, outcome
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.prescribed import NAMES
@@ -28,43 +32,31 @@ def _by_year(run: Projection) -> pd.DataFrame:
     )
 
 
-def _tables(result: Modeled) -> dict[str, pd.DataFrame]:
-    reserves = result.final.scenario_reserves
+def _tables(modeled: Modeled, result: Outcome) -> dict[str, pd.DataFrame]:
+    solved: dict[str, Mapping[str, Deterministic | Stochastic]] = {"dr": modeled.deterministic}
+    reserves = np.zeros(0)
+    if result.sr is not None:
+        solved["sr"], reserves = (
+            modeled.stochastic,
+            modeled.stochastic[result.strategy].scenario_reserves,
+        )
     iterations = [
-        (strategy, number, step.starting_assets, step.dr, step.sr.value)
-        for strategy, steps in result.iterations.items()
-        for number, step in enumerate(steps, 1)
+        (component, strategy, number, *step)
+        for component, by_strategy in solved.items()
+        for strategy, own in by_strategy.items()
+        for number, step in enumerate(own.steps, 1)
     ]
+    tested = {"pattern": NAMES, "reserve": modeled.ratio_test.reserves - result.yrt_credit}
     return {
         "starting_assets": pd.DataFrame(
-            iterations, columns=["strategy", "iteration", "starting_assets", "dr", "sr"]
+            iterations, columns=["component", "strategy", "iteration", "starting_assets", "reserve"]
         ),
         "scenario_reserves": pd.DataFrame(
             {"scenario": np.arange(1, len(reserves) + 1), "reserve": reserves}
         ),
-        "cash_flows": _by_year(result.final.deterministic),
-        "exclusion_test": pd.DataFrame(
-            {
-                "scenario": np.arange(1, len(NAMES) + 1),
-                "pattern": NAMES,
-                "reserve": result.exclusion_test.reserves,
-            }
-        ),
-    }
-
-
-def _figures(segment: Segment, result: Modeled) -> dict[str, object]:
-    final, policies = result.final, result.policies
-    return {
-        "dr": final.dr,
-        "dr_direct_iteration": result.dr_direct_iteration,
-        "sr": final.sr.value,
-        "sr_standard_error": final.sr.standard_error,
-        "sert_ratio": result.exclusion_test.ratio,
-        "strategy": result.strategy,
-        "starting_assets": final.starting_assets,
-        "pimr": segment.pimr,
-        "post_level_profits_removed": total(policies.reserves - policies.whole),
+        "cash_flows": _by_year(modeled.deterministic[result.strategy].projection),
+        "exclusion_test": pd.DataFrame({"scenario": np.arange(1, len(NAMES) + 1), **tested}),
+        "lapse_margins": modeled.lapse_margins,
     }
 
 
@@ -74,34 +66,51 @@ def _prudent_lapses(assumptions: Assumptions, margins: pd.DataFrame) -> pd.DataF
     return rates.merge(margins[["plan", "band", "direction"]], on=["plan", "band"])
 
 
-def _notices(segment: Segment, result: Modeled) -> Iterator[str]:
-    held, needed = total(segment.bonds["book_value"]), result.final.starting_assets
-    if needed > held:
+def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
+    name, election = segment.product, segment.settings.reserves.exclusions.get(segment.product)
+    if election and result.sr is not None:
+        yield f"{name} does not pass the elected stochastic exclusion test, so its SR is computed."
+    if election and election.deterministic and result.dr is not None:
+        yield f"{name} is not excluded from the DR: it must pass both exclusion tests (6.B)."
+    held = total(segment.bonds["book_value"])
+    if result.starting_assets > held:
         source = "its bonds are scaled up" if held else "they start as cash"
-        yield f"{segment.product} needs ${needed:,.0f} of starting assets and the file has ${held:,.0f}, so {source}."
+        yield (
+            f"{name} needs ${result.starting_assets:,.0f} of starting assets and the file has "
+            f"${held:,.0f} for it, so {source}."
+        )
+
+
+def _side(valued: Mapping[str, tuple[Modeled, Outcome]], settings: Settings) -> dict[str, object]:
+    return {
+        "groups": {product: asdict(result) for product, (_, result) in valued.items()},
+        "aggregates": [asdict(a) for a in aggregates(settings.reserves.aggregation_groups, valued)],
+    }
 
 
 def run(job: Job) -> None:
-    assumptions = stored_assumptions(job)
-    exclusion, stochastic = (
-        read_stored(job.inputs[name]) for name in ("exclusion_set", "stochastic_set")
-    )
-    figures, margins = {}, []
-    tables: dict[str, dict[str, pd.DataFrame]] = {}
-    notices: list[str] = []
+    assumptions, npr = stored_assumptions(job), job.frame("npr")
+    sets = read_stored(job.inputs["exclusion_set"]), read_stored(job.inputs["stochastic_set"])
+    after: dict[str, tuple[Modeled, Outcome]] = {}
+    before: dict[str, tuple[Modeled, Outcome]] = {}
     for segment in stored_segments(job):
-        workers = Workers(job.threads, label=f"{segment.product}: stochastic reserve")
-        result = modeled_reserves(segment, assumptions, exclusion, stochastic, workers)
-        figures[segment.product], tables[segment.product] = (
-            _figures(segment, result),
-            _tables(result),
-        )
-        margins.append(result.lapse_margins)
-        notices.extend(_notices(segment, result))
+        product, policies = segment.product, npr[npr["product"] == segment.product]
+        workers = Workers(job.threads, label=f"{product}: stochastic reserve")
+        net = gross = Modeled(segment, assumptions, *sets, workers)
+        if segment.cessions:
+            gross = Modeled(segment.before_reinsurance(), assumptions, *sets, workers)
+        after[product] = net, outcome(net, policies, after_reinsurance=True)
+        before[product] = gross, outcome(gross, policies, after_reinsurance=False)
+    tables = stacked({product: _tables(*pair) for product, pair in after.items()})
+    sides = {"after": _side(after, job.settings)}
+    sides["before"] = _side(before, job.settings) if job.settings.reinsurance else sides["after"]
     job.write(
-        modeled=figures,
-        **stacked(tables),
-        lapse_margins=pd.concat(margins),
-        prudent_lapse_rates=_prudent_lapses(assumptions, pd.concat(margins)),
-        notices=notices,
+        modeled=sides,
+        **tables,
+        prudent_lapse_rates=_prudent_lapses(assumptions, tables["lapse_margins"]),
+        notices=[
+            notice
+            for modeled, result in after.values()
+            for notice in _notices(modeled.segment, result)
+        ],
     )

@@ -1,44 +1,114 @@
-"""The net premium reserve, the minimum reserve, and each policy's share."""
+"""The minimum reserve, and each policy's share of it."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from pbrlib.manual.modeled import CATEGORIES
 from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
 from pbrlib.pipeline.job import Job
-from pbrlib.reserves.minimum import allocated, minimum_reserve
-from pbrlib.reserves.npr import net_premium_reserves
+from pbrlib.reserves.collar import within_collar
+from pbrlib.reserves.minimum import Components, allocated, minimum_reserves
 
-_DOLLARS = [
-    "npr",
-    "deferred_premium",
-    "opening_reserve",
-    "net_premium",
-    "closing_reserve",
-    "npr_before_floor",
-    "npr_floor",
-]
+Groups = dict[str, dict[str, Any]]
 
 
-def run(job: Job) -> None:
-    settings, policies = job.settings, job.frame("inforce")
-    steps = net_premium_reserves(policies, settings, job.tables())
-    steps[_DOLLARS] = steps[_DOLLARS].round(2) + 0.0
-    product = policies["plan"].map({name: plan.product for name, plan in settings.plans.items()})
-    reserve = np.full(len(policies), np.nan)
-    groups = {}
-    for name, modeled in job.json("modeled").items():
-        rows = (product == name).to_numpy()
-        npr, face = steps["npr"].to_numpy()[rows], policies["face_amount"].to_numpy()[rows]
-        deferred = total(steps["deferred_premium"][rows])
-        minimum = minimum_reserve(total(npr), deferred, modeled["dr"], modeled["sr"])
-        reserve[rows] = npr + allocated(minimum.reserve - total(npr), npr if npr.any() else face)
-        groups[name] = {
-            "policies": int(rows.sum()),
-            "face_amount": total(face),
-            "npr": total(npr),
-            "deferred_premium": deferred,
-            **modeled,
+def _with_minimum(side: dict[str, Any]) -> Groups:
+    components = {
+        name: Components(g["npr"], g["deferred_premium"], g["dr"], g["sr"])
+        for name, g in side["groups"].items()
+    }
+    offsets = {CATEGORIES[a["products"][0]]: a["offset"] for a in side["aggregates"] if a["counts"]}
+    return {
+        name: {
+            **side["groups"][name],
             "minimum_reserve": minimum.reserve,
             "binding": minimum.binding,
         }
-    front = policies[["policy_id", "plan"]].assign(npr=steps["npr"], reserve=reserve.round(2))
-    job.write(policy_reserves=front.join(steps.drop(columns="npr")), groups=groups)
+        for name, minimum in minimum_reserves(components, offsets).items()
+    }
+
+
+def _policy_shares(groups: Groups, products: "pd.Series[str]", npr: Floats, face: Floats) -> Floats:
+    reserve = np.full(len(npr), np.nan)
+    for name, group in groups.items():
+        rows = (products == name).to_numpy()
+        weights = npr[rows] if npr[rows].any() else face[rows]
+        reserve[rows] = npr[rows] + allocated(group["minimum_reserve"] - group["npr"], weights)
+    return np.asarray(np.round(reserve, 2) + 0.0)
+
+
+def _collar(groups: Groups) -> dict[str, Any]:
+    modeled = [group for group in groups.values() if group["dr"] is not None]
+    assets = total([group["starting_assets"] - group["pimr"] for group in modeled])
+    reserve = total([group["modeled_reserve"] for group in modeled])
+    net_npr = total([group["npr"] - group["deferred_premium"] for group in modeled])
+    return {
+        "assets_less_pimr": assets,
+        "modeled_reserve": reserve,
+        "within": within_collar(assets, reserve, net_npr),
+    }
+
+
+def _notices(job: Job, collar: dict[str, Any]) -> Iterator[str]:
+    settings = job.settings
+    if not collar["within"]:
+        yield (
+            f"Starting assets of ${collar['assets_less_pimr']:,.0f} are outside the collar around the "
+            f"modeled reserve of ${collar['modeled_reserve']:,.0f}. See VM-20 7.D.3."
+        )
+    if settings.reserves.materiality is None:
+        yield "reserves.materiality is not set (2.H), so sensitivities are not judged."
+    if settings.rules.year != settings.valuation_date.year:
+        year, edition = settings.valuation_date.year, settings.rules.year
+        yield f"This {year} valuation is made under the {edition} edition of VM-20."
+
+
+def _sum(groups: Groups) -> float:
+    return total([group["minimum_reserve"] for group in groups.values()])
+
+
+def run(job: Job) -> None:
+    steps, face, modeled = (
+        job.frame("npr"),
+        job.frame("inforce")["face_amount"].to_numpy(),
+        job.json("modeled"),
+    )
+    after, before = _with_minimum(modeled["after"]), _with_minimum(modeled["before"])
+    products, gross = steps["product"], steps["npr"].to_numpy()
+    net = gross - steps["coinsurance_credit"].to_numpy() - steps["yrt_credit"].to_numpy()
+    shares = steps[["policy_id", "plan", "npr"]].assign(
+        reserve=_policy_shares(after, products, net, face),
+        reserve_before_reinsurance=_policy_shares(before, products, gross, face),
+    )
+    categories = dict.fromkeys(CATEGORIES[name] for name in after)
+    groups = {
+        name: {
+            "policies": int((products == name).sum()),
+            "face_amount": total(face[products == name]),
+            **group,
+            "before_reinsurance": {
+                key: before[name][key]
+                for key in ("npr", "dr", "sr", "sert_ratio", "minimum_reserve", "binding")
+            },
+        }
+        for name, group in after.items()
+    }
+    collar = _collar(after)
+    job.write(
+        policy_reserves=shares.join(steps.drop(columns=["policy_id", "plan", "npr"])),
+        minimum={
+            "minimum_reserve": _sum(after),
+            "minimum_reserve_before_reinsurance": _sum(before),
+            "categories": {
+                c: _sum({n: g for n, g in after.items() if CATEGORIES[n] == c}) for c in categories
+            },
+            "groups": groups,
+            "aggregates": modeled["after"]["aggregates"],
+            "collar": collar,
+        },
+        notices=list(_notices(job, collar)),
+    )

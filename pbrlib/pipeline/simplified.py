@@ -8,7 +8,6 @@ import pandas as pd
 from pbrlib import __version__
 from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.numerics.parallel import Workers
-from pbrlib.numerics.sums import total
 from pbrlib.pipeline.job import Job
 from pbrlib.pipeline.model import stacked, stored_assumptions, stored_segments
 from pbrlib.reserves.cte import cte
@@ -17,20 +16,22 @@ from pbrlib.simplified.method1 import method1
 from pbrlib.simplified.valuation import Runner
 
 SUMMARY_FORMAT = 1
-_NOTICES = ("ingest", "experience", "assumptions", "scenarios", "projection")
+_NOTICES = ("ingest", "experience", "assumptions", "scenarios", "npr", "projection", "reserves")
 
 
 def _in_cents(value: Any, key: str = "") -> Any:
     """Dollars to the cent. Ratios keep their digits."""
-    if key in ("ae_ratios", "sert_ratio", "percentile") or key.startswith("pct_"):
+    if key in ("ae_ratios", "percentile") or key.startswith(("pct_", "sert_")):
         return value
     if isinstance(value, dict):
         return {name: _in_cents(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_in_cents(item) for item in value]
     return round(value, 2) + 0.0 if isinstance(value, float) else value
 
 
-def _summary(job: Job, groups: dict[str, Any], notices: list[str]) -> dict[str, Any]:
-    sources, groups = job.frame("sources"), _in_cents(groups)
+def _summary(job: Job, reserves: dict[str, Any], notices: list[str]) -> dict[str, Any]:
+    sources = job.frame("sources")
     earlier = [notice for stage in _NOTICES for notice in job.json(f"{stage}_notices")]
     return {
         "format": SUMMARY_FORMAT,
@@ -39,17 +40,17 @@ def _summary(job: Job, groups: dict[str, Any], notices: list[str]) -> dict[str, 
         "synthetic": job.settings.company.synthetic,
         "stand_ins": sorted(set(sources["input"][sources["stand_in"]])),
         "valuation_date": job.settings.valuation_date.isoformat(),
-        "minimum_reserve": round(total([group["minimum_reserve"] for group in groups.values()]), 2),
-        "groups": groups,
+        "edition": job.settings.rules.year,
+        **_in_cents(reserves),
         "notices": earlier + notices,
     }
 
 
 def run(job: Job) -> None:
-    settings, assumptions, groups = (
+    settings, assumptions, minimum = (
         job.settings.simplified,
         stored_assumptions(job),
-        job.json("groups"),
+        job.json("minimum"),
     )
     stochastic = read_stored(job.inputs["stochastic_set"])
     deterministic = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
@@ -60,7 +61,7 @@ def run(job: Job) -> None:
     counts = sorted({count for count in settings.method1_counts if count <= len(stochastic)})
     tables: dict[str, dict[str, pd.DataFrame]] = {}
     for segment in stored_segments(job):
-        group = groups[segment.product]
+        group = minimum["groups"][segment.product]
         workers = Workers(job.threads, label=f"{segment.product}: fully stochastic reserve")
         runner = Runner(
             segment,
@@ -68,6 +69,7 @@ def run(job: Job) -> None:
             deterministic,
             group["strategy"],
             group["starting_assets"],
+            group["pimr"] + group["yrt_credit"],
             job.settings.risks,
             workers,
         )
@@ -94,10 +96,11 @@ def run(job: Job) -> None:
     notices = []
     if skipped := sorted(set(settings.method1_counts) - set(counts)):
         notices.append(
-            f"Method 1 is not run at {', '.join(map(str, skipped))} scenarios: there are only {len(stochastic)}."
+            f"Method 1 is not run at {', '.join(map(str, skipped))} scenarios: "
+            f"there are only {len(stochastic)}."
         )
     if idle := sorted(name for name, risk in job.settings.risks.items() if risk.applies_to is None):
         notices.append(
             f"These risks have no applies_to, so they move no reserve: {', '.join(idle)}."
         )
-    job.write(**stacked(tables), summary=_summary(job, groups, notices))
+    job.write(**stacked(tables), summary=_summary(job, minimum, notices))

@@ -23,7 +23,7 @@ from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 
 KINDS = ("sert", "representative", "stochastic", "level")
-_SECTIONS = ["valuation_date", "seed", "files", "scenarios", "risks", "simplified"]
+_SECTIONS = ["valuation_date", "edition", "seed", "files", "scenarios", "risks", "simplified"]
 
 
 class ScenarioSource:

@@ -16,17 +16,18 @@ from pbrlib.inputs.settings.load import FILE, load_settings, settings_from
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.sources import packages_used, source_hash
 
-_MODEL = "valuation_date plans mortality lapse expenses investments"
+_MODEL = "valuation_date edition plans mortality lapse expenses investments reinsurance"
 SECTIONS = {
-    "ingest": "valuation_date files control_totals tables plans study mortality lapse investments "
-    "npr scenarios risks simplified",
+    "ingest": f"{_MODEL} files control_totals tables study npr reserves scenarios risks simplified",
     "experience": "files plans study mortality",
-    "assumptions": "valuation_date files plans study mortality lapse expenses risks",
-    "scenarios": "valuation_date seed scenarios risks simplified",
-    "projection": _MODEL,
-    "reserves": "valuation_date plans npr",
+    "assumptions": "valuation_date edition files plans study mortality lapse expenses risks",
+    "scenarios": "valuation_date edition seed scenarios risks simplified",
+    "npr": "valuation_date edition plans npr reinsurance",
+    "projection": f"{_MODEL} reserves",
+    "reserves": "valuation_date edition reserves",
+    "sensitivities": f"{_MODEL} reserves",
     "simplified": f"{_MODEL} company risks simplified",
-    "report": "company study mortality lapse npr seed",
+    "report": "study mortality seed reserves",
 }
 STAGES = tuple(SECTIONS)
 FAILURE_FILE = "PBR_FAILURE_FILE"

@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
+from pbrlib.inputs.coverage import per_plan
 from pbrlib.inputs.published import sex_index
 from pbrlib.inputs.rates import by_policy_year
-from pbrlib.inputs.settings.plans import BasePlan, DynamicLapse
+from pbrlib.inputs.settings.plan_parts import BasePlan, DynamicLapse
 from pbrlib.numerics.dates import as_dates, day_of_month, month_number
 from pbrlib.numerics.elementary import monthly_decrement
+from pbrlib.numerics.jit import inlined
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.flows import Tally
-from pbrlib.projection.lanes import Records
+from pbrlib.projection.lanes import Records, lane_records
 
 _MIDDLE_OF_MONTH = 15
 
@@ -40,6 +42,8 @@ class Policies(NamedTuple):
     face: Floats
     premium: Floats
     """A year."""
+    overdue: Floats
+    """Premiums due and unpaid on the valuation date."""
 
 
 class Decrements(NamedTuple):
@@ -86,6 +90,8 @@ class Terms:
     inflation: float
     dynamic_lapse: tuple[DynamicLapse | None, ...]
     """By plan."""
+    loans: float = 0.0
+    """On the valuation date."""
 
     @property
     def years(self) -> int:
@@ -113,6 +119,18 @@ class Block(Protocol):
         """Project every policy through twelve months, adding to ``year.flows``."""
 
 
+@inlined
+def collect_overdue(policies: Policies, costs: Costs, p: int, lives: Floats, year: Year) -> None:
+    """7.B.1.a: premiums that are due come in as the projection starts."""
+    if year.number == 0 and policies.overdue[p] > 0.0:
+        cost = costs.of_premium[
+            policies.plan[p], max(policies.elapsed[p] + policies.settled[p] - 1, 0) // 12
+        ]
+        for s in range(len(lives)):
+            year.flows[0].premiums[s] += lives[s] * policies.overdue[p]
+            year.flows[0].premium_costs[s] += lives[s] * policies.overdue[p] * cost
+
+
 def timing(policies: pd.DataFrame, valuation_date: date) -> tuple[Ints, Flags]:
     """Each policy's ``elapsed`` and ``settled``.
 
@@ -126,7 +144,7 @@ def timing(policies: pd.DataFrame, valuation_date: date) -> tuple[Ints, Flags]:
 
 def cells_of(policies: pd.DataFrame, columns: list[str]) -> tuple[Ints, pd.DataFrame]:
     """Each policy's cell, and one policy from each cell. A cell's policies share their rates."""
-    cell = policies.groupby(columns).ngroup().to_numpy(dtype="int64")
+    cell = np.array(policies.groupby(columns).ngroup(), dtype=np.int64)
     return cell, policies.iloc[np.unique(cell, return_index=True)[1]]
 
 
@@ -135,7 +153,7 @@ def policy_arrays(
 ) -> Policies:
     elapsed, settled = timing(policies, on)
     return Policies(
-        plan=np.array(pd.Index(list(plans)).get_indexer(policies["plan"]), dtype=np.int64),
+        plan=per_plan(policies, {name: i for i, name in enumerate(plans)}),
         cell=np.array(cell),
         sex=sex_index(policies),
         issue_age=np.array(policies["issue_age"], dtype=np.int64),
@@ -145,12 +163,26 @@ def policy_arrays(
         payments=np.array(policies["premium_mode"], dtype=np.int64),
         face=np.array(policies["face_amount"], dtype=np.float64),
         premium=np.array(policies["annual_premium"], dtype=np.float64),
+        overdue=np.array(policies["due_premium"], dtype=np.float64),
     )
 
 
-def terms_of(policies: Policies, plans: Mapping[str, BasePlan], basis: Basis) -> Terms:
+def terms_of(
+    policies: Policies, plans: Mapping[str, BasePlan], basis: Basis, loans: float = 0.0
+) -> Terms:
     dynamic = tuple(plan.dynamic_lapse for plan in plans.values())
-    return Terms(policies, basis.improvement, basis.inflation, dynamic)
+    return Terms(policies, basis.improvement, basis.inflation, dynamic, loans)
+
+
+def opening_state(values: Mapping[str, Floats], lanes: int) -> Records:
+    """These values in every lane, with one life of each policy unless they give ``lives``."""
+    state = lane_records(
+        (len(next(iter(values.values()))),), list({"lives": None, **values}), lanes
+    )
+    state.lives = 1.0
+    for name, column in values.items():
+        state[name] = column[:, None]
+    return state
 
 
 def costs_of(plans: Mapping[str, BasePlan], basis: Basis) -> Costs:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pbrlib.errors import setting_error
+from pbrlib.errors import ConvergenceError, setting_error
 from pbrlib.inputs.settings.scenarios import Risk
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.parallel import SERIAL, Workers
@@ -31,17 +31,22 @@ class Projection:
     portfolio_yield: Floats
     """By year: the annual yield from which that year's rates were declared."""
     statement_value: Floats
-    """Of the assets, by year from 0, at its end."""
+    """Of the assets, policy loans among them, by year from 0, at its end."""
+    opening_loans: float
 
     @property
     def discount(self) -> Floats:
         """7.H.3: the value today of a dollar at each month's end, from month 0."""
         growth = np.hstack([np.ones((len(self.earned_rate), 1)), 1 + self.earned_rate])
-        return 1 / np.cumprod(growth, axis=1)
+        return np.asarray(1 / np.cumprod(growth, axis=1))
 
-    def present_value(self, only: tuple[str, ...] = FLOWS) -> Floats:
-        """Of net outgo, at the earned rate."""
-        return self.flows.weighted(discount_weights(self.discount, only))
+    def value_of(self, flows: tuple[str, ...]) -> Floats:
+        """The present value of some flows, as outgo, at the earned rate."""
+        return self.flows.weighted(discount_weights(self.discount, flows))
+
+    def present_value(self) -> Floats:
+        """4.A: that of all net outgo, plus the policy loans whose repayments it counts."""
+        return self.value_of(FLOWS) + self.opening_loans
 
 
 def _rates(earnings: Floats, invested: Floats) -> Floats:
@@ -97,10 +102,13 @@ class Projector:
             np.empty((count, 12 * years)),
             np.empty((count, years)),
             np.empty((count, years + 1)),
+            self.block.terms.loans,
         )
         self._workers.run(count, lambda rows: self._run_tile(rows, assets, starting_assets, result))
         if not (np.isfinite(result.statement_value).all() and (result.earned_rate > -1).all()):
-            raise ArithmeticError("the projection gave assets or earned rates that are not finite")
+            raise ConvergenceError(
+                "the projection lost all of its assets in a month, or gave no finite value"
+            )
         if not self.block.follows_assets:
             self._kept = result.flows
         return result
@@ -110,7 +118,7 @@ class Projector:
     ) -> None:
         scenarios, years = self.scenarios[rows], self.block.terms.years
         economy = economy_of(scenarios, self._risks, assets.fund_shares)
-        accounts = assets.open(starting_assets, len(scenarios), years)
+        accounts = assets.open(starting_assets - result.opening_loans, len(scenarios), years)
         tile = (
             None if self._kept else LiabilityTile(self.block, scenarios, self._risks, self._lanes)
         )
@@ -127,12 +135,16 @@ class Projector:
         result.earned_rate[rows] = _filled(rates, assets, economy, 0)
         result.portfolio_yield[rows] = np.column_stack(earned)
         result.statement_value[rows] = accounts.statement_value
+        result.statement_value[rows, 0] = starting_assets
+        result.statement_value[rows, 1:] += result.flows["loan_balance"][rows, 11::12]
 
 
-def policy_values(block: Block, scenario: ScenarioSet, along: Projection) -> Floats:
+def policy_values(
+    block: Block, scenario: ScenarioSet, along: Projection, only: tuple[str, ...] = FLOWS
+) -> Floats:
     """Each policy's net outgo in one economic scenario, valued at the rates earned in ``along``."""
     tile = LiabilityTile(block, scenario.economic(), {}, lanes=1)
-    weights, earned = discount_weights(along.discount), list(along.portfolio_yield.T)
+    weights, earned = discount_weights(along.discount, only), list(along.portfolio_yield.T)
     values = np.zeros(len(block.terms.policies.face))
     for year in range(block.terms.years):
         recent = earned[: year + 1][-_YEARS_REMEMBERED:]

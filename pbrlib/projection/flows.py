@@ -20,7 +20,8 @@ AT_START = {
 }
 AT_END = {"death_benefits": 1, "surrender_benefits": 1, "claim_expenses": 1, "loans_repaid": -1}
 COUNTS = ("deaths", "lapses", "maturities")
-FLOWS = (*AT_START, *AT_END, *COUNTS)
+# The loan balance is entered in the last month of each projection year only.
+FLOWS = (*AT_START, *AT_END, *COUNTS, "loan_balance")
 INFLATING = ("expenses", "claim_expenses")
 BENEFITS = ("death_benefits", "surrender_benefits", "maturity_benefits", "dividends")
 

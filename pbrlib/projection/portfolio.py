@@ -33,9 +33,11 @@ class Assets:
         holdings = np.tile(portfolio.holdings, (lanes, 1))
         for field in ("book", "par", "coupon"):
             holdings[field] *= in_bonds
-        by_month = [np.zeros((lanes, 12 * years)) for _ in range(3)]
+        invested, income, gain = np.zeros((3, lanes, 12 * years))
         statement_value = np.full((lanes, years + 1), float(amount))
-        return Accounts(holdings, np.full(lanes, amount - in_bonds), *by_month, statement_value)
+        return Accounts(
+            holdings, np.full(lanes, amount - in_bonds), invested, income, gain, statement_value
+        )
 
 
 @kernel
@@ -86,7 +88,7 @@ def segment_assets(
     terms = np.array([purchase.years for purchase in strategy.reinvestment], dtype=np.int64)
     new_rating = np.repeat([purchase.rating for purchase in strategy.reinvestment], terms + 1)
     new_cost = credit.default_costs(
-        new_rating, np.repeat(terms, terms + 1) * 1.0, 0.0, default_margin
+        new_rating, np.repeat(terms, terms + 1).astype(np.float64), 0.0, default_margin
     )
 
     holdings = np.zeros(len(bonds) + len(new_rating), dtype=HOLDING)

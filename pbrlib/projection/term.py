@@ -15,13 +15,14 @@ from pbrlib.assumptions.post_level import (
     final_year_lapse,
     with_odds_multiplied,
 )
-from pbrlib.inputs.inforce import coverage_years, level_years, per_plan
+from pbrlib.inputs.coverage import coverage_years, level_years, per_plan
 from pbrlib.inputs.rates import AGES, Tables, TableSet
-from pbrlib.inputs.settings.plans import TermPlan
+from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.numerics.types import Flags, Floats
 from pbrlib.projection import block
+from pbrlib.projection.contracts import by_cell, rated
 from pbrlib.projection.flows import Tally
-from pbrlib.projection.lanes import Records, lane_records
+from pbrlib.projection.lanes import Records
 from pbrlib.projection.term_kernel import TermContracts, advance_term
 
 _JUMP_DECIMALS = 1
@@ -30,15 +31,14 @@ _JUMP_DECIMALS = 1
 @dataclass(frozen=True)
 class TermBlock:
     terms: block.Terms
+    opening: Mapping[str, Floats]
     contracts: TermContracts
     rates: block.Decrements
     costs: block.Costs
     follows_assets: bool = False
 
     def start(self, lanes: int) -> Records:
-        state = lane_records((len(self.terms.policies.face),), ["lives"], lanes)
-        state.lives = 1.0
-        return state
+        return block.opening_state(self.opening, lanes)
 
     def declared_rates(self, earned: list[Floats]) -> None:
         return None
@@ -64,14 +64,10 @@ class TermBlock:
 
 def renewal_rates(lives: pd.DataFrame, plans: Mapping[str, TermPlan], tables: Tables) -> Floats:
     """The post-level premium for a dollar of face amount, by row and policy year less one."""
-    rates = np.zeros((len(lives), AGES))
-    for name, plan in plans.items():
-        rows = (lives["plan"] == name).to_numpy()
-        if plan.post_level and rows.any():
-            table = tables[plan.post_level.premium_table].rows(lives[rows])
-            rating = lives["mortality_rating"].to_numpy()[rows, None]
-            rates[rows] = np.minimum(plan.post_level.premium_multiple * table * rating, 1.0)
-    return rates
+    renewing = {name: plan.post_level for name, plan in plans.items() if plan.post_level}
+    return by_cell(
+        lives, renewing, lambda p, own: rated(p.premium_table, own, tables, p.premium_multiple)
+    )
 
 
 class TermPolicies:
@@ -143,6 +139,7 @@ class TermPolicies:
         )
         return TermBlock(
             block.terms_of(self._policies, self._plans, basis),
+            {"lives": np.ones(len(self._fee))},
             contracts,
             block.monthly(np.where(since_shock >= 0, post_level, mortality), lapse),
             block.costs_of(self._plans, basis),

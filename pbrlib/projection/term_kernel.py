@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Flags, Floats, Ints
-from pbrlib.projection.block import Costs, Decrements, Policies, Year
+from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
@@ -43,6 +43,7 @@ def advance_term(
             costs.per_death[plan],
             costs.per_lapse[plan],
         )
+        collect_overdue(policies, costs, p, own.lives, year)
         for m in range(12):
             month, flows, ratios = first + m, year.flows[m], year.ratios[m]
             policy_year = month // 12

@@ -6,7 +6,7 @@ import numpy as np
 
 from pbrlib.inputs.published import SEXES
 from pbrlib.inputs.rates import AGES
-from pbrlib.inputs.settings.plans import DynamicLapse
+from pbrlib.inputs.settings.plan_parts import DynamicLapse
 from pbrlib.inputs.settings.reserves import Fund
 from pbrlib.inputs.settings.scenarios import Risk, Target
 from pbrlib.inputs.treasury import TENORS

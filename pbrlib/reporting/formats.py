@@ -23,6 +23,10 @@ def dollars(value: float | None) -> str:
     return _written(value, ",.0f", "$")
 
 
+def reserve(value: float | None) -> str:
+    return "excluded" if value is None else dollars(value)
+
+
 def number(value: float | None, places: int = 0) -> str:
     return _written(value, f",.{places}f")
 

@@ -17,6 +17,7 @@ def render(template: str, **context: object) -> str:
     )
     environment.filters.update(
         dollars=formats.dollars,
+        reserve=formats.reserve,
         number=formats.number,
         percent=formats.percent,
         product=formats.product_name,

@@ -20,16 +20,16 @@ def _product(name: str, group: Mapping[str, Any], frames: Frames) -> dict[str, A
     own = {
         key: frame[frame["product"] == name] for key, frame in frames.items() if "product" in frame
     }
-    sr = group["sr"] + group["pimr"]
+    modeled = [charts.cash_flows(own["cash_flows"]), charts.earned_rates(own["cash_flows"])]
+    if group["sr"] is not None:
+        adjustments = (
+            group["additional_amount"] - group["pimr"] - group["yrt_credit"] - group["sr_phase_in"]
+        )
+        reserves = own["scenario_reserves"]["reserve"] + adjustments
+        modeled.append(charts.distribution(reserves, group["sr"], "Section 5 scenario reserves"))
     return {
         "rows": {key: frame.to_dict("records") for key, frame in own.items()},
-        "modeled_charts": [
-            charts.cash_flows(own["cash_flows"]),
-            charts.earned_rates(own["cash_flows"]),
-            charts.distribution(
-                own["scenario_reserves"]["reserve"], sr, "Section 5 scenario reserves"
-            ),
-        ],
+        "modeled_charts": modeled,
         "simplified_charts": [
             charts.distribution(
                 own["fully_stochastic"]["reserve"],

@@ -1,30 +1,80 @@
-"""The stochastic exclusion ratio test (VM-20 6.A.2)."""
+"""The exclusion tests, and which reserves a product must then compute (VM-20 Section 6)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from pbrlib.manual.modeled import BASELINE_SCENARIO
+from pbrlib.inputs.settings.minimum import Exclusion
+from pbrlib.manual.modeled import BASELINE_SCENARIO, EXCLUSION_RATIO_LIMIT
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.driver import Projection
-from pbrlib.projection.flows import BENEFITS
 
 
 @dataclass(frozen=True)
 class RatioTest:
+    """6.A.2. Figures are before YRT unless a ``yrt_credit`` is given."""
+
     reserves: Floats
     """The adjusted deterministic reserve in each of the 16 scenarios."""
     benefits: float
     """Their present value in the baseline scenario."""
+    yrt_benefits: float = 0.0
+    """The part of those that is ceded as YRT."""
 
     @property
-    def ratio(self) -> float | None:
+    def baseline(self) -> float:
+        return float(self.reserves[BASELINE_SCENARIO - 1])
+
+    @property
+    def increase(self) -> float:
+        """b - a. The YRT credit comes off both."""
+        return float(np.delete(self.reserves, BASELINE_SCENARIO - 1).max()) - self.baseline
+
+    def ratio(self, after_yrt: bool) -> float | None:
         """(b - a) / c, or None where there are no benefits."""
-        a = self.reserves[BASELINE_SCENARIO - 1]
-        b = np.delete(self.reserves, BASELINE_SCENARIO - 1).max()
-        return float((b - a) / self.benefits) if self.benefits else None
+        c = self.benefits - self.yrt_benefits * after_yrt
+        return self.increase / c if c > 1e-9 * (self.yrt_benefits + 1) else None
+
+    def yrt_variant(self, yrt_credit: float) -> float | None:
+        """6.A.2.c.i: the ratio before YRT × LPIR after ÷ LPIR before, where both are defined."""
+        before = self.ratio(after_yrt=False)
+        if (
+            not self.yrt_benefits
+            or before is None
+            or self.baseline * (self.baseline - yrt_credit) <= 0
+        ):
+            return None
+        return before * self.baseline / (self.baseline - yrt_credit)
+
+    def passes(self, yrt_credit: float | None) -> bool:
+        """With no credit given, before YRT."""
+
+        def under(ratio: float | None) -> bool:
+            return ratio is not None and ratio < EXCLUSION_RATIO_LIMIT
+
+        if yrt_credit is None:
+            return under(self.ratio(after_yrt=False))
+        return under(self.ratio(after_yrt=True)) or (
+            self.passes(None) and under(self.yrt_variant(yrt_credit))
+        )
 
 
-def ratio_test(projection: Projection, pimr: float) -> RatioTest:
-    benefits = projection.present_value(BENEFITS)[BASELINE_SCENARIO - 1]
-    return RatioTest(projection.present_value() - pimr, float(benefits))
+def demonstration_passes(dr: float, net_npr: float, sr: float) -> bool:
+    """6.A.3.b.i. ``net_npr`` is less any due and deferred premium asset."""
+    return max(dr, net_npr) > sr
+
+
+def net_premium_test_passes(future_net: float, future_gross: float) -> bool:
+    """6.B.2.a."""
+    return future_net <= future_gross
+
+
+def stochastic_excluded(
+    election: Exclusion | None, ratio_passes: bool, demonstrated: Callable[[], bool]
+) -> bool:
+    """``demonstrated`` runs the SR, so it is called only where that is the elected test."""
+    if election is None:
+        return False
+    if election.stochastic == "ratio_test":
+        return ratio_passes
+    return election.last_shown is not None or demonstrated()

@@ -41,7 +41,7 @@ def lapse_directions(
         """By plan, to the cent: the reserve, then the same with post-level profits left in."""
         values = valued(segment.block(assumptions.basis("prudent", directions)), scenario, along)
         sums = [np.bincount(plan_of, amounts) for amounts in (values.reserves, values.whole)]
-        return np.round(np.column_stack(sums), 2)
+        return np.asarray(np.round(np.column_stack(sums), 2))
 
     bands = _bands(assumptions, plans)
     chosen = {(plan, band): 0 for band, margins in bands.items() for plan in margins}

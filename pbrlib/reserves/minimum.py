@@ -1,10 +1,23 @@
-"""The minimum reserve (VM-20 2.A), and its allocation to policies (2.C)."""
+"""The minimum reserve by category (VM-20 2.A), and its allocation to policies (2.C)."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from pbrlib.manual.modeled import CATEGORIES
+from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
+
+
+@dataclass(frozen=True)
+class Components:
+    """A modeled reserve that is None has been excluded."""
+
+    npr: float
+    deferred_premium: float
+    dr: float | None
+    sr: float | None
 
 
 @dataclass(frozen=True)
@@ -14,15 +27,40 @@ class Minimum:
     """``npr``, ``dr`` or ``sr``."""
 
 
-def minimum_reserve(npr: float, deferred_premium: float, dr: float, sr: float) -> Minimum:
-    excess = max(dr, sr) - (npr - deferred_premium)
-    if excess <= 0:
-        return Minimum(npr, "npr")
-    return Minimum(npr + excess, "dr" if dr >= sr else "sr")
+def _excess(members: Collection[Components], offset: float = 0.0) -> tuple[float, str]:
+    """Of the modeled reserve over A - B, for products that computed the same reserves."""
+    net_npr = total([c.npr - c.deferred_premium for c in members])
+    candidates = {"npr": net_npr}
+    if drs := [c.dr for c in members if c.dr is not None]:
+        candidates["dr"] = total(drs)
+    if srs := [c.sr for c in members if c.sr is not None]:
+        candidates["sr"] = total(srs) - offset
+    binding = max(candidates, key=lambda name: candidates[name])
+    return candidates[binding] - net_npr, binding
+
+
+def minimum_reserves(
+    products: Mapping[str, Components], offsets: Mapping[str, float]
+) -> dict[str, Minimum]:
+    """Each product's share of its category's reserve. ``offsets`` are aggregation's, by category.
+
+    A category's excess over the NPR goes to the products that would have one on their own.
+    """
+    groups: dict[tuple[str, bool, bool], dict[str, Components]] = {}
+    for name, own in products.items():
+        groups.setdefault((CATEGORIES[name], own.dr is None, own.sr is None), {})[name] = own
+    result = {}
+    for (category, _, _), members in groups.items():
+        excess, binding = _excess(members.values(), offsets.get(category, 0.0))
+        alone = np.array([_excess([own])[0] for own in members.values()])
+        shares = allocated(excess, alone if alone.any() else np.ones(len(alone)))
+        for (name, own), share in zip(members.items(), shares.tolist(), strict=True):
+            result[name] = Minimum(own.npr + share, binding if share else "npr")
+    return {name: result[name] for name in products}
 
 
 def allocated(amount: float, weights: Floats) -> Floats:
     """``amount`` in proportion to ``weights``, in whole cents that add up to it exactly."""
     running = np.cumsum(weights)
     cents = np.round(round(amount * 100) * (running / running[-1]))
-    return np.diff(cents, prepend=0.0) / 100
+    return np.asarray(np.diff(cents, prepend=0.0) / 100)

@@ -1,127 +1,154 @@
-"""A segment's modeled reserves, with starting assets iterated into the collar (VM-20 7.D)."""
+"""A segment's modeled reserves, each worked out when it is first asked for (VM-20 4, 5 and 7.E.1.g)."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
 from pbrlib.assumptions.basis import Assumptions, Basis
-from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
+from pbrlib.inputs.treaties import total_ceded
+from pbrlib.manual.modeled import BASELINE_SCENARIO, DETERMINISTIC_SCENARIO
 from pbrlib.numerics.parallel import Workers
-from pbrlib.numerics.solve import find_root
+from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.driver import Projection, Projector
-from pbrlib.projection.portfolio import Assets
-from pbrlib.reserves.cte import Cte, cte
+from pbrlib.projection.driver import Projection, Projector, policy_values
+from pbrlib.projection.flows import BENEFITS
+from pbrlib.projection.reinsured import NetBlock
+from pbrlib.reserves.collar import Step, into_collar
+from pbrlib.reserves.cte import cte
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation, starting_assets
-from pbrlib.reserves.exclusion import RatioTest, ratio_test
+from pbrlib.reserves.exclusion import RatioTest
 from pbrlib.reserves.lapse_margins import directions_from, lapse_directions
-from pbrlib.reserves.post_level import Valued, valued
+from pbrlib.reserves.post_level import self_supporting, without_profits
 from pbrlib.reserves.segment import Segment
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.sets import ScenarioSet
 
 STRATEGIES = ("company", "alternative")
-# Well inside the collar, so that where the iteration stops hardly moves the reserve.
-_TOLERANCE = 0.001
 
 
 @dataclass(frozen=True)
-class Iteration:
-    """The modeled reserves from one amount of starting assets. Both are net of the PIMR."""
-
-    starting_assets: float
-    dr: float
-    sr: Cte
-    scenario_reserves: Floats
-    deterministic: Projection
+class Deterministic:
+    steps: list[Step]
+    projection: Projection
+    by_direct_iteration: float
 
     @property
     def reserve(self) -> float:
-        return max(self.dr, self.sr.value)
+        return self.steps[-1].reserve
+
+
+@dataclass(frozen=True)
+class Stochastic:
+    steps: list[Step]
+    scenario_reserves: Floats
+
+    @property
+    def reserve(self) -> float:
+        return self.steps[-1].reserve
 
 
 @dataclass(frozen=True)
 class Modeled:
-    strategy: str
-    """The one that gives the higher reserve (7.E.1.g)."""
-    iterations: Mapping[str, list[Iteration]]
-    dr_direct_iteration: float
-    lapse_margins: pd.DataFrame
-    policies: Valued
-    exclusion_test: RatioTest
+    segment: Segment
+    assumptions: Assumptions
+    exclusion_set: ScenarioSet
+    stochastic_set: ScenarioSet
+    workers: Workers
 
-    @property
-    def final(self) -> Iteration:
-        return self.iterations[self.strategy][-1]
+    @cached_property
+    def _scenario(self) -> ScenarioSet:
+        return self.exclusion_set.only(DETERMINISTIC_SCENARIO)
+
+    @cached_property
+    def lapse_margins(self) -> pd.DataFrame:
+        along = self_supporting(self.segment, self.assumptions.basis("prudent"), self._scenario)
+        return lapse_directions(self.segment, self.assumptions, self._scenario, along)
+
+    @cached_property
+    def prudent(self) -> Basis:
+        return self.assumptions.basis("prudent", directions_from(self.lapse_margins))
+
+    @cached_property
+    def without_profits(self) -> tuple[NetBlock, float]:
+        return without_profits(self.segment, self.prudent, self._scenario)
+
+    @cached_property
+    def deterministic(self) -> dict[str, Deterministic]:
+        """By strategy."""
+        projector, pimr = Projector(self.without_profits[0], self._scenario, {}), self.segment.pimr
+
+        def under(strategy: str) -> Deterministic:
+            assets = self.segment.assets(self.prudent, strategy)
+            steps, run = into_collar(
+                lambda a: (gross_premium_valuation(r := projector.run(assets, a)), r), 0.0, pimr
+            )
+            return Deterministic(
+                steps, run, starting_assets(direct_iteration(projector, assets)) - pimr
+            )
+
+        return {strategy: under(strategy) for strategy in STRATEGIES}
+
+    @cached_property
+    def _projector(self) -> Projector:
+        return Projector(self.without_profits[0], self.stochastic_set.economic(), {}, self.workers)
+
+    def project(self, strategy: str, amount: float) -> Projection:
+        return self._projector.run(self.segment.assets(self.prudent, strategy), amount)
+
+    @cached_property
+    def stochastic(self) -> dict[str, Stochastic]:
+        """By strategy, without the additional amount of 5.E."""
+        results, guess = {}, None
+        for strategy in STRATEGIES:
+            first = self.deterministic[strategy].steps[-1].starting_assets
+            results[strategy] = joint_reserve(
+                [(self, strategy, 1.0)], max(first + (guess or 0.0), 0.0)
+            )
+            guess = results[strategy].steps[-1].starting_assets - first
+        return results
+
+    def strategy(self, with_sr: bool) -> str:
+        """The one that gives the higher modeled reserve."""
+
+        def reserves(strategy: str) -> tuple[float, float]:
+            dr = self.deterministic[strategy].reserve
+            return max(dr, self.stochastic[strategy].reserve) if with_sr else dr, dr
+
+        return max(STRATEGIES, key=reserves)
+
+    @cached_property
+    def ratio_test(self) -> RatioTest:
+        """From the DR's starting assets and strategy."""
+        segment, strategy = self.segment, self.strategy(with_sr=False)
+        basis, block = self.prudent, self.without_profits[0]
+        if not segment.settings.rules.exclusion_test_has_margins:
+            basis = self.assumptions.basis("anticipated")
+            block = without_profits(segment, basis, self._scenario)[0]
+        assets, amount = (
+            segment.assets(basis, strategy),
+            self.deterministic[strategy].steps[-1].starting_assets,
+        )
+        every = Projector(block, self.exclusion_set.economic(), {}, self.workers).run(
+            assets, amount
+        )
+        baseline = self.exclusion_set.only(BASELINE_SCENARIO)
+        along = Projector(block, baseline, {}).run(assets, amount)
+        claims = policy_values(block.direct, baseline, along, ("death_benefits",))
+        ceded = total(claims * total_ceded(segment.policies, segment.settings.reinsurance, "yrt"))
+        return RatioTest(
+            every.present_value() - segment.pimr, float(along.value_of(BENEFITS)[0]), ceded
+        )
 
 
-def self_supporting(segment: Segment, basis: Basis, scenario: ScenarioSet) -> Projection:
-    """The whole block, post-level period and all, from the assets that just carry it."""
-    return direct_iteration(Projector(segment.block(basis), scenario, {}), segment.assets(basis))
+def joint_reserve(members: Sequence[tuple[Modeled, str, float]], first: float) -> Stochastic:
+    """The SR of segments together (5.B), each with its strategy and its share of starting assets."""
 
+    def reserve_from(amount: float) -> tuple[float, Floats]:
+        runs = [modeled.project(strategy, share * amount) for modeled, strategy, share in members]
+        reserves = scenario_reserves(runs, members[0][0].stochastic_set)
+        return cte(reserves).value, reserves
 
-def valued_on(segment: Segment, basis: Basis, scenario: ScenarioSet) -> Valued:
-    return valued(segment.block(basis), scenario, self_supporting(segment, basis, scenario))
-
-
-def _iterate(
-    deterministic: Projector, stochastic: Projector, assets: Assets, first: float, pimr: float
-) -> list[Iteration]:
-    iterations = []
-
-    def shortfall(amount: float) -> float:
-        run = deterministic.run(assets, amount)
-        reserves = scenario_reserves(stochastic.run(assets, amount), stochastic.scenarios)
-        tail = cte(reserves)
-        sr = Cte(tail.value - pimr, tail.standard_error)
-        iterations.append(Iteration(amount, gross_premium_valuation(run) - pimr, sr, reserves, run))
-        return iterations[-1].reserve + pimr - amount
-
-    find_root(
-        shortfall,
-        max(first, 0.0),
-        tolerance=lambda amount: max(_TOLERANCE * abs(amount - pimr), 0.005),
-        what="The iteration of starting assets",
-    )
-    return iterations
-
-
-def modeled_reserves(
-    segment: Segment,
-    assumptions: Assumptions,
-    exclusion_set: ScenarioSet,
-    stochastic_set: ScenarioSet,
-    workers: Workers,
-) -> Modeled:
-    scenario = exclusion_set.only(DETERMINISTIC_SCENARIO)
-    along = self_supporting(segment, assumptions.basis("prudent"), scenario)
-    margins = lapse_directions(segment, assumptions, scenario, along)
-    prudent = assumptions.basis("prudent", directions_from(margins))
-    policies = valued_on(segment, prudent, scenario)
-
-    block = policies.without_profits
-    deterministic = Projector(block, scenario, {})
-    stochastic = Projector(block, stochastic_set.economic(), {}, workers)
-    direct: dict[str, float] = {}
-    iterations: dict[str, list[Iteration]] = {}
-    for strategy in STRATEGIES:
-        assets = segment.assets(prudent, strategy)
-        direct[strategy] = starting_assets(direct_iteration(deterministic, assets))
-        first = iterations["company"][-1].starting_assets if iterations else direct[strategy]
-        iterations[strategy] = _iterate(deterministic, stochastic, assets, first, segment.pimr)
-    higher = max(STRATEGIES, key=lambda s: (iterations[s][-1].reserve, iterations[s][-1].dr))
-
-    anticipated = assumptions.basis("anticipated")
-    unmargined = valued_on(segment, anticipated, scenario).without_profits
-    tested = Projector(unmargined, exclusion_set.economic(), {}, workers).run(
-        segment.assets(anticipated, higher), iterations[higher][-1].starting_assets
-    )
-    return Modeled(
-        higher,
-        iterations,
-        direct[higher] - segment.pimr,
-        margins,
-        policies,
-        ratio_test(tested, segment.pimr),
-    )
+    pimr = total([modeled.segment.pimr for modeled, _, _ in members])
+    return Stochastic(*into_collar(reserve_from, first, pimr))

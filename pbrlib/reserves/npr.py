@@ -1,68 +1,109 @@
-"""The net premium reserve of each policy (VM-20 Section 3)."""
+"""The net premium reserve of each policy (VM-20 Section 3), and its reinsurance credit (8.B)."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pbrlib.inputs.inforce import coverage_years, level_years, per_plan
-from pbrlib.inputs.rates import AGES, CRITERIA, Tables
+from pbrlib.assumptions.basis import RatesByLife
+from pbrlib.assumptions.claims import Cover
+from pbrlib.assumptions.mortality import LIFE
+from pbrlib.assumptions.segments import with_segments
+from pbrlib.inputs.coverage import completed_years, coverage_years
+from pbrlib.inputs.rates import Tables
 from pbrlib.inputs.settings.model import Settings
-from pbrlib.inputs.settings.plans import BasePlan
+from pbrlib.inputs.treaties import total_ceded
 from pbrlib.inputs.valuation_rates import statutory_rates
-from pbrlib.manual.npr import term_interest
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import cells_of
-from pbrlib.projection.term import renewal_rates
-from pbrlib.reserves.npr_term import term_year_values
-from pbrlib.reserves.policy_year import at_valuation_date, position
+from pbrlib.projection.contracts import by_cell, rated
+from pbrlib.reserves.npr_products import BY_PRODUCT, Lives
+
+_FIRST_COLUMNS = [
+    "npr",
+    "deferred_premium",
+    "coinsurance_credit",
+    "yrt_credit",
+    "net_deferred_premium",
+]
+_RATIOS = {"npr_interest", "cso_multiple", "funding_ratio", "guarantee_ratio", "guarantee_lapse"}
 
 
-def valuation_mortality(
-    lives: pd.DataFrame, plans: Mapping[str, BasePlan], tables: Tables
-) -> Floats:
-    """3.C.1, by row and policy year less one, with any substandard rating (3.C.1.f)."""
-    rates = np.empty((len(lives), AGES))
-    for name, plan in plans.items():
-        rows = (lives["plan"] == name).to_numpy()
-        rates[rows] = tables[plan.valuation_table].rows(lives[rows])
-    return np.minimum(rates * lives["mortality_rating"].to_numpy()[:, None], 1.0)
+def cso_multiples(lives: Lives, product: str, anticipated: RatesByLife) -> Floats:
+    """3.C.1.g, by cell: what each plan's valuation table must be multiplied by."""
+    policies, settings = lives.policies, lives.settings
+    own = np.minimum(
+        anticipated.rows(lives.cells) * lives.cells["mortality_rating"].to_numpy()[:, None], 1.0
+    )
+    keys = {
+        "cell": lives.cell,
+        "begins": completed_years(policies, settings.valuation_date),
+        "ends": coverage_years(policies, settings.plans),
+        "interest": lives.higher_interest() if product == "term" else lives.statutory,
+    }
+    groups = policies.assign(**keys).groupby(["plan", *keys])["face_amount"].sum().reset_index()
+    multiples = np.ones(len(lives.cells))
+    for _, rows in groups.groupby("plan"):
+        cover = Cover(
+            *(rows[name].to_numpy() for name in ("face_amount", "begins", "ends", "interest"))
+        )
+        cell = rows["cell"].to_numpy()
+        multiples[cell] = cover.multiple_needed(lives.mortality[cell], own[cell])
+    return multiples
+
+
+def _steps(lives: Lives, product: str) -> pd.DataFrame:
+    steps = pd.DataFrame(BY_PRODUCT[product](lives), index=lives.policies.index)
+    return steps.assign(npr=np.maximum(steps["npr_before_floor"], steps["npr_floor"]))
+
+
+def _product_steps(lives: Lives, product: str, anticipated: RatesByLife) -> pd.DataFrame:
+    steps, multiples = (
+        _steps(lives, product).assign(cso_multiple=1.0),
+        cso_multiples(lives, product, anticipated),
+    )
+    if (multiples == 1).all():
+        return steps
+    raised = replace(lives, mortality=np.minimum(lives.mortality * multiples[:, None], 1.0))
+    adjusted = _steps(raised, product).assign(cso_multiple=multiples[lives.cell])
+    steps = adjusted.where(adjusted["npr"] >= steps["npr"], steps, axis=0)
+    # 6.B.5.d: the net premium test always takes the higher mortality.
+    return steps.assign(
+        **{name: adjusted[name] for name in adjusted.columns if name == "future_net_premiums"}
+    )
 
 
 def net_premium_reserves(
-    policies: pd.DataFrame, settings: Settings, tables: Tables
+    policies: pd.DataFrame,
+    settings: Settings,
+    tables: Tables,
+    rates: pd.DataFrame,
+    mortality: pd.DataFrame,
 ) -> pd.DataFrame:
-    """A row a policy, with each step from the terminal reserves to ``npr``."""
+    """A row a policy, to the cent. ``rates`` are valuation rates, and ``mortality`` the assumption."""
     plans = settings.plans
-    cell, cells = cells_of(policies, ["plan", *CRITERIA, "issue_age", "mortality_rating"])
-    mortality = valuation_mortality(cells, plans, tables)
-    statutory = statutory_rates(policies, plans, settings.npr)["rate"]
-    interest = np.array(statutory.map({rate: term_interest(rate) for rate in set(statutory)}))
-    at = position(policies, settings.valuation_date, policies["premium_mode"].to_numpy())
-    face = np.array(policies["face_amount"])
-    opening, net_premium, closing = term_year_values(
-        face,
-        np.array(policies["annual_premium"]),
-        per_plan(policies, {name: float(plan.policy_fee) for name, plan in plans.items()}),
-        interest,
-        (level_years(policies, plans), coverage_years(policies, plans), at.completed),
-        np.array(cell),
-        mortality,
-        renewal_rates(cells, plans, tables),
+    tested = (
+        "anticipated_with_margin"
+        if settings.rules.npr_mortality_test_has_margins
+        else "anticipated"
     )
-    reserve, deferred = at_valuation_date(
-        opening, net_premium, closing, at, settings.npr.interpolation
+    anticipated = RatesByLife.from_frame(mortality, tested)
+    products = policies["plan"].map({name: plan.product for name, plan in plans.items()})
+    parts = []
+    for product, own in with_segments(policies, plans).groupby(products):
+        cell, cells = cells_of(own, ["plan", *LIFE, "mortality_rating"])
+        table = by_cell(cells, plans, lambda plan, rows: rated(plan.valuation_table, rows, tables))
+        statutory = np.array(statutory_rates(own, plans, rates)["rate"])
+        lives = Lives(own, cell, cells, table, statutory, settings, tables)
+        parts.append(_product_steps(lives, str(product), anticipated))
+    steps = pd.concat(parts).loc[policies.index]
+    coinsured = total_ceded(policies, settings.reinsurance, "coinsurance")
+    steps["coinsurance_credit"] = coinsured * steps["npr"]
+    steps["yrt_credit"] = total_ceded(policies, settings.reinsurance, "yrt") * steps.pop(
+        "insurance_cost"
     )
-    floor = face * mortality[cell, at.completed] * at.paid_ahead
-    steps = {
-        "npr": np.maximum(reserve, floor),
-        "deferred_premium": deferred,
-        "policy_year": at.completed + 1,
-        "npr_interest": interest,
-        "opening_reserve": opening,
-        "net_premium": net_premium,
-        "closing_reserve": closing,
-        "npr_before_floor": reserve,
-        "npr_floor": floor,
-    }
-    return pd.DataFrame(steps, index=policies.index)
+    steps["net_deferred_premium"] = (1 - coinsured) * steps["deferred_premium"]
+    dollars = [name for name in steps.columns if name not in _RATIOS]
+    steps[dollars] = steps[dollars].round(2) + 0.0
+    steps = steps[[*_FIRST_COLUMNS, *steps.columns.difference(_FIRST_COLUMNS)]]
+    return policies[["policy_id", "plan"]].assign(product=products).join(steps)

@@ -8,9 +8,9 @@ import numpy as np
 
 from pbrlib.manual import npr as manual
 from pbrlib.manual.npr import level_period_lapse, shock_lapse
-from pbrlib.numerics.elementary import log
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection.life_values import claim_factor, present_values
 
 _ROUNDING = 1e-12
 
@@ -38,21 +38,6 @@ def prescribed_lapses(gross: Floats) -> Floats:
         start = end
     lapse[-1] = 0.0
     return lapse
-
-
-@kernel
-def present_values(payments: Floats, survival: Floats, v: float) -> Floats:
-    """At the start of each year, and at expiry: the value of payments made at years' starts."""
-    values = np.zeros(payments.size + 1)
-    for t in range(payments.size - 1, -1, -1):
-        values[t] = payments[t] + v * survival[t] * values[t + 1]
-    return values
-
-
-@kernel
-def claim_factor(interest: float) -> float:
-    """3.C.4: the value at a year's start of a dollar paid at once on death during it."""
-    return (interest / log(1 + interest) if interest else 1.0) / (1 + interest)
 
 
 @kernel

@@ -22,6 +22,10 @@ class Position:
     """The share of a year from the valuation date to the paid-to date."""
     deferred: Floats
     """The share of the year's instalments not yet due."""
+    months: Ints
+    """Policy months completed."""
+    month_left: Floats
+    """The share of this policy month that remains, in days."""
 
 
 def position(policies: pd.DataFrame, valuation_date: date, payments: Ints) -> Position:
@@ -32,11 +36,14 @@ def position(policies: pd.DataFrame, valuation_date: date, payments: Ints) -> Po
     length = days_between(anniversary, add_months(issued, 12 * years + 12))
     paid = months % 12 // interval + 1
     paid_to = add_months(issued, 12 * years + paid * interval)
+    next_month = add_months(issued, months + 1)
     return Position(
         years,
         days_between(anniversary, today) / length,
         days_between(today, paid_to) / length,
         1 - paid / payments,
+        months,
+        days_between(today, next_month) / days_between(add_months(issued, months), next_month),
     )
 
 

@@ -1,21 +1,30 @@
 """Removing post-level term profits, policy by policy (VM-20 9.D.6)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pbrlib.numerics.types import Floats
-from pbrlib.projection.block import Block
-from pbrlib.projection.driver import Projection, policy_values
+from pbrlib.assumptions.basis import Basis
+from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Flags, Floats
+from pbrlib.projection.driver import Projection, Projector, policy_values
+from pbrlib.projection.reinsured import NetBlock
 from pbrlib.projection.term import TermBlock
+from pbrlib.reserves.deterministic import direct_iteration
+from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.sets import ScenarioSet
+
+
+def _ending(block: NetBlock, chosen: Flags) -> NetBlock:
+    if isinstance(block.direct, TermBlock):
+        return replace(block, direct=block.direct.ending_with_level_period(chosen))
+    return block
 
 
 @dataclass(frozen=True)
 class Valued:
     """Each policy's net outgo with its post-level period, and without."""
 
-    block: Block
     whole: Floats
     level_only: Floats
 
@@ -23,17 +32,25 @@ class Valued:
     def reserves(self) -> Floats:
         return np.maximum(self.whole, self.level_only)
 
-    @property
-    def without_profits(self) -> Block:
-        if isinstance(self.block, TermBlock):
-            return self.block.ending_with_level_period(self.level_only > self.whole)
-        return self.block
 
-
-def valued(block: Block, scenario: ScenarioSet, along: Projection) -> Valued:
+def valued(block: NetBlock, scenario: ScenarioSet, along: Projection) -> Valued:
     """``along`` gives the discount rates, and must span the post-level period."""
     whole = policy_values(block, scenario, along)
-    if not isinstance(block, TermBlock):
-        return Valued(block, whole, whole)
-    cut = block.ending_with_level_period(np.ones(len(whole), dtype=bool))
-    return Valued(block, whole, policy_values(cut, scenario, along))
+    cut = _ending(block, np.ones(len(whole), dtype=bool))
+    return Valued(whole, whole if cut is block else policy_values(cut, scenario, along))
+
+
+def self_supporting(segment: Segment, basis: Basis, scenario: ScenarioSet) -> Projection:
+    """The whole block, post-level period and all, from the assets that just carry it."""
+    return direct_iteration(Projector(segment.block(basis), scenario, {}), segment.assets(basis))
+
+
+def without_profits(
+    segment: Segment, basis: Basis, scenario: ScenarioSet
+) -> tuple[NetBlock, float]:
+    """The block to project on a basis, and the value of the profits that it has lost."""
+    block = segment.block(basis)
+    if not isinstance(block.direct, TermBlock):
+        return block, 0.0
+    values = valued(block, scenario, self_supporting(segment, basis, scenario))
+    return _ending(block, values.level_only > values.whole), total(values.reserves - values.whole)

@@ -1,5 +1,7 @@
 """Scenario reserves for the stochastic reserve (VM-20 5.B)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pbrlib.inputs.treasury import TENORS
@@ -9,19 +11,25 @@ from pbrlib.projection.driver import Projection
 from pbrlib.scenarios.sets import ScenarioSet
 
 
-def discounted_deficiencies(projection: Projection, scenarios: ScenarioSet) -> Floats:
+def discounted_deficiencies(statement_value: Floats, scenarios: ScenarioSet) -> Floats:
     """5.B.1, by scenario and year from 0.
 
     The discount rate is 105% of the one-year Treasury rate at each year's start (7.H.4), taken as
     an annual effective rate. Reading it as bond-equivalent would discount slightly more.
     """
-    years = projection.statement_value.shape[1] - 1
+    years = statement_value.shape[1] - 1
     rate = DEFICIENCY_DISCOUNT_MULTIPLE * scenarios.yields[:, : 12 * years : 12, TENORS.index("1y")]
     growth = np.cumprod(np.hstack([np.ones((len(rate), 1)), 1 + rate]), axis=1)
-    return np.asarray(-projection.statement_value / growth)
+    return np.asarray(-statement_value / growth)
 
 
-def scenario_reserves(projection: Projection, scenarios: ScenarioSet) -> Floats:
-    """5.B.3: starting assets plus the greatest present value of deficiency. Never negative."""
-    greatest = discounted_deficiencies(projection, scenarios).max(axis=1)
-    return np.asarray(projection.statement_value[:, 0] + greatest)
+def scenario_reserves(segments: Sequence[Projection], scenarios: ScenarioSet) -> Floats:
+    """5.B.2 and 3: starting assets plus the greatest present value of deficiency. Never negative.
+
+    A segment whose policies have all ended keeps its last discounted value.
+    """
+    parts = [discounted_deficiencies(run.statement_value, scenarios) for run in segments]
+    summed = np.zeros((len(scenarios), max(part.shape[1] for part in parts)))
+    for part in parts:
+        summed += np.pad(part, ((0, 0), (0, summed.shape[1] - part.shape[1])), mode="edge")
+    return np.asarray(summed.max(axis=1) - summed[:, 0])

@@ -14,16 +14,28 @@ from pbrlib.inputs.rate_files import BUILT_IN_SETS, load_set
 from pbrlib.inputs.settings.load import FILE, settings_from
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.sample import lives, market
-from pbrlib.sample.pricing import term_premiums
+from pbrlib.sample.pricing import priced
 
 DEFAULT_YEAR = 2024
 DEFAULT_POLICIES = 5000
 MOST_POLICIES = 1_000_000
 _SEED = 1949
 _OLDER_POLICIES = 90_000
-_ASSETS_A_POLICY = 4000
+_ASSETS_A_POLICY = 20_000
 _TERM_PLANS = (("TERM10", 10, 0.6), ("TERM20", 20, 1.2), ("TERM30", 30, 1.2))
 _POLICY_COLUMNS = ["policy_id", "plan", "issue_date", "issue_age", "sex", "smoker", "face_amount"]
+_INFORCE_COLUMNS = [
+    "annual_premium",
+    "premium_mode",
+    "account_value",
+    "shadow_value",
+    "death_benefit_option",
+    "dividend_option",
+    "paid_up_additions",
+    "dividend_deposit",
+    "loan_balance",
+]
+_TABLE_SETS = ("2015_vbt", "2001_cso", "2001_cso_ultimate", "2017_cso")
 
 
 def _params(year: int | None) -> str:
@@ -53,22 +65,27 @@ def _in_force(policies: pd.DataFrame, year: int) -> "pd.Series[bool]":
 
 
 def _extracts(settings: Settings, year: int, count: int) -> dict[str, pd.DataFrame]:
-    plans, industry = settings.plans, load_set("2015_vbt", BUILT_IN_SETS["2015_vbt"], Path())
+    plans, tables = (
+        settings.plans,
+        {name: load_set(name, BUILT_IN_SETS[name], Path()) for name in _TABLE_SETS},
+    )
+    industry = tables["2015_vbt"]
     basis = (plans, industry, published.by_sex_and_age(market.historical_improvement(), "rate"))
     older = lives.policies(_SEED, "A", _OLDER_POLICIES, ("2000-01-01", "2016-12-31"), *basis)
     newer = lives.policies(_SEED, "B", int(1.5 * count) + 200, ("2017-01-01", "2025-12-31"), *basis)
     newer = newer.iloc[: np.flatnonzero(_in_force(newer, DEFAULT_YEAR))[count - 1] + 1]
 
-    current = newer[_in_force(newer, year)].assign(annual_premium=np.nan)
-    for name, own in current.groupby("plan"):
-        current.loc[own.index, "annual_premium"] = term_premiums(own, plans[str(name)], industry)
+    sold = newer[_in_force(newer, year)]
+    current = pd.concat(
+        priced(own, plans[str(name)], tables, year) for name, own in sold.groupby("plan")
+    )
 
     every = pd.concat([older, newer], ignore_index=True)
     start, end = pd.Timestamp(settings.study.start), pd.Timestamp(settings.study.end)
     census = every[(every["issue_date"] <= end) & (every["termination_date"] >= start)]
     active = _in_force(census, year)
     return {
-        "inforce": current[[*_POLICY_COLUMNS, "annual_premium"]],
+        "inforce": current.sort_index().reindex(columns=[*_POLICY_COLUMNS, *_INFORCE_COLUMNS]),
         "experience": census[_POLICY_COLUMNS].assign(
             status=census["status"].mask(active, "active"),
             termination_date=census["termination_date"].mask(active),
@@ -88,6 +105,7 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
     frames = _extracts(settings_from(YAML(typ="safe").load(params)), year, policies) | {
         "assets": market.bonds(_SEED, year, policies * _ASSETS_A_POLICY),
         "treasury": market.treasury(year),
+        "term_to_100_lapses": market.term_to_100_lapses(),
         "spreads": market.spreads(),
         "default_costs": market.default_costs(),
         "historical_improvement": market.historical_improvement(),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pbrlib.assumptions.improvement import improvement_factor, start_of
 from pbrlib.assumptions.lapse import industry_lapse
-from pbrlib.inputs.inforce import level_years, per_plan
+from pbrlib.inputs.coverage import level_years, per_plan
 from pbrlib.inputs.published import sex_index
 from pbrlib.inputs.rates import TableSet
 from pbrlib.inputs.settings.plans import Plan
@@ -16,16 +16,19 @@ from pbrlib.numerics.dates import DAY, add_months, as_dates, days_between, month
 from pbrlib.numerics.streams import uniforms
 from pbrlib.numerics.types import Dates, Floats
 
-TRUE_MORTALITY_RATIO = 0.85
+TRUE_MORTALITY_RATIO = 0.95
 """To the 2015 VBT, improved by the sample's stand-in scale."""
 TRUE_LAPSE_RATIO = 0.90
 """To the plans' industry rates."""
 
 # Each plan's share of sales, its issue ages, and the multiple on its face amounts.
 _SALES = {
-    "TERM10": (0.25, 25, 65, 1.0),
-    "TERM20": (0.50, 25, 60, 1.0),
-    "TERM30": (0.25, 25, 50, 1.0),
+    "TERM10": (0.15, 25, 65, 1.0),
+    "TERM20": (0.30, 25, 60, 1.0),
+    "TERM30": (0.15, 25, 50, 1.0),
+    "ULSG": (0.12, 45, 70, 1.0),
+    "PARWL": (0.14, 25, 55, 0.5),
+    "ACCUL": (0.14, 25, 60, 0.5),
 }
 _FACE_AMOUNTS = np.array([100, 100, 150, 250, 250, 250, 300, 500, 500, 500, 750, 1000]) * 1000.0
 _SHOCK_LAPSE, _POST_LEVEL_MORTALITY = 0.7, 2.0
@@ -74,7 +77,7 @@ def policies(
     scale: Floats,
 ) -> pd.DataFrame:
     """Policies with how and when each ends. A longer list starts with a shorter one's."""
-    draws = uniforms(seed, f"sample/{block}", range(9), count)
+    draws = uniforms(seed, f"sample/{block}", range(12), count)
     lives = _sales(draws, *issue_dates, plans)
     issued, year = as_dates(lives["issue_date"]), np.arange(_YEARS_FOLLOWED)
     level = level_years(lives, plans)
@@ -97,6 +100,9 @@ def policies(
     )
     return lives.assign(
         policy_id=[f"SYN-{block}{i:07d}" for i in range(1, count + 1)],
+        premium_mode=np.array([1, 1, 1, 1, 1, 2, 4, 12, 12, 12])[(draws[9] * 10).astype(np.int64)],
+        choice=draws[10],
+        borrowing=draws[11],
         status=np.where(death <= lapse, "death", "lapse"),
         termination_date=np.minimum(death, lapse),
     )

@@ -76,6 +76,33 @@ def future_improvement() -> pd.DataFrame:
     return keys.assign(unloaded=rate.round(6), loaded=(0.75 * rate).round(6), source=_NOT_THE_SOAS)
 
 
+def term_to_100_lapses() -> pd.DataFrame:
+    """A stand-in: made up, not the Canadian Institute of Actuaries'."""
+    rates = [
+        0.05,
+        0.04,
+        0.03,
+        0.025,
+        0.02,
+        0.017,
+        0.014,
+        0.012,
+        0.01,
+        0.009,
+        0.008,
+        0.007,
+        0.006,
+        0.005,
+    ]
+    return pd.DataFrame(
+        {
+            "policy_year": range(1, len(rates) + 1),
+            "rate": rates,
+            "source": "Stand-in: made up, not the CIA's",
+        }
+    )
+
+
 def bonds(seed: int, year: int, dollars: float) -> pd.DataFrame:
     """Those held at the year's end. The same bonds pass from year to year."""
     draws = uniforms(seed, "sample/bonds", range(5), _BONDS)

@@ -11,7 +11,7 @@ CREEP_YEARS = 20
 
 def pop(steps: int) -> Floats:
     """One standard error at every step."""
-    return np.diff(np.sqrt(np.arange(steps + 1.0)))
+    return np.asarray(np.diff(np.sqrt(np.arange(steps + 1.0))))
 
 
 def creep(steps: int, over: int) -> Floats:

@@ -1,7 +1,6 @@
 """A valuation's scenario sets, from the built-in generator or from the user's files."""
 
 from collections.abc import Collection, Iterator
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,6 @@ from pbrlib.scenarios.rates import RateModel, rate_model
 from pbrlib.scenarios.sets import ScenarioSet, joined
 from pbrlib.scenarios.stochastic import correlation_factor, stochastic_blocks, stochastic_ratios
 
-GOES_PRESCRIBED_FROM = date(2026, 1, 1)
 _CURVE_DIFFERENCE_NOTICED = 0.0005
 
 
@@ -62,7 +60,7 @@ def built_in_notices(
     )
     if not kinds:
         return []
-    if settings.valuation_date >= GOES_PRESCRIBED_FROM:
+    if not settings.rules.academy_generator_prescribed:
         return [
             f"The {kinds} scenarios come from the built-in Academy generator, which is not the "
             "prescribed one from 2026. For a filing, import the NAIC's GOES files."

@@ -32,7 +32,7 @@ class Percentiles:
 
     def watching(self, blocks: Iterable[ScenarioSet]) -> Iterator[ScenarioSet]:
         for block in blocks:
-            wealth = np.cumprod(1 + block.funds, axis=1)
+            wealth = np.asarray(np.cumprod(1 + block.funds, axis=1))
             series = {name: block.yields[:, :, i] for i, name in enumerate(YIELD_COLUMNS)}
             series |= {name: wealth[:, :, i] for i, name in enumerate(FUND_COLUMNS)}
             for name, values in (series | dict(sorted(block.ratios.items()))).items():

@@ -11,7 +11,7 @@ from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection, Projector
-from pbrlib.reserves.modeled import valued_on
+from pbrlib.reserves.post_level import without_profits
 from pbrlib.reserves.segment import Segment
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.sets import ScenarioSet
@@ -31,22 +31,24 @@ class Runner:
     """The scenario on which post-level profits are tested."""
     strategy: str
     starting_assets: float
+    deducted: float
+    """The PIMR and the YRT credit, which come off every modeled reserve."""
     risks: Mapping[str, Risk]
     workers: Workers
 
     def project(self, basis: Basis, scenarios: ScenarioSet) -> Projection:
-        block = valued_on(self.segment, basis, self.deterministic).without_profits
+        block = without_profits(self.segment, basis, self.deterministic)[0]
         projector = Projector(block, scenarios, self.risks, self.workers)
         return projector.run(self.segment.assets(basis, self.strategy), self.starting_assets)
 
     def present_values(self, basis: Basis, scenarios: ScenarioSet) -> Floats:
-        return self.project(basis, scenarios).present_value() - self.segment.pimr
+        return self.project(basis, scenarios).present_value() - self.deducted
 
     def reserves(self, basis: Basis, scenarios: ScenarioSet) -> Floats:
         """On the measure that the settings choose."""
         if self.assumptions.settings.simplified.scenario_reserve == "present_value":
             return self.present_values(basis, scenarios)
-        return scenario_reserves(self.project(basis, scenarios), scenarios) - self.segment.pimr
+        return scenario_reserves([self.project(basis, scenarios)], scenarios) - self.deducted
 
     def fully_stochastic(self, scenarios: ScenarioSet) -> Floats:
         return self.reserves(self.assumptions.basis("central_with_margin"), scenarios)
@@ -57,7 +59,7 @@ class Runner:
         return method2(index, reserves, self.assumptions.settings.simplified), reserves
 
     def _early_amount(self, basis: Basis, scenario: ScenarioSet, flow: str) -> float:
-        projector = Projector(self.segment.block(basis), scenario, {})
+        projector = Projector(self.segment.direct(basis), scenario, {})
         run = projector.run(self.segment.assets(basis, self.strategy), self.starting_assets)
         return total(run.flows[flow][0, : 12 * AE_YEARS])
 

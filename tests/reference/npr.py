@@ -40,7 +40,7 @@ def term_npr(
     issue_date,
     valuation_date,
     payments_per_year=1,
-    interpolation="exact",
+    interpolation="linear",
 ) -> dict:
     """Value one term policy that is in force on the valuation date.
 
@@ -50,7 +50,7 @@ def term_npr(
     With t the current policy year and s the share of its days that have passed,
     `interpolation` chooses among:
 
-        exact          (1 - s)(V[t-1] + P[t]) + s V[t]
+        linear         (1 - s)(V[t-1] + P[t]) + s V[t]
         mean           the same, with s = 1/2
         mid_terminal   (V[t-1] + V[t]) / 2 + the unearned part of P[t]
 
@@ -60,7 +60,7 @@ def term_npr(
         raise ValueError("gross_premiums and mortality must cover the same policy years")
     if payments_per_year not in (1, 2, 3, 4, 6, 12):
         raise ValueError("payments_per_year must divide 12")
-    if interpolation not in ("exact", "mean", "mid_terminal"):
+    if interpolation not in ("linear", "mean", "mid_terminal"):
         raise ValueError(f"unknown interpolation {interpolation!r}")
     if not issue_date <= valuation_date < _add_months(issue_date, 12 * len(gross_premiums)):
         raise ValueError("the policy is not in force on the valuation date")

@@ -86,7 +86,7 @@ def accumulation_npr(policy, plan, interest, valuation_date) -> dict:
     premium = _least(lambda trial: account.at_end(0.0, trial, 0) >= face, face)
     premium_dates = [1.0] * account.paying_years
     at_issue = account.benefits_at_issue(premium)
-    allowance, limited = expense_allowance(basis, *at_issue, account.paying_years, face)
+    allowance, limited = expense_allowance(basis, *at_issue, account.paying_years, policy, plan)
     net_premium = (basis.insurance(*at_issue, 0) + allowance) / basis.annuity(premium_dates, 0)
 
     next_month = _least(lambda trial: account.at_end(trial, premium, now.month + 1) >= face, face)

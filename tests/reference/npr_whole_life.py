@@ -74,14 +74,15 @@ def whole_life_npr(policy, plan, interest, valuation_date, interpolation) -> dic
     else:
         gross = scale  # once the policy is paid up, its past premiums do not affect the reserve
 
-    allowance, limited = expense_allowance(basis, [face] * years, face, paying_years, face)
+    allowance, limited = expense_allowance(basis, [face] * years, face, paying_years, policy, plan)
     percentage = (face * basis.single_premium(0) + allowance) / basis.annuity(gross, 0)
     net = [percentage * premium for premium in gross]
+    net[0] -= allowance
     net_premium = net[year] if year < paying_years else 0.0
 
     def terminal_reserve(duration):
         reserve = face * basis.single_premium(duration) - basis.annuity(net, duration)
-        return max(reserve, 0.0) if duration else reserve
+        return max(reserve, 0.0)
 
     year_start = _add_months(issue_date, 12 * year)
     year_end = _add_months(issue_date, 12 * (year + 1))
@@ -122,14 +123,15 @@ def whole_life_npr(policy, plan, interest, valuation_date, interpolation) -> dic
     }
 
 
-def expense_allowance(basis, benefits, endowment, paying_years, face):
+def expense_allowance(basis, benefits, endowment, paying_years, policy, plan):
     """Return the CRVM allowance (A-820 paragraph 11), and whether the 19-pay limit bit."""
     if paying_years < 2:
         return 0.0, False  # there is no renewal premium to recover it from
 
     renewal = basis.insurance(benefits, endowment, 1) / basis.annuity([1.0] * paying_years, 1)
-    limit_years = min(1 + LIMIT_PREMIUM_YEARS, len(basis.rates))
-    limit = face * basis.single_premium(1) / basis.annuity([1.0] * limit_years, 1)
+    life = Basis(rated(policy, plan["valuation_table"], 121 - policy["issue_age"]), basis.interest)
+    limit_years = min(1 + LIMIT_PREMIUM_YEARS, len(life.rates))
+    limit = policy["face_amount"] * life.single_premium(1) / life.annuity([1.0] * limit_years, 1)
 
     # A 20-pay policy sits exactly on the limit, and rounding must not tip it over.
     limited = renewal > limit * (1 + 1e-12)

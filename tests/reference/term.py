@@ -22,10 +22,10 @@ class Term(Cohort):
         return max(self.level_years, self.post_level["expiry_age"] - self.policy["issue_age"])
 
     def open_month(self, month):
+        if self.opening_is_past(self.duration):
+            return
         if self.policy["cut"] and self.on_anniversary and self.year >= self.level_years:
             self.lapse_at_opening(month)
-            return
-        if self.opening_is_past(self.duration):
             return
         if self.duration == 12 * self.level_years:
             self.lapse_at_opening(month, share=min(1.0, self.shock * month.ratio("lapse")))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from tests.reference.lives import Cohort, in_year, monthly_decrement, monthly_interest
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-7  # of the face amount
 # IRC 7702(d): attained age and percentage, with equal yearly steps between.
 CORRIDOR = (
     (0, 250),
@@ -155,7 +155,7 @@ class UniversalLife(Cohort):
         return self.guarantee_in_effect() and self.covers_loan(self.shadow)
 
     def covers_loan(self, ledger):
-        return ledger.value >= self.loan - TOLERANCE
+        return ledger.value >= self.loan - TOLERANCE * self.face
 
     def ledgers(self):
         """The ledgers that can keep the policy in force."""

@@ -89,6 +89,12 @@ class Lapse(Section):
     """The proportional margin on the odds of the shock lapse."""
     selective_share: Fraction = 0.65
     """The share of shock lapses who are as healthy as newly selected lives."""
+    term_to_100_table: str | None = None
+    """The table set of the CIA's Term-to-100 lapse rates, for ULSG (9.D.5)."""
+    substantial_lapses: int = Field(default=50, ge=1)
+    """ULSG experience is substantially credible to the last policy year with this many lapses."""
+    minimal_cash_value: Annotated[Fraction, Field(le=0.2)] = 0.01
+    """The share of face amount up to which a ULSG cash value is minimal."""
     industry_source: str = Field(min_length=1)
     """Where the industry rates come from. Begin with "stand-in" if they are not real."""
 

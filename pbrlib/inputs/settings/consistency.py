@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from pbrlib.errors import Problem
 from pbrlib.inputs.settings.load import FILE
 from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plans import plans_of
 from pbrlib.inputs.settings.scenarios import ECONOMIC_RISKS
+from pbrlib.manual.modeled import EXCLUSION_RENEWAL_YEARS
 
 
 def _found(settings: Settings) -> Iterator[tuple[str, str]]:
     if settings.files.experience and settings.study.end > settings.valuation_date:
         yield "study.end", f"is after the valuation date, {settings.valuation_date}"
-    renews = any(plan.post_level for plan in settings.plans.values())
+    renews = any(plan.post_level for plan in plans_of(TermPlan, settings.plans).values())
     given = [settings.lapse.shock, settings.files.post_level_lapses]
     if None not in given or (renews and not any(given)):
         yield "lapse.shock", "for a post-level period, give either this or files.post_level_lapses"
@@ -21,6 +24,10 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
         and settings.mortality.credibility_method == "buhlmann"
     ):
         yield "mortality.credibility_method", "the Bühlmann formula of 9.C.5.a is for the 2015 VBT"
+    if settings.lapse.term_to_100_table is None and any(
+        p.product == "ulsg" for p in settings.plans.values()
+    ):
+        yield "lapse.term_to_100_table", "a ulsg plan needs the table set of 9.D.5"
     known = [*ECONOMIC_RISKS, *settings.risks]
     listed = Counter(name for group in settings.simplified.dependent_risks for name in group)
     for name, count in listed.items():
@@ -31,5 +38,38 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
             )
 
 
+def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
+    edition, today, reserves = settings.rules, settings.valuation_date, settings.reserves
+    if edition.company_improvement_required and not settings.mortality.improve_company_rates:
+        yield "mortality.improve_company_rates", f"the {edition.year} edition requires it (9.C.2.h)"
+    if reserves.phase_in and not (edition.phase_in_months and today.year >= edition.year):
+        yield "reserves.phase_in", "is for valuations from 2026, under that edition (2.J)"
+    for name, treaty in settings.reinsurance.items():
+        for plan in sorted(set(treaty.plans) - settings.plans.keys()):
+            yield f"reinsurance.{name}.plans", f"there is no plan {plan}"
+    grouped = [product for group in reserves.aggregation_groups for product in group]
+    if len(set(grouped)) < len(grouped) or set(grouped) & reserves.exclusions.keys():
+        yield (
+            "reserves.aggregation_groups",
+            "a product is in one group at most, and then has no exclusion",
+        )
+    for product, election in reserves.exclusions.items():
+        setting, shown = f"reserves.exclusions.{product}", election.last_shown
+        if product == "ulsg" and election.stochastic == "certification":
+            yield setting, "ULSG may not use the certification method (6.A.1.a.iii)"
+        if shown and (shown > today or today.year - shown.year >= EXCLUSION_RENEWAL_YEARS):
+            yield setting, "last_shown must be in this calendar year or the two before (6.A.1.a)"
+        if election.deterministic and product == "term":
+            yield setting, "term may not be excluded from the DR (6.B.1.b)"
+        if election.deterministic and product == "ulsg" and not election.non_material_guarantee:
+            yield (
+                setting,
+                "ULSG may be excluded from the DR only with a non-material guarantee (6.B.1.a)",
+            )
+
+
 def inconsistencies(settings: Settings) -> list[Problem]:
-    return [Problem(message, FILE, setting=setting) for setting, message in _found(settings)]
+    return [
+        Problem(message, FILE, setting=setting)
+        for setting, message in (*_found(settings), *_election_problems(settings))
+    ]

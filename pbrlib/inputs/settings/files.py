@@ -70,6 +70,8 @@ class Files(Section):
     """The SOA's mortality improvement scale, up to the valuation date."""
     future_improvement: InputFile = InputFile(path="data/future_improvement.csv")
     """The SOA's mortality improvement scale, for 20 years from the valuation date."""
+    corporate_yields: InputFile | None = None
+    """Moody's averages, from which valuation rates are computed (3.C.2.a)."""
     post_level_lapses: InputFile | None = None
     """Study cells from which to fit the shock lapse."""
 

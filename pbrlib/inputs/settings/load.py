@@ -13,6 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.plan_parts import PRODUCTS
 from pbrlib.inputs.text import decoded
 
 FILE = "params.yaml"
@@ -47,6 +48,8 @@ def _unknown(key: object, known: Collection[str]) -> str:
 
 def _described(section: str, error: ErrorDetails, file: str) -> Problem:
     place = [part for part in error["loc"] if "[" not in str(part)]
+    if section == "plans" and place[1:2] and place[1] in PRODUCTS:
+        del place[1]
     setting = ".".join(str(part) for part in (section, *place))
     if error["type"] == "extra_forbidden":
         known = [key for key in _known_keys() if key != place[-1]]

@@ -8,9 +8,11 @@ from pydantic import AfterValidator, Field
 from pbrlib.inputs.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.inputs.settings.base import Section
 from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource
+from pbrlib.inputs.settings.minimum import Reserves, Treaty
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.settings.reserves import Investments, Npr, Simplified
 from pbrlib.inputs.settings.scenarios import Risk, RiskName, Scenarios
+from pbrlib.manual.editions import Edition, EditionYear, edition_for
 
 TableSets = dict[str, Annotated[tuple[TableSource, ...], Field(min_length=1)]]
 
@@ -32,6 +34,8 @@ class Settings(Section):
     """The version of this file's layout."""
     valuation_date: Annotated[date, AfterValidator(_month_end)]
     """The last day of a month."""
+    edition: EditionYear | None = None
+    """Of VM-20. Null takes 2026 from that year on, and 2024 before."""
     seed: int = Field(ge=0)
     company: Company
     files: Files = Files()
@@ -45,6 +49,12 @@ class Settings(Section):
     expenses: Expenses
     investments: Investments
     npr: Npr
+    reinsurance: dict[str, Treaty] = Field(default_factory=dict)
+    reserves: Reserves = Reserves()
     scenarios: Scenarios
     risks: dict[RiskName, Risk] = Field(default_factory=dict)
     simplified: Simplified = Simplified()
+
+    @property
+    def rules(self) -> Edition:
+        return edition_for(self.valuation_date, self.edition)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from pbrlib.inputs.settings.base import Fraction, InterestRate, Percentile, Section, Spread
-from pbrlib.inputs.settings.plans import Product
+from pbrlib.inputs.settings.plan_parts import Product
 from pbrlib.manual.modeled import LONGEST_WAL, WORST_RATING
 
 
@@ -17,7 +17,7 @@ class Purchase(Section):
     share: Fraction
 
 
-Fund = Literal["US", "INTL", "SMALL", "AGGR", "MONEY", "ITGVT", "LTCORP", "FIXED", "BALANCED"]
+Fund = Literal["US", "INTL", "SMALL", "AGGR"]
 
 
 class Strategy(Section):
@@ -30,7 +30,7 @@ class Strategy(Section):
     cash_share: Fraction = 0.0
     """The share of assets kept at the 3-month Treasury yield."""
     fund_shares: dict[Fund, Fraction] = Field(default_factory=dict)
-    """The share of assets kept in each of the generator's funds (7.I)."""
+    """The share of assets kept in each of the generator's equity funds (7.I)."""
     borrowing_limit: Annotated[Fraction, Field(le=0.5)] = 0.0
     """A shortfall is borrowed up to this share of the bonds held. Beyond it, bonds are sold."""
     borrowing_spread: Spread = 0.0
@@ -68,9 +68,11 @@ Interpolation = Literal["linear", "mean", "mid_terminal"]
 
 
 class Npr(Section):
-    valuation_rates: ValuationRates
+    valuation_rates: ValuationRates = ValuationRates()
     interpolation: Interpolation = "linear"
     """How terminal reserves are brought to the valuation date (3.B.3)."""
+    accumulation_method: Literal["model_regulation", "california"] = "model_regulation"
+    """For accumulation UL: CRVM, or the mean of the account and cash values."""
 
 
 ScenarioMeasure = Literal["present_value", "greatest_deficiency"]

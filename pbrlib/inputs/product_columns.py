@@ -1,0 +1,169 @@
+"""In-force columns that only some products have, and those that show what is not modelled."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.errors import Problem, Problems
+from pbrlib.inputs import values
+from pbrlib.inputs.coverage import completed_years, per_plan
+from pbrlib.inputs.grid import Grid, folded
+from pbrlib.inputs.rates import AGES
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plan_universal import UniversalPlan
+from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
+from pbrlib.inputs.settings.plans import Plan
+from pbrlib.inputs.tabular import Field, Table
+
+DIVIDEND_OPTIONS = {
+    "cash": "",
+    "premium": "reduce premium,premium reduction",
+    "deposit": "accumulate,on deposit",
+    "additions": "pua,paid-up additions",
+}
+# A column whose name holds one of these must be blank or zero throughout.
+_UNMODELLED = {
+    "flatextra": "flat extra premiums",
+    "rider": "riders",
+    "separateaccount": "separate accounts",
+    "variableaccount": "variable life",
+    "indexedaccount": "indexed life",
+    "indexaccount": "indexed life",
+}
+_MOST_ROWS_NAMED = 20
+
+
+def _universal(plan: Plan) -> bool:
+    return isinstance(plan, UniversalPlan)
+
+
+def _fixed_premiums(plan: Plan) -> bool:
+    return not _universal(plan)
+
+
+def _whole_life(plan: Plan) -> bool:
+    return isinstance(plan, WholeLifePlan)
+
+
+def _guarantee(kind: str) -> Callable[[Plan], bool]:
+    return lambda p: (
+        isinstance(p, UniversalPlan) and p.guarantee is not None and p.guarantee.kind == kind
+    )
+
+
+def _lends(plan: Plan) -> bool:
+    return not isinstance(plan, TermPlan) and plan.loans is not None
+
+
+def _dollars(name: str, about: str, least: float | None = 0) -> Field:
+    return Field(name, "number", about, default="", least=least)
+
+
+# Each column, the plans that have it, and what a blank means for them. None requires a value.
+_COLUMNS: tuple[tuple[Field, Callable[[Plan], bool], float | str | None], ...] = (
+    (_dollars("account_value", "Required for universal life; before any loan."), _universal, None),
+    (
+        Field(
+            "death_benefit_option",
+            "code",
+            "Universal life; A if blank.",
+            "",
+            codes={"A": "1,level", "B": "2,increasing"},
+        ),
+        _universal,
+        "A",
+    ),
+    (
+        _dollars("shadow_value", "Required with a shadow account.", None),
+        _guarantee("shadow_account"),
+        None,
+    ),
+    (
+        _dollars(
+            "cumulative_premium", "Required with that guarantee: premiums paid, with its interest."
+        ),
+        _guarantee("cumulative_premium"),
+        None,
+    ),
+    (
+        _dollars("guarantee_premium", "Required with that guarantee: what it needs a year."),
+        _guarantee("cumulative_premium"),
+        None,
+    ),
+    (
+        Field("dividend_option", "code", "Whole life; cash if blank.", "", codes=DIVIDEND_OPTIONS),
+        _whole_life,
+        "cash",
+    ),
+    (_dollars("paid_up_additions", "Whole life: their face amount."), _whole_life, 0.0),
+    (_dollars("dividend_deposit", "Whole life: dividends on deposit."), _whole_life, 0.0),
+    (
+        _dollars("due_premium", "Term and whole life: gross premiums due and unpaid."),
+        _fixed_premiums,
+        0.0,
+    ),
+    (_dollars("loan_balance", "With accrued interest. The plan needs loans."), _lends, 0.0),
+)
+FIELDS = tuple(spec for spec, _, _ in _COLUMNS)
+
+
+def unmodelled(grid: Grid) -> Iterator[Problem]:
+    for header, cells in zip(grid.header, grid.columns, strict=True):
+        for word, feature in _UNMODELLED.items():
+            if word in folded(header):
+                used = {
+                    c
+                    for c in set(cells)
+                    if folded(c) not in ("", "n", "no", "none", "false") and values.number(c) != 0
+                }
+                for i in np.flatnonzero(pd.Series(cells).isin(used))[:_MOST_ROWS_NAMED]:
+                    message = f"this policy cannot be valued: the model has no {feature}"
+                    yield Problem(message, grid.file, int(grid.rows[i]), header, cells[i])
+
+
+def _premium_problems(table: Table, plans: Mapping[str, Plan], on: date) -> list[Problem]:
+    fixed = {name: plan for name, plan in plans.items() if not isinstance(plan, UniversalPlan)}
+    fee = per_plan(
+        table.frame, {name: fixed[name].policy_fee if name in fixed else -1.0 for name in plans}
+    )
+    years = {
+        n: (p.premium_years if isinstance(p, WholeLifePlan) else None) or AGES
+        for n, p in plans.items()
+    }
+    paying = completed_years(table.frame, on) < per_plan(table.frame, years)
+    too_low = paying & (table.frame["annual_premium"] <= fee)
+    return table.problems(too_low, "annual_premium", "must exceed the plan's policy fee")
+
+
+def with_product_values(
+    table: Table, plans: Mapping[str, Plan], on: date, problems: Problems
+) -> Table:
+    """The table with every blank among these columns filled."""
+    problems.extend(_premium_problems(table, plans, on))
+    frame, notes = table.frame.copy(), list(table.notes)
+    for spec, has_it, default in _COLUMNS:
+        column = frame[spec.name]
+        applies = per_plan(frame, {name: has_it(plan) for name, plan in plans.items()})
+        blank = (column == "" if spec.kind == "code" else column.isna()).to_numpy()
+        if default is None and spec.name not in table.headers and (applies & blank).any():
+            message = (
+                f"this column is missing, and {frame['plan'][applies].iloc[0]} policies need it"
+            )
+            problems.append(Problem(message, table.file, column=spec.name))
+        elif default is None:
+            problems.extend(
+                table.problems(applies & blank, spec.name, "a {plan} policy needs a value")
+            )
+        elif count := int((applies & blank).sum()):
+            notes.append(f"{table.file}: {spec.name} is not given for {count:,} policies that "
+                         f"may have it, and is taken as {default or 0}.")  # fmt: skip
+        if spec.kind == "code":
+            frame[spec.name] = column.mask(blank, default).where(applies, "")
+        else:
+            frame[spec.name] = column.fillna(0.0)
+            message = "the plan {plan} has no such feature in params.yaml, so this cannot be valued"
+            problems.extend(table.problems(~applies & (frame[spec.name] != 0), spec.name, message))
+    return replace(table, frame=frame, notes=notes)

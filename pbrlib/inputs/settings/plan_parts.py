@@ -1,0 +1,99 @@
+"""What every plan of insurance has."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from pbrlib.inputs.settings.base import (
+    Commissions,
+    Dollars,
+    Fraction,
+    Fractions,
+    InterestRate,
+    Multiple,
+    Section,
+    Spread,
+)
+
+Product = Literal["term", "ulsg", "par_wl", "accum_ul"]
+PRODUCTS: tuple[Product, ...] = ("term", "ulsg", "par_wl", "accum_ul")
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, int | float) else value
+
+
+Amounts = Annotated[tuple[Dollars, ...], Field(min_length=1), BeforeValidator(_as_list)]
+"""Dollars or multiples by policy year. The last holds for later years."""
+Schedule = Annotated[Amounts | str, Field(union_mode="left_to_right")]
+"""A list by policy year, or the name of a table set of rates by age, duration and class."""
+
+
+class TableNeed(NamedTuple):
+    name: str
+    setting: str
+    first_year: int = 1
+
+
+def tables_among(section: Section, prefix: str, *fields: str) -> Iterator[TableNeed]:
+    for field in fields:
+        if isinstance(value := getattr(section, field), str):
+            yield TableNeed(value, prefix + field)
+
+
+class Loans(Section):
+    rate: InterestRate
+    """Charged on the loan, and added to it."""
+    credited_rate: InterestRate = 0.0
+    """Universal life: what the borrowed part of the account earns."""
+    utilization: Annotated[Fraction, Field(le=0.9)] | None = None
+    """The share of cash value on loan from each anniversary. Null lets existing loans run."""
+
+
+class Declaration(Section):
+    """A rate that follows what the portfolio has earned."""
+
+    spread: Spread
+    lag_years: int = Field(default=1, ge=1, le=10)
+    """How many of the latest yearly yields are averaged."""
+
+
+class PlanExpenses(Section):
+    """Anticipated expenses, in dollars of the valuation date."""
+
+    per_policy: Dollars
+    """Maintenance, a year."""
+    per_death: Dollars = 0.0
+    per_lapse: Dollars = 0.0
+    premium_tax: Fraction
+    """A share of premium."""
+    commission: Commissions
+    """A share of premium, by policy year. The last holds for later years."""
+
+
+class DynamicLapse(Section):
+    """Lapses are multiplied by 1 + sensitivity × (the market's advantage beyond the threshold)."""
+
+    sensitivity: float = Field(ge=0, le=200)
+    """20 raises lapses by a fifth for each point of advantage."""
+    threshold: Spread = 0.0
+    least: Fraction = 0.5
+    most: Annotated[Multiple, Field(ge=1)] = 3.0
+
+
+class BasePlan(Section):
+    age_basis: Literal["ALB", "ANB"]
+    """Age last or nearest birthday."""
+    valuation_table: str = "2017_cso"
+    """The table set for the net premium reserve (3.C.1)."""
+    mortality_group: str = "all"
+    """Plans with the same underwriting share a name, and pool their experience (9.C.2.d)."""
+    industry_lapse: Fractions
+    """The industry lapse rate by policy year. The last holds for later years."""
+    dynamic_lapse: DynamicLapse | None = None
+    """How lapses follow the 10-year Treasury yield (9.D.2)."""
+    expenses: PlanExpenses
+
+    def table_needs(self) -> Iterator[TableNeed]:
+        yield TableNeed(self.valuation_table, "valuation_table")

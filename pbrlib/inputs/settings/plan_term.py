@@ -1,0 +1,41 @@
+"""Level term plans."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import Field, model_validator
+
+from pbrlib.inputs.settings.base import Age, Dollars, Fractions, Multiple, Section
+from pbrlib.inputs.settings.plan_parts import BasePlan, TableNeed
+
+
+class PostLevel(Section):
+    """Yearly renewal after the level period."""
+
+    expiry_age: Age
+    premium_table: str
+    """The table set whose rates, times face amount, plus the fee, are the guaranteed premium."""
+    premium_multiple: Multiple = 1.0
+    industry_lapse: Fractions
+    """The lapse rate in each year after the shock. The last holds for later years."""
+
+
+class TermPlan(BasePlan):
+    product: Literal["term"]
+    level_years: int = Field(le=121)
+    policy_fee: Dollars
+    post_level: PostLevel | None
+    """Null for a plan that expires with its level period."""
+
+    @model_validator(mode="after")
+    def _has_a_level_period(self) -> "TermPlan":
+        if self.level_years < 2:
+            raise ValueError("level_years must be 2 or more: annual renewable term is not modelled")
+        return self
+
+    def table_needs(self) -> Iterator[TableNeed]:
+        yield from super().table_needs()
+        if self.post_level:
+            yield TableNeed(
+                self.post_level.premium_table, "post_level.premium_table", self.level_years + 1
+            )

@@ -1,0 +1,73 @@
+"""Participating whole life plans."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from pbrlib.inputs.settings.base import Age, Commissions, Dollars, InterestRate, Multiple, Section
+from pbrlib.inputs.settings.plan_parts import (
+    Amounts,
+    BasePlan,
+    Declaration,
+    Loans,
+    Schedule,
+    TableNeed,
+    tables_among,
+)
+
+
+class Nonforfeiture(Section):
+    table: str
+    interest: InterestRate
+
+
+class Dividends(Declaration):
+    """The three-factor formula. Each list is by policy year."""
+
+    table: str
+    """With interest, the reserve basis that dividends are measured from."""
+    interest: InterestRate
+    mortality_multiple: Multiple
+    """The dividend scale's mortality, as a multiple of anticipated mortality."""
+    expense_per_policy: Dollars
+    expense_of_premium: Commissions
+    interest_multiples: Commissions
+    mortality_multiples: Commissions
+    expense_multiples: Commissions
+    minimum_per_thousand: Amounts = (0.0,)
+    deposit_interest: InterestRate = 0.0
+    """The least that dividends on deposit earn."""
+
+
+class WholeLifePlan(BasePlan):
+    product: Literal["par_wl"]
+    maturity_age: Age = 121
+    premium_years: int | None = Field(default=None, ge=2)
+    """Null pays for life."""
+    premium_scale: Annotated[tuple[Multiple, ...], Field(min_length=1)] = (1.0,)
+    """For modified premiums: each policy year's relative size, without the fee."""
+    policy_fee: Dollars
+    nonforfeiture: Nonforfeiture | None = None
+    """The basis of minimum cash values."""
+    cash_values: Schedule | None = None
+    """In its place: dollars for each $1,000 at each policy year's end."""
+    dividends: Dividends
+    loans: Loans | None = None
+
+    @model_validator(mode="after")
+    def _has_cash_values(self) -> "WholeLifePlan":
+        if (self.nonforfeiture is None) == (self.cash_values is None):
+            raise ValueError("give either nonforfeiture or cash_values")
+        if self.premium_scale[0] > self.premium_scale[min(1, len(self.premium_scale) - 1)]:
+            raise ValueError(
+                "a first premium above the second has its own CRVM rule, which is not modelled"
+            )
+        return self
+
+    def table_needs(self) -> Iterator[TableNeed]:
+        yield from super().table_needs()
+        yield from tables_among(self, "", "cash_values")
+        yield from tables_among(self.dividends, "dividends.", "table")
+        if self.nonforfeiture:
+            yield from tables_among(self.nonforfeiture, "nonforfeiture.", "table")

@@ -1,0 +1,220 @@
+"""Participating whole life policies, made ready for their kernel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.basis import Basis
+from pbrlib.assumptions.mortality import LIFE
+from pbrlib.inputs.coverage import completed_years, coverage_years, per_plan
+from pbrlib.inputs.product_columns import DIVIDEND_OPTIONS
+from pbrlib.inputs.rates import AGES, Tables, by_policy_year
+from pbrlib.inputs.settings.plan_whole_life import Dividends, WholeLifePlan
+from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
+from pbrlib.projection import block
+from pbrlib.projection.contracts import (
+    by_cell,
+    declared,
+    loan_terms,
+    monthly_interest,
+    per_dollar,
+    rated,
+)
+from pbrlib.projection.flows import Tally
+from pbrlib.projection.lanes import Records
+from pbrlib.projection.life_values import (
+    endowment_values,
+    full_preliminary_term,
+    minimum_cash_values,
+)
+from pbrlib.projection.whole_life_kernel import (
+    DividendScale,
+    WholeLifeContracts,
+    advance_whole_life,
+)
+
+
+@dataclass(frozen=True)
+class WholeLifeBlock:
+    terms: block.Terms
+    plans: tuple[WholeLifePlan, ...]
+    opening: Mapping[str, Floats]
+    contracts: WholeLifeContracts
+    scale: DividendScale
+    rates: block.Decrements
+    costs: block.Costs
+    follows_assets: bool = True
+
+    def start(self, lanes: int) -> Records:
+        return block.opening_state(self.opening, lanes)
+
+    def declared_rates(self, earned: list[Floats]) -> Floats:
+        return np.array([declared(plan.dividends, earned) for plan in self.plans])
+
+    def advance(self, state: Records, year: block.Year, tally: Tally) -> None:
+        advance_whole_life(
+            self.terms.policies,
+            self.contracts,
+            self.scale,
+            self.rates,
+            self.costs,
+            state,
+            year,
+            tally,
+        )
+
+
+def premium_scales(cells: pd.DataFrame, plans: Mapping[str, WholeLifePlan]) -> Floats:
+    """By cell and policy year less one; 0 once premiums have ended."""
+    return by_cell(
+        cells,
+        plans,
+        lambda p, _: (
+            by_policy_year(p.premium_scale) * (np.arange(AGES) < (p.premium_years or AGES))
+        ),
+    )
+
+
+def cash_values(cells: pd.DataFrame, plans: Mapping[str, WholeLifePlan], tables: Tables) -> Floats:
+    """Guaranteed, for a dollar of face amount, by cell and anniversary from issue."""
+    values = np.zeros((len(cells), AGES + 1))
+    given = {name: plan.cash_values for name, plan in plans.items() if plan.cash_values}
+    values[:, 1:] = by_cell(
+        cells, given, lambda schedule, lives: per_dollar(schedule, lives, tables)
+    )
+    bases = {name: plan.nonforfeiture for name, plan in plans.items() if plan.nonforfeiture}
+    q, scale = (
+        by_cell(cells, bases, lambda basis, lives: rated(basis.table, lives, tables)),
+        premium_scales(cells, plans),
+    )
+    for i, (name, years) in enumerate(
+        zip(cells["plan"], coverage_years(cells, plans), strict=True)
+    ):
+        if name in bases:
+            values[i, : years + 1] = minimum_cash_values(
+                q[i, :years], scale[i, :years], bases[name].interest
+            )
+    return values
+
+
+@dataclass(frozen=True)
+class DividendBasis:
+    """For a dollar of face amount, by cell."""
+
+    mortality: Floats
+    net_premium: Floats
+    reserve: Floats
+    additions_cost: Floats
+
+
+def dividend_basis(
+    cells: pd.DataFrame, plans: Mapping[str, WholeLifePlan], tables: Tables
+) -> DividendBasis:
+    q, scale = (
+        by_cell(cells, plans, lambda p, lives: rated(p.dividends.table, lives, tables)),
+        premium_scales(cells, plans),
+    )
+    net, (reserve, cost) = np.zeros_like(q), np.zeros((2, len(cells), AGES + 1))
+    for i, (name, years) in enumerate(
+        zip(cells["plan"], coverage_years(cells, plans), strict=True)
+    ):
+        interest = plans[name].dividends.interest
+        net[i, :years], reserve[i, : years + 1] = full_preliminary_term(
+            q[i, :years], scale[i, :years], interest
+        )
+        cost[i, : years + 1] = endowment_values(q[i, :years], interest, True)
+    return DividendBasis(q, net, reserve, cost)
+
+
+def base_premiums(
+    policies: pd.DataFrame, plans: Mapping[str, WholeLifePlan], on: date
+) -> tuple[Floats, Floats]:
+    """Each policy's premium at a scale of 1, without the fee; and the fee."""
+    fee = per_plan(policies, {name: float(plan.policy_fee) for name, plan in plans.items()})
+    scales = np.array([by_policy_year(plan.premium_scale) for plan in plans.values()])
+    now = scales[
+        per_plan(policies, {name: i for i, name in enumerate(plans)}), completed_years(policies, on)
+    ]
+    return (policies["annual_premium"].to_numpy() - fee) / now, fee
+
+
+class WholeLifePolicies:
+    """What does not depend on the basis is worked out once."""
+
+    def __init__(
+        self,
+        policies: pd.DataFrame,
+        plans: Mapping[str, WholeLifePlan],
+        tables: Tables,
+        valuation_date: date,
+    ) -> None:
+        self._plans = plans
+        cell, self._cells = block.cells_of(policies, ["plan", *LIFE, "mortality_rating"])
+        self._policies = block.policy_arrays(
+            policies, plans, cell, 12 * coverage_years(policies, plans), valuation_date
+        )
+        self._dividend_basis = dividend_basis(self._cells, plans, tables)
+        base_premium, fee = base_premiums(policies, plans, valuation_date)
+        self._contracts = WholeLifeContracts(
+            base_premium=base_premium,
+            fee=fee,
+            option=np.array(
+                policies["dividend_option"].map(list(DIVIDEND_OPTIONS).index), dtype=np.int64
+            ),
+            scale=premium_scales(self._cells, plans),
+            cash_value=cash_values(self._cells, plans, tables),
+            additions_cost=self._dividend_basis.additions_cost,
+            deposit_interest=monthly_interest(
+                [plan.dividends.deposit_interest for plan in plans.values()]
+            ),
+            loans=loan_terms(plan.loans for plan in plans.values()),
+        )
+        self._opening = {
+            "additions": policies["paid_up_additions"].to_numpy(),
+            "deposit": policies["dividend_deposit"].to_numpy(),
+            "loan": policies["loan_balance"].to_numpy(),
+        }
+
+    def _listed(self, values: Callable[[Dividends], tuple[float, ...]]) -> Floats:
+        return by_cell(self._cells, self._plans, lambda p, _: by_policy_year(values(p.dividends)))
+
+    def _scale(self, basis: Basis) -> DividendScale:
+        own, listed = self._dividend_basis, self._listed
+        mean_reserve = (own.reserve[:, :-1] + own.net_premium + own.reserve[:, 1:]) / 2
+        mean_cost = (own.additions_cost[:, :-1] + own.additions_cost[:, 1:]) / 2
+        rating = self._cells["mortality_rating"].to_numpy()[:, None]
+        anticipated = np.minimum(basis.dividend_mortality.rows(self._cells) * rating, 1.0)
+        saving = own.mortality - listed(lambda d: (d.mortality_multiple,)) * anticipated
+        interest, mortality = (
+            listed(lambda d: d.interest_multiples),
+            listed(lambda d: d.mortality_multiples),
+        )
+        expense = listed(lambda d: d.expense_multiples)
+        return DividendScale(
+            interest=interest * mean_reserve,
+            mortality=mortality * saving * (1 - mean_reserve),
+            net_premium=expense * own.net_premium,
+            of_premium=expense * (1 - listed(lambda d: d.expense_of_premium)),
+            per_policy=expense * listed(lambda d: (d.expense_per_policy,)),
+            minimum=listed(lambda d: d.minimum_per_thousand) / 1000,
+            additions_interest=interest * mean_cost,
+            additions_mortality=mortality * saving * (1 - mean_cost),
+            basis_interest=np.array([plan.dividends.interest for plan in self._plans.values()]),
+            prices=power_each(1 + basis.dividend_inflation, np.arange(AGES + 1)),
+        )
+
+    def block(self, basis: Basis) -> WholeLifeBlock:
+        return WholeLifeBlock(
+            block.terms_of(self._policies, self._plans, basis, total(self._opening["loan"])),
+            tuple(self._plans.values()),
+            self._opening,
+            self._contracts,
+            self._scale(basis),
+            block.monthly(*block.annual_decrements(self._cells, basis)),
+            block.costs_of(self._plans, basis),
+        )

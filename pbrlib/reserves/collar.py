@@ -1,0 +1,54 @@
+"""Iterating starting assets into the collar (VM-20 7.D).
+
+The DR and the SR each start from their own amount. Each rises by less than its starting assets
+do, so the greater of the two is also the one amount that would serve for both together.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from pbrlib.manual.modeled import COLLAR
+from pbrlib.numerics.solve import find_root
+
+T = TypeVar("T")
+
+# Well inside the collar, so that where the iteration stops hardly moves the reserve.
+_TOLERANCE = 0.0005
+_HALF_A_CENT = 0.005
+
+
+class Step(NamedTuple):
+    starting_assets: float
+    reserve: float
+    """Net of the PIMR."""
+
+
+def into_collar(
+    reserve_from: Callable[[float], tuple[float, T]], first: float, pimr: float
+) -> tuple[list[Step], T]:
+    """Iterate until the starting assets are the reserve, before the PIMR, that they give.
+
+    ``reserve_from`` also returns whatever is wanted from the last iteration.
+    """
+    steps: list[Step] = []
+    latest: list[T] = []
+
+    def shortfall(amount: float) -> float:
+        reserve, detail = reserve_from(amount)
+        latest[:] = [detail]
+        steps.append(Step(amount, reserve - pimr))
+        return reserve - amount
+
+    find_root(
+        shortfall,
+        first,
+        tolerance=lambda amount: max(_TOLERANCE * abs(amount - pimr), _HALF_A_CENT),
+        what="The iteration of starting assets",
+    )
+    return steps, latest[0]
+
+
+def within_collar(assets_less_pimr: float, modeled: float, net_npr: float) -> bool:
+    """7.D.3, for all segments together."""
+    lowest, highest = modeled - COLLAR * abs(modeled), max((1 + COLLAR) * modeled, net_npr, 0.0)
+    return lowest - 0.1 <= assets_less_pimr <= highest + 0.1

@@ -1,0 +1,225 @@
+"""Each product's net premium reserve before and after its floors, with the steps to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.errors import InputError
+from pbrlib.inputs.coverage import coverage_years, level_years, per_plan
+from pbrlib.inputs.rates import Tables
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plan_universal import UniversalPlan
+from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
+from pbrlib.inputs.settings.plans import plans_of
+from pbrlib.manual.interest import term_interest
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection import whole_life
+from pbrlib.projection.accumulation import Life, Target, level_premium
+from pbrlib.projection.term import renewal_rates
+from pbrlib.projection.universal import planned_contracts
+from pbrlib.reserves import npr_universal as universal
+from pbrlib.reserves.npr_term import term_year_values
+from pbrlib.reserves.npr_whole_life import whole_life_year_values
+from pbrlib.reserves.policy_year import Position, at_valuation_date, position
+
+Steps = dict[str, Floats]
+"""By policy. Always among them: the reserve before its floor, the floor, the deferred premium,
+and the cost of insurance on the amount at risk."""
+
+
+@dataclass(frozen=True)
+class Lives:
+    """One product's policies, on their valuation basis."""
+
+    policies: pd.DataFrame
+    cell: Ints
+    cells: pd.DataFrame
+    mortality: Floats
+    """By cell."""
+    statutory: Floats
+    """Each policy's rate under 3.C.2.a."""
+    settings: Settings
+    tables: Tables
+
+    def column(self, name: str) -> Floats:
+        return np.array(self.policies[name], dtype=np.float64)
+
+    def higher_interest(self) -> Floats:
+        rates, which = np.unique(self.statutory, return_inverse=True)
+        return np.array([term_interest(rate) for rate in rates.tolist()])[which]
+
+    def position(self, payments: Ints | None = None) -> Position:
+        mode = self.policies["premium_mode"].to_numpy() if payments is None else payments
+        return position(self.policies, self.settings.valuation_date, mode)
+
+    def insurance_cost(self, at_risk: Floats, at: Position) -> Floats:
+        """3.D.1.a and 3.D.2.a."""
+        return np.asarray(at_risk * self.mortality[self.cell, at.completed] * at.paid_ahead)
+
+
+def _interpolated(lives: Lives, values: Floats, gross: Floats, at: Position) -> Steps:
+    opening, net, closing = values
+    reserve, deferred = at_valuation_date(
+        opening, net, closing, at, lives.settings.npr.interpolation
+    )
+    due = lives.column("due_premium") * net / np.where(gross > 0, gross, 1.0)
+    return {
+        "deferred_premium": deferred + due,
+        "opening_reserve": opening,
+        "net_premium": net,
+        "closing_reserve": closing,
+        "npr_before_floor": reserve,
+    }
+
+
+def term(lives: Lives) -> Steps:
+    policies, plans, at = lives.policies, plans_of(TermPlan, lives.settings.plans), lives.position()
+    face, premium, interest = (
+        lives.column("face_amount"),
+        lives.column("annual_premium"),
+        lives.higher_interest(),
+    )
+    fee = per_plan(policies, {name: float(plan.policy_fee) for name, plan in plans.items()})
+    level, renewal = level_years(policies, plans), renewal_rates(lives.cells, plans, lives.tables)
+    years = (level, coverage_years(policies, plans), at.completed)
+    values = term_year_values(
+        face, premium, fee, interest, years, lives.cell, lives.mortality, renewal
+    )
+    gross = np.where(at.completed < level, premium, face * renewal[lives.cell, at.completed] + fee)
+    steps, cost = _interpolated(lives, values, gross, at), lives.insurance_cost(face, at)
+    return steps | {"npr_interest": interest, "npr_floor": cost, "insurance_cost": cost}
+
+
+def par_whole_life(lives: Lives) -> Steps:
+    policies, plans, at = (
+        lives.policies,
+        plans_of(WholeLifePlan, lives.settings.plans),
+        lives.position(),
+    )
+    face, additions, deposit = map(
+        lives.column, ("face_amount", "paid_up_additions", "dividend_deposit")
+    )
+    values = whole_life_year_values(
+        face,
+        whole_life.base_premiums(policies, plans, lives.settings.valuation_date),
+        lives.statutory,
+        (coverage_years(policies, plans), at.completed),
+        lives.cell,
+        lives.mortality,
+        whole_life.premium_scales(lives.cells, plans),
+    )
+    s = at.elapsed if lives.settings.npr.interpolation == "linear" else 0.5
+
+    def between(by_anniversary: Floats) -> Floats:
+        opening, closing = (by_anniversary[lives.cell, at.completed + i] for i in (0, 1))
+        return np.asarray((1 - s) * opening + s * closing)
+
+    steps = _interpolated(lives, values[:3], lives.column("annual_premium"), at)
+    base = steps["npr_before_floor"]
+    steps["npr_before_floor"] = base + additions * ((1 - s) * values[3] + s * values[4]) + deposit
+    cash_value = face * between(whole_life.cash_values(lives.cells, plans, lives.tables)) + deposit
+    cash_value += additions * between(
+        whole_life.dividend_basis(lives.cells, plans, lives.tables).additions_cost
+    )
+    return steps | {
+        "npr_interest": lives.statutory,
+        "npr_floor": np.maximum(lives.insurance_cost(face, at), cash_value),
+        "insurance_cost": lives.insurance_cost(np.maximum(face - base, 0.0), at),
+        "future_net_premiums": values[5],
+        "future_gross_premiums": values[6],
+    }
+
+
+def _refuse_unsolved(policies: pd.DataFrame, steps: Mapping[str, Floats]) -> None:
+    if len(unsolved := policies["policy_id"][~np.isfinite(steps["npr_before_floor"])]):
+        raise InputError(
+            f"no level premium can keep policy {unsolved.iloc[0]} in force on its plan's guarantees"
+        )
+
+
+def universal_life(lives: Lives) -> Steps:
+    policies, plans = lives.policies, plans_of(UniversalPlan, lives.settings.plans)
+    at = lives.position(np.full(len(policies), 12))
+    terms = planned_contracts(policies, lives.cells, plans, lives.tables, guaranteed=True)
+    face, account, higher = (
+        lives.column("face_amount"),
+        lives.column("account_value"),
+        lives.higher_interest(),
+    )
+    actual = lives.column("shadow_value") + lives.column("cumulative_premium")
+    months, is_ulsg = (
+        12 * coverage_years(policies, plans),
+        plans[policies["plan"].iloc[0]].product == "ulsg",
+    )
+    basic, funding, net, gross, guarantee, prefunding, lapse = np.full((7, len(policies)), np.nan)
+    for p, cell in enumerate(lives.cell.tolist()):
+        today = universal.Today(at.months[p] + 1, at.month_left[p], at.completed[p], at.elapsed[p])
+        life, corridor = Life(cell, face[p], terms.option_b[p], 0.0), terms.corridor[cell]
+        basis = universal.Valuation(lives.mortality[cell], lives.statutory[p], 0.0)
+        in_force = Target(1, terms.premium_months[p], months[p], 0.0, True)
+        target = (
+            in_force if is_ulsg else in_force._replace(final_value=face[p], never_negative=False)
+        )
+        policy = universal.funded(terms.account, corridor, life, target, basis, today, account[p])
+        reserve = universal.basic_reserve if is_ulsg else universal.model_regulation_reserve
+        basic[p], net[p] = reserve(policy, face[p], target, basis, today)
+        funding[p] = policy.funding_ratio
+        gross[p] = (
+            policy.gross if is_ulsg else level_premium(terms.account, corridor, life, in_force)
+        )
+        if (end := terms.guarantee_months[p]) > at.months[p]:
+            target = Target(1, min(terms.premium_months[p], end), end, 0.0, True)
+            guarantee[p], prefunding[p], lapse[p], premium = universal.guarantee_reserve(
+                terms.shadow,
+                life._replace(required=terms.required[p]),
+                target,
+                basis.q,
+                higher[p],
+                today,
+                actual[p],
+                funding[p],
+            )
+            net[p] = max(net[p], premium)
+
+    where = lives.cell, at.completed
+    charge = (
+        terms.charge_of_premium[where] * lives.column("annual_premium")
+        + terms.charge_per_dollar[where] * face
+    )
+    cash_value = np.maximum(account - charge, 0.0)
+    benefit = np.maximum(face + terms.option_b * account, terms.corridor[where] * account)
+    cost = lives.insurance_cost(benefit - account, at)
+    if not is_ulsg and lives.settings.npr.accumulation_method == "california":
+        basic = (account + cash_value) / 2
+    years_to_pay = np.maximum(terms.premium_months // 12 - at.completed - 1, 0)
+    steps = {
+        "deferred_premium": np.zeros(len(policies)),
+        "npr_interest": lives.statutory,
+        "npr_before_floor": np.where(
+            terms.guarantee_months > at.months, np.maximum(basic, guarantee), basic
+        ),
+        "npr_floor": np.maximum(cost, cash_value),
+        "insurance_cost": cost,
+        "basic_reserve": basic,
+        "funding_ratio": funding,
+        "future_net_premiums": net * years_to_pay,
+        "future_gross_premiums": gross * years_to_pay,
+    }
+    _refuse_unsolved(policies, steps)
+    guaranteed = {
+        "guarantee_reserve": guarantee,
+        "guarantee_ratio": prefunding,
+        "guarantee_lapse": lapse,
+    }
+    return steps | (guaranteed if is_ulsg else {})
+
+
+BY_PRODUCT = {
+    "term": term,
+    "ulsg": universal_life,
+    "par_wl": par_whole_life,
+    "accum_ul": universal_life,
+}

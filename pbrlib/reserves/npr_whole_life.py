@@ -1,0 +1,72 @@
+"""CRVM terminal reserves for whole life (VM-20 3.B.6). Arrays are by policy year less one."""
+
+import numpy as np
+
+from pbrlib.manual.npr import CRVM_LIMIT_YEARS
+from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection.life_values import claim_factor, endowment_values, ones_for, present_values
+
+
+@kernel
+def crvm_allowance(
+    face: float, benefits: Floats, first_year: float, due: Floats, q: Floats, interest: float
+) -> float:
+    """The expense allowance, from the benefits' values by anniversary and the first year's cost.
+
+    ``q`` runs to the table's end, and may be NaN from there.
+    """
+    v = 1 / (1 + interest)
+    renewals = present_values(due, 1 - q[: due.size], v)[1]
+    if renewals == 0.0:
+        return 0.0
+    life = q[: np.argmax(np.isnan(np.append(q, np.nan)))]
+    nineteen_pay = present_values(ones_for(1 + CRVM_LIMIT_YEARS, life.size), 1 - life, v)[1]
+    limit = face * endowment_values(life, interest, True)[1] / nineteen_pay
+    return float(max(min(benefits[1] / renewals, limit) - first_year, 0.0))
+
+
+@kernel
+def whole_life_reserves(
+    face: float, gross: Floats, q: Floats, interest: float
+) -> tuple[Floats, Floats]:
+    """The modified net premiums, and the terminal reserves from issue to maturity."""
+    covered = q[: gross.size]
+    benefits = face * endowment_values(covered, interest, True)
+    first_year = face * claim_factor(interest) * q[0]
+    allowance = crvm_allowance(face, benefits, first_year, np.sign(gross), q, interest)
+    premiums = present_values(gross, 1 - covered, 1 / (1 + interest))
+    share = (benefits[0] + allowance) / premiums[0]
+    net = share * gross
+    net[0] -= allowance
+    return net, np.maximum(benefits - share * premiums, 0.0)
+
+
+@kernel
+def whole_life_year_values(
+    face: Floats,
+    premiums: tuple[Floats, Floats],
+    interest: Floats,
+    years: tuple[Ints, Ints],
+    cell: Ints,
+    mortality: Floats,
+    scale: Floats,
+) -> Floats:
+    """For each policy's current year, seven rows.
+
+    The opening reserve, net premium and closing reserve; the opening and closing single premium for
+    a dollar; and the sums of the later years' net and gross premiums. ``premiums`` are each policy's
+    base premium and fee, and ``years`` its coverage and completed years.
+    """
+    (base, fee), (coverage, completed) = premiums, years
+    values = np.empty((7, face.size))
+    for p in range(face.size):
+        own, q, t = scale[cell[p], : coverage[p]], mortality[cell[p], : coverage[p]], completed[p]
+        # A paid-up policy may show no premium. Its past ones then matter only for their pattern.
+        gross = np.sign(own) * fee[p] + base[p] * own if base[p] > 0.0 else own.copy()
+        net, terminal = whole_life_reserves(face[p], gross, mortality[cell[p]], interest[p])
+        single = endowment_values(q, interest[p], True)
+        values[0, p], values[1, p], values[2, p] = terminal[t], net[t], terminal[t + 1]
+        values[3, p], values[4, p] = single[t], single[t + 1]
+        values[5, p], values[6, p] = net[t + 1 :].sum(), gross[t + 1 :].sum()
+    return values

@@ -1,0 +1,112 @@
+"""A product's three reserves on one side of reinsurance, after the company's elections."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pbrlib.manual.editions import phase_in_share
+from pbrlib.numerics.sums import total
+from pbrlib.reserves.collar import Step
+from pbrlib.reserves.cte import cte
+from pbrlib.reserves.exclusion import (
+    demonstration_passes,
+    net_premium_test_passes,
+    stochastic_excluded,
+)
+from pbrlib.reserves.modeled import Modeled
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A reserve that is None has been excluded under Section 6."""
+
+    npr: float
+    deferred_premium: float
+    dr: float | None
+    dr_direct_iteration: float | None
+    sr: float | None
+    sr_standard_error: float | None
+    sert_ratio: float | None
+    sert_yrt_variant: float | None
+    sert_passes: bool
+    demonstration_passes: bool | None
+    net_premium_test_passes: bool | None
+    yrt_credit: float
+    additional_amount: float
+    dr_phase_in: float
+    sr_phase_in: float
+    pimr: float
+    strategy: str
+    starting_assets: float
+    modeled_reserve: float
+    """What those starting assets were iterated to: before the four adjustments above."""
+    post_level_profits_removed: float
+
+
+def _phase_in(modeled: Modeled) -> tuple[float, float]:
+    """2.J: what comes off the DR and the SR."""
+    settings = modeled.segment.settings
+    if (amounts := settings.reserves.phase_in.get(modeled.segment.product)) is None:
+        return 0.0, 0.0
+    share = phase_in_share(settings.rules, settings.valuation_date)
+    return share * (amounts.dr1 - amounts.dr2), share * (amounts.sr1 - amounts.sr2)
+
+
+def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -> Outcome:
+    """``policies`` are the product's rows of net premium reserves."""
+    product, reserves = modeled.segment.product, modeled.segment.settings.reserves
+    election, added = (
+        reserves.exclusions.get(product),
+        reserves.additional_amounts.get(product, 0.0),
+    )
+    npr, deferred, credit = total(policies["npr"]), total(policies["deferred_premium"]), 0.0
+    if after_reinsurance:
+        credit, deferred = total(policies["yrt_credit"]), total(policies["net_deferred_premium"])
+        npr -= credit + total(policies["coinsurance_credit"])
+
+    def demonstrated() -> bool:
+        strategy = modeled.strategy(with_sr=True)
+        dr, sr = modeled.deterministic[strategy].reserve, modeled.stochastic[strategy].reserve
+        return demonstration_passes(dr - credit, npr - deferred, sr + added - credit)
+
+    test = modeled.ratio_test
+    ratio_passes = test.passes(credit if after_reinsurance else None)
+    with_sr = not stochastic_excluded(election, ratio_passes, demonstrated)
+    premiums_pass = None
+    if product != "term":
+        sums = (total(policies[f"future_{kind}_premiums"]) for kind in ("net", "gross"))
+        premiums_pass = net_premium_test_passes(*sums)
+    with_dr = with_sr or not (election and election.deterministic and premiums_pass)
+    run_now = with_sr or bool(
+        election and election.stochastic == "demonstration" and not election.last_shown
+    )
+
+    strategy = modeled.strategy(with_sr)
+    dr, sr = modeled.deterministic[strategy], modeled.stochastic[strategy] if with_sr else None
+    governing: Step = (sr if sr and sr.reserve > dr.reserve else dr).steps[-1]
+    dr_held_back, sr_held_back = _phase_in(modeled)
+    # 2.J.a: nothing is phased in for a reserve whose exclusion test is passed.
+    sr_held_back *= with_sr and not ratio_passes
+    dr_held_back *= with_dr
+    return Outcome(
+        npr=npr,
+        deferred_premium=deferred,
+        dr=dr.reserve - credit - dr_held_back if with_dr else None,
+        dr_direct_iteration=dr.by_direct_iteration - credit - dr_held_back if with_dr else None,
+        sr=sr.reserve + added - credit - sr_held_back if sr else None,
+        sr_standard_error=cte(sr.scenario_reserves).standard_error if sr else None,
+        sert_ratio=test.ratio(after_reinsurance),
+        sert_yrt_variant=test.yrt_variant(credit) if after_reinsurance else None,
+        sert_passes=ratio_passes,
+        demonstration_passes=demonstrated() if run_now else None,
+        net_premium_test_passes=premiums_pass,
+        yrt_credit=credit,
+        additional_amount=added * with_sr,
+        dr_phase_in=dr_held_back,
+        sr_phase_in=sr_held_back,
+        pimr=modeled.segment.pimr,
+        strategy=strategy,
+        starting_assets=governing.starting_assets,
+        modeled_reserve=governing.reserve,
+        post_level_profits_removed=modeled.without_profits[1],
+    )

@@ -1,0 +1,4 @@
+from pbrlib.pipeline import sensitivities
+from pbrlib.pipeline.job import run_rule
+
+run_rule(sensitivities.run, globals()["snakemake"])
