@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 READY := .venv/ready
 
-.PHONY: run test lint bench lock dvc-stages
+.PHONY: run test lint bench lock generated
 
 run: $(READY) data
 	$(BIN)/pbr run
@@ -27,8 +27,9 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 
-dvc-stages: $(READY)
+generated: $(READY)
 	$(BIN)/python tools/write_dvc_stages.py
+	$(BIN)/python tools/write_reference_docs.py
 
 # Needs uv on the PATH.
 lock:

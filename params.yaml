@@ -196,8 +196,18 @@ scenarios:
   mean_reversion_point: 0.0375
 
 risks:
-  Mortality: {applies_to: mortality, distribution: binomial, from_study: death, lives: inforce}
-  Lapse: {applies_to: lapse, distribution: binomial, from_study: lapse, lives: inforce}
+  Mortality:
+    applies_to: mortality
+    distribution: binomial
+    from_study: death
+    lives: inforce  # a year's chance variation comes from the policies valued
+    lasting_estimation_error: true  # the study's error does not average out over years
+  Lapse:
+    applies_to: lapse
+    distribution: binomial
+    from_study: lapse
+    lives: inforce
+    lasting_estimation_error: true
   # These points are the examples in Tables 21 and 22 of the SOA's report.
   MortImpr:
     applies_to: improvement

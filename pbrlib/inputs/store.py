@@ -41,7 +41,6 @@ def read_frame(path: Path) -> pd.DataFrame:
         dtype=dict.fromkeys(text, "str"),
         keep_default_na=False,
         na_values={name: [""] for name in schema.columns if name not in text},
-        float_precision="round_trip",
     )
     plain = {
         c: frame[c].str.replace("^'" + _FORMULA[1:], r"\1", regex=True) for c in text if c in frame

@@ -31,6 +31,11 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
+def in_place(function: F) -> F:
+    """A kernel that makes no arrays, and so need not count references to those it passes on."""
+    return _compiled(function, _nrt=False)
+
+
 def inlined(function: F) -> F:
-    """A kernel that is always merged into its caller, so that the caller's loop vectorises."""
-    return _compiled(function, forceinline=True)
+    """The same, and always merged into its caller, so that the caller's loop vectorises."""
+    return _compiled(function, forceinline=True, _nrt=False)

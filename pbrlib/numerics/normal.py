@@ -34,27 +34,48 @@ _FAR_BOTTOM = (
     7.86869131145613259100e-4, 1.48753612908506148525e-2, 1.36929880922735805310e-1,
     5.99832206555887937690e-1, 1.0)
 # fmt: on
+_CENTRE_WIDTH = 0.425
+_BATCH = 2048
 _SQRT_2_PI = 2.5066282746310002
 
 
 @inlined
-def quantile(p: float) -> float:
-    """The z with probability ``p`` below it. Free of branches, so that a loop of it vectorises."""
+def _central(p: float) -> float:
     q = p - 0.5
     c = 0.180625 - q * q
+    return q * polynomial(_CENTRE_TOP, c) / polynomial(_CENTRE_BOTTOM, c)
+
+
+@inlined
+def _tail(p: float) -> float:
     r = np.sqrt(-log(min(p, 1.0 - p)))
     far = r > 5.0
     top = polynomial(_FAR_TOP, r - 5.0) if far else polynomial(_TAIL_TOP, r - 1.6)
     bottom = polynomial(_FAR_BOTTOM, r - 5.0) if far else polynomial(_TAIL_BOTTOM, r - 1.6)
-    central = abs(q) <= 0.425
-    top = q * polynomial(_CENTRE_TOP, c) if central else (-top if q < 0.0 else top)
-    return top / (polynomial(_CENTRE_BOTTOM, c) if central else bottom)
+    return (-top if p < 0.5 else top) / bottom
+
+
+@inlined
+def quantile(p: float) -> float:
+    """The z with probability ``p`` below it."""
+    return _central(p) if abs(p - 0.5) <= _CENTRE_WIDTH else _tail(p)
 
 
 @kernel
 def _fill_quantile(values: Floats) -> None:
-    for i in range(values.size):
-        values[i] = quantile(values[i])
+    """The few values in the tails are set aside, so that both formulas run as SIMD loops."""
+    places, tails = np.empty(_BATCH + 1, np.uint64), np.empty(_BATCH + 1)
+    for first in range(0, values.size, _BATCH):
+        batch, count = values[first : first + _BATCH], np.uint64(0)
+        for i in range(batch.size):
+            places[count], tails[count] = i, batch[i]
+            count += np.uint64(abs(batch[i] - 0.5) > _CENTRE_WIDTH)
+        for i in range(batch.size):
+            batch[i] = _central(batch[i])
+        for i in range(count):
+            tails[i] = _tail(tails[i])
+        for i in range(count):
+            batch[places[i]] = tails[i]
 
 
 def quantile_each(probabilities: ArrayLike) -> Floats:

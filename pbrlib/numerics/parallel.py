@@ -12,7 +12,7 @@ class Workers:
     """How work is spread. No result depends on it."""
 
     threads: int = 1
-    lanes: int = 32
+    lanes: int = 64
     """Scenarios in a tile. Kernels are compiled once for each width."""
     label: str | None = None
     """The title of the progress bar."""

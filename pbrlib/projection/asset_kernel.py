@@ -11,7 +11,7 @@ import numpy as np
 from pbrlib.inputs.treasury import TENOR_YEARS
 from pbrlib.manual.modeled import LONGEST_WAL
 from pbrlib.numerics.elementary import exp, log
-from pbrlib.numerics.jit import inlined, kernel
+from pbrlib.numerics.jit import in_place, inlined
 from pbrlib.numerics.types import Floats, Ints
 
 HOLDING = np.dtype(
@@ -109,7 +109,7 @@ def _new_issue(portfolio: Portfolio, kind: int, month: int) -> tuple[int, int]:
     return portfolio.purchase_slot[kind] + year % (term + 1), 12 * (year + term) + 6
 
 
-@kernel
+@in_place
 def new_money_rate(portfolio: Portfolio, economy: Economy, lane: int, month: int) -> float:
     """What purchases earn in their first month, net of default costs and expenses."""
     rate = 0.0
@@ -123,7 +123,7 @@ def new_money_rate(portfolio: Portfolio, economy: Economy, lane: int, month: int
     return rate
 
 
-@kernel
+@in_place
 def _buy(
     portfolio: Portfolio, economy: Economy, holdings: np.ndarray, lane: int, month: int, cash: float
 ) -> None:
@@ -138,7 +138,7 @@ def _buy(
         bond["book_yield"] = bond["coupon"] / bond["par"] if bond["par"] > 0.0 else 0.0
 
 
-@kernel
+@in_place
 def _market_value(
     portfolio: Portfolio, economy: Economy, holdings: np.ndarray, lane: int, month: int
 ) -> float:
@@ -152,7 +152,7 @@ def _market_value(
     return value
 
 
-@kernel
+@in_place
 def _keep(holdings: np.ndarray, lane: int, share: float) -> None:
     for h in range(holdings.shape[1]):
         bond = holdings[lane, h]
@@ -161,7 +161,7 @@ def _keep(holdings: np.ndarray, lane: int, share: float) -> None:
         bond["coupon"] *= share
 
 
-@kernel
+@in_place
 def _book_value(holdings: np.ndarray, lane: int) -> float:
     value = 0.0
     for h in range(holdings.shape[1]):
@@ -169,7 +169,7 @@ def _book_value(holdings: np.ndarray, lane: int) -> float:
     return value
 
 
-@kernel
+@in_place
 def _trade(
     portfolio: Portfolio, economy: Economy, accounts: Accounts, lane: int, month: int
 ) -> float:
@@ -198,7 +198,7 @@ def _trade(
     return float(book * (1 - sold))
 
 
-@kernel
+@in_place
 def _earn(
     portfolio: Portfolio, economy: Economy, accounts: Accounts, lane: int, month: int, book: float
 ) -> None:
@@ -238,7 +238,7 @@ def _earn(
     accounts.income[lane, month] = income
 
 
-@kernel
+@in_place
 def advance_assets(
     portfolio: Portfolio,
     economy: Economy,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
 
@@ -26,6 +26,13 @@ INFLATING = ("expenses", "claim_expenses")
 BENEFITS = ("death_benefits", "surrender_benefits", "maturity_benefits", "dividends")
 
 
+def _added(by_flow: Floats) -> Floats:
+    result = by_flow[0].copy()
+    for values in by_flow[1:]:
+        result += values
+    return np.asarray(result)
+
+
 @dataclass(frozen=True)
 class CashFlows:
     values: Floats
@@ -35,10 +42,9 @@ class CashFlows:
         return np.asarray(self.values[FLOWS.index(name)])
 
     def _net(self, signs: dict[str, int]) -> Floats:
-        outgo = np.zeros(self.values.shape[1:])
-        for name, sign in signs.items():
-            outgo += sign * self[name]
-        return outgo
+        first = FLOWS.index(next(iter(signs)))
+        weights = np.array(list(signs.values()), dtype=np.float64)[:, None, None]
+        return _added(self.values[first : first + len(signs)] * weights)
 
     @property
     def outgo_at_start(self) -> Floats:
@@ -50,7 +56,7 @@ class CashFlows:
 
     def weighted(self, weights: Floats) -> Floats:
         """By scenario: the sum over flows and months of each amount times its weight."""
-        return sum_along(sum_along(self.values * weights, axis=0))
+        return sum_along(_added(self.values * weights))
 
 
 def discount_weights(discount: Floats, only: tuple[str, ...] = FLOWS) -> Floats:
@@ -77,11 +83,16 @@ class Tally(NamedTuple):
 NO_TALLY = Tally(np.empty(0), np.empty(0), np.empty(0))
 
 
-@kernel
+@in_place
 def settle(tally: Tally, policy: int) -> None:
     """Move the flows that one policy has just made into its value."""
-    value = 0.0
-    for i in range(tally.flows.size):
-        value += tally.flows[i] * tally.weights[i]
-        tally.flows[i] = 0.0
-    tally.values[policy] += value
+    flows, weights = tally.flows, tally.weights
+    a = b = c = d = 0.0  # Four sums in turn, since each addition must wait for the one before.
+    for i in range(0, flows.size, 4):
+        a += flows[i] * weights[i]
+        b += flows[i + 1] * weights[i + 1]
+        c += flows[i + 2] * weights[i + 2]
+        d += flows[i + 3] * weights[i + 3]
+    for i in range(flows.size):
+        flows[i] = 0.0
+    tally.values[policy] += (a + b) + (c + d)

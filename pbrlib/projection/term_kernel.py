@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue
 from pbrlib.projection.flows import Tally, settle
@@ -21,7 +21,7 @@ class TermContracts(NamedTuple):
     """By cell and policy year less one: the post-level premium for a dollar of face amount."""
 
 
-@kernel
+@in_place
 def advance_term(
     policies: Policies,
     contracts: TermContracts,

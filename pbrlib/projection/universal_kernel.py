@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pbrlib.numerics.jit import inlined, kernel
+from pbrlib.numerics.jit import in_place, inlined
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.accumulation import Fund
 from pbrlib.projection.block import Costs, Decrements, Policies, Year
@@ -89,7 +89,7 @@ def _least_premium(
     return max(premium, 0.0)
 
 
-@kernel
+@in_place
 def advance_universal(
     policies: Policies,
     contracts: UniversalContracts,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pbrlib.inputs.product_columns import DIVIDEND_OPTIONS
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue
 from pbrlib.projection.contracts import LoanTerms
@@ -47,7 +47,7 @@ class DividendScale(NamedTuple):
     """By projection year."""
 
 
-@kernel
+@in_place
 def advance_whole_life(
     policies: Policies,
     contracts: WholeLifeContracts,

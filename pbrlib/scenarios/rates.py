@@ -90,14 +90,19 @@ def _fill_curves(model: RateModel, long: Floats, spread: Floats, yields: Floats)
         for t in range(1, yields.shape[1]):
             short = max(long[t, s] - spread[t, s], model.short_rate_floor)
             slope = long[t, s] - short
-            fading = max(0.0, 1 - t / CURVE_FIT_MONTHS)
-            for i in range(len(TENOR_YEARS)):
-                yields[s, t, i] = max(short + weight[i] * slope + fading * misfit[i], YIELD_FLOOR)
+            if t < CURVE_FIT_MONTHS:
+                fitted = short + weight * slope + (1 - t / CURVE_FIT_MONTHS) * misfit
+                yields[s, t] = np.maximum(fitted, YIELD_FLOOR)
+            else:
+                for i in range(len(TENOR_YEARS)):
+                    yields[s, t, i] = max(short + weight[i] * slope, YIELD_FLOOR)
 
 
-def yield_paths(model: RateModel, z1: Floats, z2: Floats, z3: Floats) -> Floats:
+def yield_paths(
+    model: RateModel, z1: Floats, z2: Floats, z3: Floats, out: Floats | None = None
+) -> Floats:
     """Yields by scenario, month from 0 and tenor, from uncorrelated shocks by scenario and month."""
     long, spread = _key_rates(model, *(np.ascontiguousarray(z.T) for z in (z1, z2, z3)))
-    yields = np.empty((len(z1), len(long), len(TENORS)))
+    yields = np.empty((len(z1), len(long), len(TENORS))) if out is None else out
     _fill_curves(model, long, spread, yields)
     return yields

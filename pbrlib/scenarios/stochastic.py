@@ -46,7 +46,12 @@ def correlation_factor(
 
 
 def stochastic_yields(model: RateModel, seed: int, numbers: Ints, months: int) -> Floats:
-    return yield_paths(model, *(normals(seed, name, numbers, months) for name in _RATE_STREAMS))
+    yields = np.empty((len(numbers), months + 1, len(model.curve)))
+    for first in range(0, len(numbers), BLOCK):
+        rows = slice(first, first + BLOCK)
+        z1, z2, z3 = (normals(seed, name, numbers[rows], months) for name in _RATE_STREAMS)
+        yield_paths(model, z1, z2, z3, out=yields[rows])
+    return yields
 
 
 def stochastic_ratios(generator: Generator, numbers: Ints) -> dict[str, Floats]:

@@ -163,7 +163,7 @@ class _Fund:
 
     def death_benefit(self, value, year):
         benefit = self.face + value if self.adds_fund else self.face
-        return max(benefit, self.corridor[year] * value) if self.corridor else benefit
+        return max(benefit, (self.corridor[year] if self.corridor else 1) * value)
 
     def growth_left(self, now):
         """Return what a dollar grows to between the valuation date and the next month."""

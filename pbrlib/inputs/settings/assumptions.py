@@ -35,6 +35,7 @@ class Mortality(Section):
     industry_rates: str | None = None
     """A table set to use in place of that table's built-in rates, such as its RR forms."""
     credibility_method: CredibilityMethod
+    """By amount (9.C.5)."""
     aggregate_by: tuple[Literal["sex", "smoker", "risk_class"], ...] = ()
     """Segments pool their experience unless they differ in one of these (9.C.2.d)."""
     aggregation: Literal["subdivide", "credibility_weighted"] = "subdivide"
@@ -78,9 +79,11 @@ class Lapse(Section):
     anticipated: Anticipated = "company"
     """The rates that the actuary anticipates. A band with no lapses takes the industry's."""
     anticipated_multiple: Multiple = 1.0
+    """An adjustment to those rates."""
     margin_percentile: Percentile = 0.95
     """The point of a band's distribution at which its margin is set."""
     least_margin: Fraction = 0.05
+    """As a share of the anticipated rate."""
     greatest_margin: Annotated[Fraction, Field(le=0.9)] = 0.5
     """Also the margin of a band with no experience (9.D.3.a)."""
     shock: ShockCurve | None = None

@@ -38,6 +38,7 @@ class Reading(Section):
 
 class InputFile(Reading):
     path: DataPath
+    """Inside data/. A path alone may stand for the whole section."""
 
     @model_validator(mode="before")
     @classmethod

@@ -18,7 +18,9 @@ class Treaty(Section):
     share: Annotated[Fraction, Field(gt=0)]
     """Of each policy's face amount above the retention."""
     retention: Dollars = 0.0
+    """Dollars of face amount, for each policy."""
     issued_from: date = date.min
+    """With issued_to, the issue dates that it covers."""
     issued_to: date = date.max
     allowance: Commissions | None = None
     """For coinsurance: the share of ceded premium that is paid back, by policy year."""
@@ -34,6 +36,7 @@ class Exclusion(Section):
     """An election to leave out a reserve whose exclusion test is passed (Section 6)."""
 
     stochastic: Literal["ratio_test", "demonstration", "certification"]
+    """The test of 6.A.1.a on which the company relies."""
     last_shown: date | None = None
     """When the certification or demonstration was made. With none, the demonstration is run now."""
     deterministic: bool = False
@@ -69,9 +72,12 @@ class PhaseIn(Section):
 
 class Reserves(Section):
     materiality: Materiality | None = None
+    """Null leaves sensitivities unjudged."""
     exclusions: dict[Product, Exclusion] = Field(default_factory=dict)
+    """A product that is not listed has all three reserves."""
     aggregation_groups: tuple[Annotated[tuple[Product, ...], Field(min_length=2)], ...] = ()
     """Products whose risks are managed together, and so share an SR (5.A)."""
     additional_amounts: dict[Product, Dollars] = Field(default_factory=dict)
     """Added to the SR for risks that the model lacks (5.E)."""
     phase_in: dict[Product, PhaseIn] = Field(default_factory=dict)
+    """From 2026 only."""

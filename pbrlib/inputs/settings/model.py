@@ -37,12 +37,14 @@ class Settings(Section):
     edition: EditionYear | None = None
     """Of VM-20. Null takes 2026 from that year on, and 2024 before."""
     seed: int = Field(ge=0)
+    """Every random draw follows from it."""
     company: Company
     files: Files = Files()
     control_totals: ControlTotals = ControlTotals()
     tables: TableSets = Field(default_factory=dict)
     """Table sets of your own, by name."""
     plans: dict[str, Plan] = Field(min_length=1)
+    """By the name in the plan column."""
     study: Study
     mortality: Mortality
     lapse: Lapse
@@ -50,9 +52,11 @@ class Settings(Section):
     investments: Investments
     npr: Npr
     reinsurance: dict[str, Treaty] = Field(default_factory=dict)
+    """Treaties, by a name of your own."""
     reserves: Reserves = Reserves()
     scenarios: Scenarios
     risks: dict[RiskName, Risk] = Field(default_factory=dict)
+    """For the simplified methods, by a name of your own. The SR uses none."""
     simplified: Simplified = Simplified()
 
     @property

@@ -55,6 +55,7 @@ class Declaration(Section):
     """A rate that follows what the portfolio has earned."""
 
     spread: Spread
+    """Taken off the yield."""
     lag_years: int = Field(default=1, ge=1, le=10)
     """How many of the latest yearly yields are averaged."""
 
@@ -65,7 +66,9 @@ class PlanExpenses(Section):
     per_policy: Dollars
     """Maintenance, a year."""
     per_death: Dollars = 0.0
+    """For each claim."""
     per_lapse: Dollars = 0.0
+    """For each lapse or surrender."""
     premium_tax: Fraction
     """A share of premium."""
     commission: Commissions
@@ -78,7 +81,9 @@ class DynamicLapse(Section):
     sensitivity: float = Field(ge=0, le=200)
     """20 raises lapses by a fifth for each point of advantage."""
     threshold: Spread = 0.0
+    """An advantage up to this size moves no one."""
     least: Fraction = 0.5
+    """With most, the limits of the multiple."""
     most: Annotated[Multiple, Field(ge=1)] = 3.0
 
 

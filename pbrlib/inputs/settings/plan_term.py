@@ -13,9 +13,11 @@ class PostLevel(Section):
     """Yearly renewal after the level period."""
 
     expiry_age: Age
+    """The attained age at which renewals end."""
     premium_table: str
     """The table set whose rates, times face amount, plus the fee, are the guaranteed premium."""
     premium_multiple: Multiple = 1.0
+    """Of that table's rates."""
     industry_lapse: Fractions
     """The lapse rate in each year after the shock. The last holds for later years."""
 
@@ -23,7 +25,9 @@ class PostLevel(Section):
 class TermPlan(BasePlan):
     product: Literal["term"]
     level_years: int = Field(le=121)
+    """The years of level premiums."""
     policy_fee: Dollars
+    """Dollars a year, included in annual_premium."""
     post_level: PostLevel | None
     """Null for a plan that expires with its level period."""
 

@@ -31,6 +31,7 @@ class Charges(Section):
     coi_table: str
     """The table set of annual cost of insurance rates."""
     coi_multiple: Multiple = 1.0
+    """Of that table's rates."""
 
 
 class SurrenderCharge(Section):
@@ -45,7 +46,9 @@ class SurrenderCharge(Section):
 class Guarantee(Section):
     kind: Literal["shadow_account", "cumulative_premium"]
     to_age: Age
+    """The attained age at which it ends."""
     interest: InterestRate
+    """What the shadow account, or the premiums tested, accumulate at."""
     charges: Charges | None = None
     """The shadow account's."""
 
@@ -59,8 +62,11 @@ class Guarantee(Section):
 class UniversalPlan(BasePlan):
     product: Literal["ulsg", "accum_ul"]
     maturity_age: Age = 121
+    """The attained age at which the policy ends."""
     premium_to_age: Age = 121
+    """The attained age at which premiums stop."""
     guaranteed_interest: InterestRate
+    """The least that the account earns."""
     crediting: Declaration | None
     """Null always credits the guaranteed rate."""
     charges: Charges
@@ -73,9 +79,11 @@ class UniversalPlan(BasePlan):
     guarantee: Guarantee | None = None
     """The secondary guarantee of a ulsg plan."""
     loans: Loans | None = None
+    """Null refuses a loan_balance."""
     premium_pattern: PremiumPattern = "planned"
     """The planned premium, or one of the patterns of 9.D.4.b."""
     prepayment_years: Years = 10
+    """For the prepaid pattern."""
 
     @model_validator(mode="after")
     def _guarantee_decides_the_product(self) -> "UniversalPlan":

@@ -19,6 +19,7 @@ from pbrlib.inputs.settings.plan_parts import (
 
 class Nonforfeiture(Section):
     table: str
+    """A table set. With interest, the basis of the adjusted premium method."""
     interest: InterestRate
 
 
@@ -31,11 +32,14 @@ class Dividends(Declaration):
     mortality_multiple: Multiple
     """The dividend scale's mortality, as a multiple of anticipated mortality."""
     expense_per_policy: Dollars
+    """With the next, the scale's expenses. Dollars a year."""
     expense_of_premium: Commissions
     interest_multiples: Commissions
+    """With the next two, the share of each factor that is paid."""
     mortality_multiples: Commissions
     expense_multiples: Commissions
     minimum_per_thousand: Amounts = (0.0,)
+    """The least dividend, in dollars for each $1,000 of face amount."""
     deposit_interest: InterestRate = 0.0
     """The least that dividends on deposit earn."""
 
@@ -43,17 +47,20 @@ class Dividends(Declaration):
 class WholeLifePlan(BasePlan):
     product: Literal["par_wl"]
     maturity_age: Age = 121
+    """The attained age at which the policy endows."""
     premium_years: int | None = Field(default=None, ge=2)
     """Null pays for life."""
     premium_scale: Annotated[tuple[Multiple, ...], Field(min_length=1)] = (1.0,)
     """For modified premiums: each policy year's relative size, without the fee."""
     policy_fee: Dollars
+    """Dollars a year, included in annual_premium."""
     nonforfeiture: Nonforfeiture | None = None
     """The basis of minimum cash values."""
     cash_values: Schedule | None = None
     """In its place: dollars for each $1,000 at each policy year's end."""
     dividends: Dividends
     loans: Loans | None = None
+    """Null refuses a loan_balance."""
 
     @model_validator(mode="after")
     def _has_cash_values(self) -> "WholeLifePlan":

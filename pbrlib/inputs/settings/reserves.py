@@ -15,6 +15,7 @@ class Purchase(Section):
     years: int = Field(ge=1, le=LONGEST_WAL)
     """The term to maturity."""
     share: Fraction
+    """Of each purchase. The shares add to 1."""
 
 
 Fund = Literal["US", "INTL", "SMALL", "AGGR"]
@@ -86,6 +87,7 @@ class Simplified(Section):
     percentile: Percentile = 0.88
     """Method 2's reserve percentile."""
     capital_percentile: Percentile = 0.999
+    """For the patterns that a risk lists under capital."""
     central_estimate: Literal["equal_weights", "range_weights", "anticipated"] = "equal_weights"
     """How the risks' averages are combined, or the scenario with no shocks."""
     aggregation: Literal["independent", "sum"] = "independent"

@@ -43,6 +43,7 @@ class Risk(Section):
     applies_to: Target | None = None
     """What the ratio multiplies in our projection. Null only writes it to scenario files."""
     distribution: Literal["binomial", "points", "aggregate_claims"]
+    """From counts, from five points, or from the sizes of claims in force."""
     period: Literal["single_year", "lifetime"] = "single_year"
     """Whether the distribution is of one year's ratio, or of one ratio that lasts."""
     years: Years | None = None
@@ -52,6 +53,7 @@ class Risk(Section):
     from_study: Literal["death", "lapse"] | None = None
     """Take events and exposure from the experience study."""
     events: float | None = Field(default=None, gt=0)
+    """With exposure, in place of from_study."""
     exposure: float | None = Field(default=None, gt=0)
     ratio: float = Field(default=1.0, gt=0)
     """The observed ratio to the rates that the scenario's ratio will multiply."""
@@ -105,9 +107,11 @@ class ScenarioFile(Section):
     path: DataPath
     """A CSV or Parquet file; for the Academy's layout, the folder of its files."""
     layout: Literal["pbrlib", "academy", "goes"]
+    """Ours, one file a tenor, or the NAIC's."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Our column name, then the file's; for the Academy's layout, the name of its file."""
     yields_in_percent: bool = False
+    """4.5 stands for 4.5%."""
     beyond_last_month: Literal["refuse", "hold"] = "refuse"
     """With hold: the last yields persist, funds earn the 3-month yield and ratios are 1."""
 
@@ -126,7 +130,9 @@ class Scenarios(Section):
     correlations: tuple[tuple[str, str, float], ...] = ()
     """Each entry is two risks (Interest may be one) and the correlation of their yearly shocks."""
     interest: Representation = Representation()
+    """The representative scenarios of interest rates."""
     equity: Representation = Representation()
+    """The same for equity returns."""
     stochastic_file: ScenarioFile | None = None
     """Scenarios to use in place of the built-in generator's."""
     exclusion_test_file: ScenarioFile | None = None

@@ -1,0 +1,154 @@
+"""A small copy of the sample company that a test can edit and value in its own process."""
+
+import contextlib
+import importlib
+import io
+import json
+import re
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from unittest import mock
+
+import pandas as pd
+from ruamel.yaml import YAML
+
+from pbrlib.assumptions.basis import Assumptions
+from pbrlib.cli.main import main
+from pbrlib.inputs.settings.load import load_settings
+from pbrlib.pipeline.check import check
+from pbrlib.pipeline.job import Job
+from pbrlib.pipeline.stages import STAGES, write_stamps
+from pbrlib.projection.credit import Credit
+from pbrlib.reserves.segment import model_segments
+from pbrlib.sample.company import sample_files
+from pbrlib.scenarios.sources import generator_from, rates_from
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+TERM = ("TERM10", "TERM20", "TERM30")
+
+
+@cache
+def sample(year=2024, policies=120):
+    return sample_files(year, policies)
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    def frame(self):
+        assert self.status == 0, self.err
+        return pd.read_csv(io.StringIO(self.out))
+
+
+def pbr(*arguments, folder="."):
+    """The command, in this process. Any traceback fails the test."""
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with (
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        mock.patch.object(sys, "argv", ["pbr", *map(str, arguments)]),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code
+    return Result(status, out.getvalue(), err.getvalue())
+
+
+class Company:
+    def __init__(self, root, plans=None, census_step=8):
+        """With only ``plans``, if given, and every ``census_step``-th row of the census."""
+        self.root = Path(root)
+        (self.root / "data").mkdir(parents=True, exist_ok=True)
+        for name, text in sample().items():
+            (self.root / name).write_text(text, "utf-8")
+        self.params = json.loads(json.dumps(YAML(typ="safe").load(sample()["params.yaml"])))
+        self.write("experience", self.read("experience").iloc[::census_step])
+        if plans:
+            for name in ("inforce", "experience"):
+                self.write(name, self.read(name).query("plan in @plans"))
+            self.params["plans"] = {name: self.params["plans"][name] for name in plans}
+            self.params["reinsurance"] = {}
+        self.set({"scenarios.count": 40, "simplified.method1_counts": [30]})
+
+    def set(self, changes):
+        """Change settings, named as in ``{"scenarios.count": 40}``."""
+        for path, value in changes.items():
+            *parents, last = path.split(".")
+            section = self.params
+            for name in parents:
+                section = section.setdefault(name, {})
+            section[last] = value
+        YAML(typ="safe").dump(json.loads(json.dumps(self.params)), self.root / "params.yaml")
+        return self
+
+    def read(self, name):
+        return pd.read_csv(self.root / "data" / f"{name}.csv", dtype=str, keep_default_na=False)
+
+    def write(self, name, frame):
+        frame.to_csv(self.root / "data" / f"{name}.csv", index=False)
+
+    def edit(self, name, row, **values):
+        """Change cells of one row, numbered as a spreadsheet shows it."""
+        frame = self.read(name)
+        for column, value in values.items():
+            frame.loc[row - 2, column] = value
+        self.write(name, frame)
+
+    def pbr(self, *arguments):
+        return pbr(*arguments, folder=self.root)
+
+    def model(self):
+        settings = load_settings(self.root / "params.yaml")
+        return Model(settings, check(self.root, settings))
+
+    def run(self, *stages, threads=1):
+        """Run stages, all by default, on the files that their rules declare."""
+        write_stamps(self.root)
+        for stage in stages or STAGES:
+            rule = (CHECKOUT / "rules" / f"{stage}.smk").read_text("utf-8")
+            inputs, outputs = (
+                {name: self.root / path for name, path in re.findall(r'(\w+)="(.*)"', part)}
+                for part in rule.split("output:")
+            )
+            for path in outputs.values():
+                path.parent.mkdir(parents=True, exist_ok=True)
+            module = importlib.import_module(f"pbrlib.pipeline.{stage}")
+            module.run(Job(inputs, outputs, threads, self.root))
+        return self
+
+    def run_to(self, last, first="ingest"):
+        return self.run(*STAGES[STAGES.index(first) : STAGES.index(last) + 1])
+
+    def result(self, name):
+        path = self.root / "results" / name
+        if path.suffix == ".json":
+            return json.loads(path.read_bytes())
+        return pd.read_csv(path)
+
+
+class Model:
+    """A company's checked inputs and derived assumptions, in memory."""
+
+    def __init__(self, settings, checked):
+        self.settings, self.derived, self.notices = settings, checked.derived, checked.notices
+        self.extracts, self.frame = checked.extracts, checked.extracts.frame
+        self.tables = checked.extracts.tables
+        self.credit = Credit.from_frames(self.frame("spreads"), self.frame("default_costs"))
+        self.assumptions = Assumptions(
+            settings,
+            self.derived.mortality.rates,
+            self.derived.lapse.rates,
+            self.frame("future_improvement"),
+            self.derived.shock_curve,
+        )
+        rates = rates_from(settings, self.frame("treasury"), "treasury", [])
+        self.generator = generator_from(settings, rates, self.derived.risks.distributions)
+        parts = self.frame("inforce"), self.frame("assets"), self.credit, self.tables, settings
+        self.segments = {segment.product: segment for segment in model_segments(*parts)}
