@@ -153,3 +153,24 @@ def test_stored_tables_keep_every_digit_and_keep_text_as_text(tmp_path):
     write_frame(path, frame)
     assert "\n'=1+1," in path.read_text("utf-8")
     pd.testing.assert_frame_equal(read_frame(path), frame, check_exact=True)
+
+
+def test_a_mode_with_a_decimal_point_is_read_or_refused_but_never_misread(term_company):
+    term_company.edit("inforce", 2, premium_mode="12.0")
+    assert term_company.model().frame("inforce")["premium_mode"][2] == 12
+    term_company.edit("inforce", 2, premium_mode="1.2")
+    assert "value '1.2': expected one of 1, 2, 4, 12" in _refusal(term_company)
+
+
+@pytest.mark.parametrize(
+    ("last", "policies"), [("Total,,,,,,9", 1), ("SUM 2,{}", 2), ("Total-é,{}", 2)]
+)
+def test_only_a_totals_line_is_skipped_and_a_guessed_encoding_is_noted(
+    term_company, last, policies
+):
+    header, rest = ",".join(term_company.read("inforce")), "TERM10,2020-01-01,40,M,NS,100000,300"
+    text = f"{header}\né,{rest}\n{last.format(rest)}\n"
+    (term_company.root / "data" / "inforce.csv").write_text(text, "cp1252")
+    table = term_company.model().extracts.files["inforce"]
+    assert len(table.frame) == policies
+    assert "read as Windows-1252" in " ".join(table.notes)

@@ -206,3 +206,10 @@ def test_no_claims_give_a_ratio_of_zero_with_a_wide_interval(tmp_path):
 def test_text_that_a_spreadsheet_would_run_stays_text(tmp_path):
     result = _study(tmp_path, f"{HEADER}1,=1+1,2010-01-01,40,M,NS,1000,active,\n", "--by", "plan")
     assert result.out.splitlines()[1].startswith("'=1+1,")
+
+
+@pytest.mark.parametrize("column", ["group", "observation_year"])
+def test_a_column_may_have_any_name(tmp_path, column):
+    text = f"{column},{HEADER}x,1,T,2010-01-01,40,M,NS,1000,active,\n"
+    ours = _study(tmp_path, text, "--by", column).frame()
+    assert ours[[column, "exposure"]].iloc[0].tolist() == ["x", 5]

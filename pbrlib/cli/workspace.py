@@ -75,13 +75,19 @@ def _print_summary(summary: dict[str, Any]) -> None:
         warn([f"These inputs are stand-ins, not for filing: {', '.join(summary['stand_ins'])}."])
     print(summary["company"] + (" (synthetic data)" if summary["synthetic"] else ""))
     print(f"Minimum reserve at {summary['valuation_date']}: ${summary['minimum_reserve']:,.0f}")
-    columns = {"NPR": "npr", "DR": "dr", "SR": "sr", "Minimum": "minimum_reserve"}
-    print(f"  {'':10}" + "".join(f"{title:>16}" for title in columns))
+    columns = {
+        "NPR": "npr",
+        "Premium asset": "deferred_premium",
+        "DR": "dr",
+        "SR": "sr",
+        "Minimum": "minimum_reserve",
+    }
+    print(f"  {'':10}" + "".join(f"{title:>15}" for title in columns))
     for name, group in summary["groups"].items():
         amounts = (
             "excluded" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
         )
-        print(f"  {name:10}" + "".join(f"{amount:>16}" for amount in amounts))
+        print(f"  {name:10}" + "".join(f"{amount:>15}" for amount in amounts))
 
 
 def run(

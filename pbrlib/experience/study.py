@@ -121,7 +121,11 @@ def study_file(
     unused = {name: "" for name in CRITERIA if name not in source.frame}
     dated = layout != "cells" or "calendar_year" in source.frame
     columns = list(dict.fromkeys(_column(name, source, TIMES) for name in by))
-    source = replace(source, frame=source.frame.assign(**unused))
+    # The file's other columns go under names that the calculation cannot take for its own.
+    ours = {spec.name for spec in (CELLS if layout == "cells" else CENSUS)} | source.headers.keys()
+    aside = {name: f"<{name}>" for name in source.frame.columns if name not in ours}
+    source = replace(source, frame=source.frame.rename(columns=aside).assign(**unused))
+    asked, columns = columns, [name if name in TIMES else aside.get(name, name) for name in columns]
     detail = list(dict.fromkeys([*columns, "calendar_year"])) if dated else columns
     cells, found = study_cells(source, study, decrement, detail, rates)
     notes += found
@@ -131,7 +135,9 @@ def study_file(
         notes += period_notices(study, cells)
     table = with_measures(summed(cells, columns), study.confidence)
     return StudyResult(
-        _with_numbers_in_order(table, columns),
+        _with_numbers_in_order(table, columns).rename(
+            columns=dict(zip(columns, asked, strict=True))
+        ),
         trends(cells, study.confidence) if dated else [],
         source.notes + notes,
     )

@@ -18,7 +18,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.inputs.settings.files import Reading
-from pbrlib.inputs.text import content_of, decode
+from pbrlib.inputs.text import content_of, decode, encoding_of
 from pbrlib.numerics.types import Ints
 
 Texts = NDArray[np.object_]
@@ -26,7 +26,7 @@ Rows = list[list[str]]
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
-_TOTALS = re.compile(r"(grand )?(totals?|sum)\b", re.IGNORECASE)
+_TOTALS = re.compile(r"(grand )?(totals?|sum)(:|\s|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,8 @@ def _parquet_rows(content: bytes, name: str) -> Rows:
 
 def _is_totals(row: Sequence[str], width: int) -> bool:
     filled = [cell.strip() for cell in row if cell.strip()]
-    return len(filled) < width and _TOTALS.match(filled[0]) is not None
+    dated = any(re.search(r"\d[-/.]\w+[-/.]\d\d(\d\d)?$", cell) for cell in filled[1:])
+    return len(filled) < width and not dated and _TOTALS.match(filled[0]) is not None
 
 
 def _under_header(rows: Rows, name: str, wanted: Collection[str], delimiter: str | None) -> Grid:
@@ -155,4 +156,7 @@ def read_grid(
     delimiter = max(
         _DELIMITERS, key=lambda d: _best_match(_split(start, d, name, _HEADER_WITHIN), wanted)
     )
-    return _under_header(_split(text, delimiter, name, most_rows), name, wanted, delimiter)
+    grid = _under_header(_split(text, delimiter, name, most_rows), name, wanted, delimiter)
+    if not (reading.encoding or encoding_of(content) or len(text.encode()) <= len(content)):
+        grid.notes.append(f"{name} is not UTF-8, and is read as Windows-1252; or set its encoding.")
+    return grid

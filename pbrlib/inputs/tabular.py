@@ -1,6 +1,7 @@
 """The one reader of users' tables: a grid of text becomes a typed frame that pandera has passed."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -166,7 +167,8 @@ def _parser(spec: Field, mark: str, day_first: bool) -> tuple[Callable[[str], ob
         advice = (
             f"expected one of {', '.join(spec.codes)}; map yours under the file's codes setting"
         )
-        return lambda text: known.get(folded(text)), advice
+        # Folding drops a decimal point, which would make 1.2 the code 12.
+        return lambda text: None if re.search(r"\.\d", text) else known.get(folded(text)), advice
     if spec.kind == "integer":
         return whole, "expected a whole number"
     if spec.kind == "number":
@@ -180,12 +182,18 @@ def _parser(spec: Field, mark: str, day_first: bool) -> tuple[Callable[[str], ob
     return lambda text: values.day(text, day_first), advice
 
 
-def _distinct(column: Texts, codes: Mapping[str, str]) -> tuple[Any, list[str]]:
+def _distinct(
+    column: Texts, codes: Mapping[str, str], coded: bool = False
+) -> tuple[Any, list[str]]:
     """Each cell's position among the column's distinct texts, and those after the user's codes."""
     positions, texts = pd.factorize(column)
-    cleaned = [text.strip() for text in texts]
+
+    def clean(text: str) -> str:
+        return re.sub(r"^(\d+)[.,]0+$", r"\1", text.strip()) if coded else text.strip()
+
+    cleaned = [clean(text) for text in texts]
     if codes:
-        lookup = {theirs.strip().casefold(): ours for theirs, ours in codes.items()}
+        lookup = {clean(theirs).casefold(): ours for theirs, ours in codes.items()}
         cleaned = [lookup.get(text.casefold(), text) for text in cleaned]
     return positions, cleaned
 
@@ -245,7 +253,9 @@ def typed(
     places = _locate(grid, fields, reading)
     count = len(grid.rows)
     distinct = {
-        spec.name: _distinct(grid.columns[places[spec.name]], reading.codes.get(spec.name, {}))
+        spec.name: _distinct(
+            grid.columns[places[spec.name]], reading.codes.get(spec.name, {}), spec.kind == "code"
+        )
         if spec.name in places
         else (np.zeros(count, dtype=np.int64), [reading.constants.get(spec.name, "")])
         for spec in fields

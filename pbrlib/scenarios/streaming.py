@@ -58,7 +58,10 @@ class NumberFile:
                 block_size=_BATCH_BYTES,
                 encoding=self._encoding,
             ),
-            pcsv.ParseOptions(delimiter=self._delimiter),
+            pcsv.ParseOptions(
+                delimiter=self._delimiter,
+                invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
+            ),
             pcsv.ConvertOptions(
                 include_columns=wanted, column_types=dict.fromkeys(wanted, pa.float64())
             ),

@@ -76,8 +76,8 @@ class ShockCurve(Section):
 class Lapse(Section):
     bands: tuple[int, ...] = (1, 2, 6, 11, 21)
     """The first policy year of each duration band."""
-    anticipated: Anticipated = "company"
-    """The rates that the actuary anticipates. A band with no lapses takes the industry's."""
+    anticipated: Anticipated = "central"
+    """The rates that the actuary anticipates (9.A.6.a). A band with no lapses takes the industry's."""
     anticipated_multiple: Multiple = 1.0
     """An adjustment to those rates."""
     margin_percentile: Percentile = 0.95
