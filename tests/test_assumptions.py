@@ -138,6 +138,16 @@ def test_too_little_experience_gives_the_industry_basis(term_company, kept, noti
     assert notice in term_company.pbr("check").err
 
 
+@pytest.mark.parametrize("choice", ["central", "industry"])
+def test_no_blend_takes_prudent_mortality_below_credible_experience(term_company, choice):
+    term_company.set({"tables.light": [{"soa_id": 3270}], "mortality.industry_rates": "light"})
+    own = term_company.model().derived.mortality
+    assert own.pools["ae_amount"][0] > 1.1
+    blended = term_company.set({"mortality.anticipated": choice}).model().derived.mortality
+    assert (blended.rates["prudent"] >= own.rates["company"]).all()
+    assert blended.segments["industry_scalar"].tolist() == own.segments["industry_scalar"].tolist()
+
+
 def test_thinner_data_widens_every_margin(tmp_path):
     thick, thin = (Company(tmp_path / str(step), TERM, step).model().derived for step in (1, 8))
     assert (thin.mortality.rates["company_margin"] > thick.mortality.rates["company_margin"]).all()
@@ -161,11 +171,25 @@ def test_lapses_are_blended_by_credibility_with_a_margin_from_their_distribution
 
 
 def test_ulsg_lapses_grade_to_term_to_100_over_five_years(model):
-    weights = model.derived.lapse.rates.query("plan == 'ULSG'")["term_to_100_weight"].to_numpy()
-    np.testing.assert_allclose(weights[np.argmax(weights > 0) :][:6], [0.2, 0.4, 0.6, 0.8, 1, 1])
+    rates = model.derived.lapse.rates.query("plan == 'ULSG'").merge(
+        model.derived.lapse.bands[["product", "band", "z_limited_fluctuation"]]
+    )
+    kept = ((1 - rates["term_to_100_weight"]) / rates["z_limited_fluctuation"]).to_numpy()
+    last = np.argmax(kept < 0.99) - 1
+    assert last > 0
+    np.testing.assert_allclose(kept[last : last + 7], [1, 0.8, 0.6, 0.4, 0.2, 0, 0], atol=1e-12)
     own, table = np.array([0.02, 0.004]), np.array([0.01, 0.01])
     np.testing.assert_allclose(graded_to_term_to_100(own, table, 0.4, False), [0.016, 0.0064])
     np.testing.assert_allclose(graded_to_term_to_100(own, table, 0.4, True), [0.016, 0.004])
+
+
+def test_ulsg_with_no_experience_lapses_by_term_to_100_alone(company):
+    company.set({"files.experience": None, "plans.ULSG.industry_lapse": [0.15]}).run_to(
+        "assumptions"
+    )
+    rates = company.result("assumptions/ulsg_lapse_rates.csv")
+    assert set(rates["with_cash_value"]) == {0.15}
+    assert rates["anticipated"].tolist() == rates["term_to_100"].tolist()
 
 
 def test_deterioration_conserves_deaths():

@@ -174,3 +174,16 @@ def test_only_a_totals_line_is_skipped_and_a_guessed_encoding_is_noted(
     table = term_company.model().extracts.files["inforce"]
     assert len(table.frame) == policies
     assert "read as Windows-1252" in " ".join(table.notes)
+
+
+@pytest.mark.parametrize(("premium", "noticed"), [("300", False), ("1300", True)])
+def test_a_renewal_premium_in_place_of_the_level_one_is_noticed(term_company, premium, noticed):
+    policy = {
+        "plan": "TERM10",
+        "issue_date": "2013-06-01",
+        "issue_age": "50",
+        "face_amount": "100000",
+    }
+    term_company.edit("inforce", 2, annual_premium=premium, sex="M", smoker="NS", **policy)
+    notices = term_company.set({"npr.valuation_rates.over_20.2013": 0.035}).model().notices
+    assert ("the original level premium" in " ".join(notices)) == noticed

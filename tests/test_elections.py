@@ -40,6 +40,7 @@ def test_coinsurance_at_cost_takes_its_share_of_every_reserve(tmp_path):
 def test_yrt_takes_its_unearned_cost_of_insurance_off_each_reserve(tmp_path):
     """8.B.1 and 8.C.18."""
     company = Company(tmp_path, ["TERM20"])
+    company.write("inforce", company.read("inforce").assign(premium_mode=1))
     treaty = {"kind": "yrt", "plans": ["TERM20"], "share": 0.5, "retention": 250_000}
     group = _minimum(company, {"reinsurance.y": treaty})["groups"]["term"]
     policies, face = (
@@ -47,12 +48,19 @@ def test_yrt_takes_its_unearned_cost_of_insurance_off_each_reserve(tmp_path):
         company.read("inforce")["face_amount"].astype(float),
     )
     share = 0.5 * np.maximum(face - 250_000, 0) / face
+    # On annual premiums, the floor of 3.D.1.a is the cost of insurance to the next anniversary.
     np.testing.assert_allclose(policies["yrt_credit"], share * policies["npr_floor"], atol=0.011)
     assert group["yrt_credit"] == pytest.approx(policies["yrt_credit"].sum())
     assert group["yrt_credit"] > 100
     for name in ("npr", "dr", "sr"):
         assert group["before_reinsurance"][name] - group[name] == pytest.approx(group["yrt_credit"])
     assert group["sert_ratio"] > group["before_reinsurance"]["sert_ratio"]
+
+    company.write("inforce", company.read("inforce").assign(premium_mode=12))
+    assert _minimum(company)["groups"]["term"]["yrt_credit"] == group["yrt_credit"]
+    _minimum(company, {"reinsurance.y.premium_mode": 12}, "npr")
+    policies = company.result("policy_reserves.csv")
+    np.testing.assert_allclose(policies["yrt_credit"], share * policies["npr_floor"], atol=0.011)
 
 
 def test_post_level_profits_are_removed_and_losses_kept(tmp_path):
@@ -130,6 +138,8 @@ def test_aggregation_the_additional_amount_and_the_pimr(tmp_path):
     )
     other = [after["par_wl"], after["accum_ul"]]
     assert within["offset"] > 0
+    assert alone["collar"]["within"]
+    assert not together["collar"]["within"]
     expected = sum(group["sr"] + group["deferred_premium"] for group in other) - within["offset"]
     assert together["categories"]["all_other"] == pytest.approx(expected, abs=0.02)
 
@@ -166,3 +176,14 @@ def test_starting_assets_outside_the_collar_are_reported(tmp_path, monkeypatch):
 def test_an_iteration_that_does_not_converge_stops_the_run():
     with pytest.raises(ConvergenceError, match="iteration of starting assets did not converge"):
         collar.into_collar(lambda assets: (200.0 if assets < 100 else 0.0, None), 0.0, 0.0)
+
+
+def test_bonds_that_segments_share_are_counted_once(tmp_path):
+    company = Company(tmp_path, ["ULSG", "PARWL"])
+    needs = [group["starting_assets"] for group in _minimum(company)["groups"].values()]
+    assert company.result("projection/notices.json") == []
+    bonds = company.read("assets").astype({"book_value": float, "par": float})
+    bonds[["book_value", "par"]] *= (sum(needs) - 1000) / bonds["book_value"].sum()
+    company.write("assets", bonds)
+    _minimum(company)
+    assert "is $1,000 short" in company.result("projection/notices.json")[0]

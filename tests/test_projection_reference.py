@@ -32,12 +32,13 @@ def _policies(model, segment, basis, cut):
     for i, policy in enumerate(records):
         plan = model.settings.plans[policy["plan"]]
         lapse, weight = basis.lapse[policy["plan"]], basis.term_to_100_weight[policy["plan"]]
+        company = basis.company_lapse[policy["plan"]] * basis.lapse_multiple[policy["plan"]]
         published = np.array(policy["tables"]["term_to_100"]) * basis.lapse_multiple[policy["plan"]]
         policy |= {
             "mortality": own[i].tolist(),
             "anticipated_mortality": anticipated[i].tolist(),
             "lapse": lapse.tolist(),
-            "lapse_without_value": ((1 - weight) * lapse + weight * published).tolist(),
+            "lapse_without_value": ((1 - weight) * company + weight * published).tolist(),
             "cut": cut[i],
         }
         if plan.product == "term":

@@ -53,6 +53,8 @@ class Basis:
     """Annual rates by plan, then policy year less one."""
     lapse_multiple: Mapping[str, Floats]
     """The same way: what the margin has multiplied them by."""
+    company_lapse: Mapping[str, Floats]
+    """The same way, with no margin: what Term-to-100 is blended with, by the next."""
     term_to_100_weight: Mapping[str, Floats]
     term_to_100_at_most_own: bool
     minimal_cash_value: float
@@ -112,11 +114,13 @@ class Assumptions:
         directions = directions or {}
         lapse, expenses = self.settings.lapse, self.settings.expenses
         prudent = name == "prudent"
+        adjusted = 1.0 if name.startswith("central") else lapse.anticipated_multiple
         return Basis(
             mortality=self._mortality[name],
             improvement=self._improvement[name],
             lapse=self._by_plan(self.lapse_rates(name, directions)),
             lapse_multiple=self._by_plan(self._lapse_multiples(directions)),
+            company_lapse=self._by_plan(adjusted * self.lapse["company"].to_numpy()),
             term_to_100_weight=self._by_plan(self.lapse["term_to_100_weight"].to_numpy()),
             term_to_100_at_most_own=self.settings.rules.ulsg_lapse_is_lower_of_own,
             minimal_cash_value=lapse.minimal_cash_value,

@@ -86,14 +86,14 @@ def margin_size(events: float, exposure: float, settings: Lapse) -> float:
 
 
 def _term_to_100_weights(cells: pd.DataFrame, years: pd.DataFrame, settings: Lapse) -> Floats:
-    """9.D.5: from 0 in the last policy year of substantially credible experience to 1, five on."""
+    """9.D.5: 1 - Z to the last policy year of substantially credible experience, and 1 five on."""
     is_ulsg = years["product"] == "ulsg"
     lapses = (
         cells[cells["plan"].isin(years["plan"][is_ulsg])].groupby("policy_year")["events"].sum()
     )
     credible = max(lapses.index[lapses >= settings.substantial_lapses], default=0)
     weights = ((years["policy_year"] - credible) / TERM_TO_100_GRADING_YEARS).clip(0.0, 1.0)
-    return np.asarray(weights * is_ulsg)
+    return np.asarray((1 - (1 - weights) * years["z_limited_fluctuation"]) * is_ulsg)
 
 
 def graded_to_term_to_100(
@@ -105,7 +105,11 @@ def graded_to_term_to_100(
 
 
 def ulsg_lapse_table(
-    policies: pd.DataFrame, rates: pd.DataFrame, table: TableSet | None, lower_of_own: bool
+    policies: pd.DataFrame,
+    rates: pd.DataFrame,
+    table: TableSet | None,
+    multiple: float,
+    lower_of_own: bool,
 ) -> pd.DataFrame:
     """The anticipated rate while the cash value is minimal, for each kind of life in force."""
     kind = ["plan", *CRITERIA, "issue_age"]
@@ -120,10 +124,11 @@ def ulsg_lapse_table(
         published = table.stacked()[
             table.positions(rows), rows["issue_age"], rows["policy_year"] - 1
         ]
-    own, weights = rows["anticipated"].to_numpy(), rows["term_to_100_weight"].to_numpy()
+    own, weights = multiple * rows["company"].to_numpy(), rows["term_to_100_weight"].to_numpy()
     graded = graded_to_term_to_100(own, published, weights, lower_of_own)
     columns = {
-        "with_cash_value": own,
+        "with_cash_value": rows["anticipated"].to_numpy(),
+        "company": own,
         "term_to_100": published,
         "weight": weights,
         "anticipated": graded,
@@ -161,7 +166,7 @@ def lapse_assumption(
             for basis in ("company", "central", "anticipated")
         },
         margin=joined["margin"],
-        term_to_100_weight=_term_to_100_weights(cells, years, settings),
+        term_to_100_weight=_term_to_100_weights(cells, joined, settings),
     )
     notices = [
         f"The study has no {product} lapses in {', '.join(empty['band'])}, so the industry rates "

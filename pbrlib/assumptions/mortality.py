@@ -83,9 +83,11 @@ def _segment_rates(
     anticipated = settings.anticipated_multiple * chosen
 
     graded = _grading_of(pool, settings)
-    scalar = industry_scalar(
-        anticipated, industry, lives, graded.e, settings.industry_test_interest
-    )
+    # 9.C.3.h and 9.C.7.b rest on the company's rates: a blend must not take credible ones lower.
+    own = anticipated
+    if z >= manual.LEAST_CREDIBILITY:
+        own = settings.anticipated_multiple * np.maximum(chosen, company)
+    scalar = industry_scalar(own, industry, lives, graded.e, settings.industry_test_interest)
     industry_margin = (
         manual.industry_margins(settings.industry_table)[age] + settings.additional_margin
     )
@@ -94,7 +96,7 @@ def _segment_rates(
         margins = manual.company_margins(settings.industry_table, settings.credibility_method, z)
         company_margin = margins[age] + settings.additional_margin
     weight = graded.company_weights(issue_ages)
-    company_leg = np.minimum(anticipated * (1 + company_margin), 1.0)
+    company_leg = np.minimum(own * (1 + company_margin), 1.0)
     industry_leg = np.minimum(scalar * industry * (1 + industry_margin), 1.0)
     steps = {
         "table": table,

@@ -13,7 +13,7 @@ from pbrlib.numerics.types import Floats
 
 _FLOOR_BIAS_NOTICED = 0.02
 # With no events to go on, the SOA report (Section 4.1) advises a very small count.
-_EVENTS_WITHOUT_DATA, _EXPOSURE_WITHOUT_DATA = 5.0, 1000.0
+_COUNTS_WITHOUT_DATA = {"death": (5.0, 1000.0), "lapse": (5.0, 100.0)}
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _counts(
     if evidence and risk.from_study:
         events, exposure = evidence.counts[risk.from_study]
         if events == 0:
-            events, exposure = _EVENTS_WITHOUT_DATA, _EXPOSURE_WITHOUT_DATA
+            events, exposure = _COUNTS_WITHOUT_DATA[risk.from_study]
             notices.append(
                 f"The study has no {risk.from_study}s, so the risk {name} takes a stand-in of "
                 f"{events:g} events in {exposure:,g} exposed. Set its events and exposure."
@@ -74,8 +74,8 @@ def _one(
     if (bias := distribution.mean() / fitted.mean - 1) > _FLOOR_BIAS_NOTICED:
         notices.append(
             f"The risk {name} has so few events a year that the floor at zero raises its mean by "
-            f"{bias:.0%}, and the simplified methods with it. For mortality, aggregate_claims "
-            "has no such bias."
+            f"{bias:.0%}, and the simplified methods with it. Describe it by points instead"
+            + (", or by aggregate_claims." if risk.applies_to == "mortality" else ".")
         )
     return distribution, {"events": events, "exposure": exposure, "lives": lives}
 

@@ -69,12 +69,7 @@ def check() -> None:
     )
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
-    warn(summary["notices"])
-    if summary["stand_ins"]:
-        warn([f"These inputs are stand-ins, not for filing: {', '.join(summary['stand_ins'])}."])
-    print(summary["company"] + (" (synthetic data)" if summary["synthetic"] else ""))
-    print(f"Minimum reserve at {summary['valuation_date']}: ${summary['minimum_reserve']:,.0f}")
+def _print_reserves(reserves: dict[str, Any]) -> None:
     columns = {
         "NPR": "npr",
         "Premium asset": "deferred_premium",
@@ -83,15 +78,41 @@ def _print_summary(summary: dict[str, Any]) -> None:
         "Minimum": "minimum_reserve",
     }
     print(f"  {'':10}" + "".join(f"{title:>15}" for title in columns))
-    for name, group in summary["groups"].items():
+    for name, group in reserves["groups"].items():
         amounts = (
             "excluded" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
         )
         print(f"  {name:10}" + "".join(f"{amount:>15}" for amount in amounts))
+    if {"par_wl", "accum_ul"} <= reserves["groups"].keys():
+        print("  par_wl and accum_ul are one category, so their reserves are compared in total.")
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    warn(summary["notices"])
+    if summary["stand_ins"]:
+        warn([f"These inputs are stand-ins, not for filing: {', '.join(summary['stand_ins'])}."])
+    print(summary["company"] + (" (synthetic data)" if summary["synthetic"] else ""))
+    print(f"Minimum reserve at {summary['valuation_date']}: ${summary['minimum_reserve']:,.0f}")
+    _print_reserves(summary)
+
+
+def _print_progress(root: Path, last: str) -> None:
+    from pbrlib.pipeline.stages import STAGES
+
+    for stage in STAGES[: STAGES.index(last) + 1]:
+        notices = root / "results" / ("inputs" if stage == "ingest" else stage) / "notices.json"
+        warn(json.loads(notices.read_bytes()) if notices.exists() else ())
+    print(f"Results are up to date as far as {last}. For the summary and report, run: pbr run")
 
 
 def run(
-    stage: Annotated[str | None, Argument(help="Stop after this stage.")] = None,
+    stage: Annotated[
+        str | None,
+        Argument(
+            help="Stop after ingest, experience, assumptions, scenarios, npr, projection, "
+            "reserves, sensitivities or simplified."
+        ),
+    ] = None,
     cores: Annotated[
         int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
     ] = None,
@@ -106,8 +127,6 @@ def run(
     if stage in (None, "simplified", "report"):
         _print_summary(json.loads((root / "results" / "summary.json").read_bytes()))
     else:
-        notices = root / "results" / ("inputs" if stage == "ingest" else stage) / "notices.json"
-        warn(json.loads(notices.read_bytes()) if notices.exists() else ())
-        print(f"Results are up to date as far as {stage}; later ones may not be.")
+        _print_progress(root, stage)
     if stage in (None, "report"):
         print(f"Report: {(root / 'reports' / 'index.html').resolve()}")

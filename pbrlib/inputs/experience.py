@@ -12,7 +12,13 @@ from pbrlib.inputs.rates import AGES
 from pbrlib.inputs.settings.files import ExperienceLayout, Reading
 from pbrlib.inputs.tabular import Field, Table, grid_for, repeated, typed
 
-AGE_BASIS = Field("age_basis", "code", codes={"ALB": "", "ANB": ""}, aliases=("age_ind",))
+AGE_BASIS = Field(
+    "age_basis",
+    "code",
+    "Read by pbr study alone, where it is ALB if absent. A valuation uses the plan's.",
+    codes={"ALB": "", "ANB": ""},
+    aliases=("age_ind",),
+)
 STATUS = Field(
     "status",
     "code",

@@ -19,7 +19,8 @@ from pbrlib.inputs.settings.consistency import inconsistencies
 from pbrlib.inputs.settings.files import InputFile
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.settings.plan_parts import TableNeed
-from pbrlib.inputs.settings.plans import Plan
+from pbrlib.inputs.settings.plan_term import TermPlan
+from pbrlib.inputs.settings.plans import Plan, plans_of
 from pbrlib.inputs.tabular import Table
 from pbrlib.inputs.treasury import curve_on, read_treasury
 from pbrlib.inputs.treaties import total_ceded
@@ -119,6 +120,22 @@ def _policy_problems(
         yield from setting_error("scenarios.years", message, settings.scenarios.years).problems
 
 
+def _renewal_notices(inforce: Table, tables: Tables, settings: Settings) -> Iterator[str]:
+    """An extract tends to hold today's premium, but the NPR needs the level one."""
+    for name, plan in plans_of(TermPlan, settings.plans).items():
+        own = inforce.frame[inforce.frame["plan"] == name]
+        own = own[completed_years(own, settings.valuation_date) >= plan.level_years]
+        if plan.post_level and len(own):
+            rates = tables[plan.post_level.premium_table].rows(own)[:, plan.level_years]
+            renewal = own["face_amount"] * rates * plan.post_level.premium_multiple
+            if len(rows := own.index[own["annual_premium"] >= renewal]):
+                yield (
+                    f"{inforce.file}: {len(rows):,} {name} policies past their level period, from row "
+                    f"{rows[0]}, have a premium as high as their first renewal. annual_premium must be "
+                    "the original level premium, or their NPR is wrong."
+                )
+
+
 def _class_problems(table: Table, settings: Settings) -> list[Problem]:
     known = settings.mortality.class_relativities
     unknown = ~table.frame["risk_class"].isin(["", *known]) & ~table.frame.duplicated("risk_class")
@@ -158,6 +175,7 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     if inforce := files.get("inforce"):
         problems.extend(_policy_problems(inforce, rates, settings))
         problems.extend(_rate_gaps(inforce, tables, settings) if tables else ())
+        notices += _renewal_notices(inforce, tables, settings) if tables else ()
     for name in sorted({"inforce", "experience"} & files.keys()):
         problems.extend(_class_problems(files[name], settings))
     problems.extend(_credit_problems(files, settings))

@@ -46,7 +46,12 @@ FIELDS = (
     SEX,
     SMOKER,
     FACE_AMOUNT,
-    Field("annual_premium", "number", "Dollars a year, policy fee included.", least=0),
+    Field(
+        "annual_premium",
+        "number",
+        "Dollars a year, policy fee included. For term, the level premium, even after that period.",
+        least=0,
+    ),
     Field(
         "premium_mode",
         "code",

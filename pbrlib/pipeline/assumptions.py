@@ -28,6 +28,7 @@ def run(job: Job) -> None:
             policies,
             derived.lapse.rates,
             tables.get(settings.lapse.term_to_100_table or ""),
+            settings.lapse.anticipated_multiple,
             settings.rules.ulsg_lapse_is_lower_of_own,
         ),
         shock_curve=derived.shock_curve and derived.shock_curve.model_dump(),

@@ -72,12 +72,19 @@ def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
         yield f"{name} does not pass the elected stochastic exclusion test, so its SR is computed."
     if election and election.deterministic and result.dr is not None:
         yield f"{name} is not excluded from the DR: it must pass both exclusion tests (6.B)."
-    held = total(segment.bonds["book_value"])
-    if result.starting_assets > held:
-        source = "its bonds are scaled up" if held else "they start as cash"
+
+
+def _shortage(bonds: pd.DataFrame, needed: Mapping[str, float]) -> Iterator[str]:
+    """Segments draw first on their own bonds, then on those that they share."""
+
+    def held(product: str) -> float:
+        return total(bonds["book_value"][bonds["product"] == product])
+
+    lacking = {name: amount - held(name) for name, amount in needed.items() if amount > held(name)}
+    if (short := total(list(lacking.values())) - held("")) >= 1:
         yield (
-            f"{name} needs ${result.starting_assets:,.0f} of starting assets and the file has "
-            f"${held:,.0f} for it, so {source}."
+            f"The assets file is ${short:,.0f} short of the starting assets for {', '.join(lacking)}. "
+            "A segment's bonds are scaled up, and one with none starts from cash."
         )
 
 
@@ -102,6 +109,7 @@ def run(job: Job) -> None:
         after[product] = net, outcome(net, policies, after_reinsurance=True)
         before[product] = gross, outcome(gross, policies, after_reinsurance=False)
     tables = stacked({product: _tables(*pair) for product, pair in after.items()})
+    needed = {product: result.starting_assets for product, (_, result) in after.items()}
     sides = {"after": _side(after, job.settings)}
     sides["before"] = _side(before, job.settings) if job.settings.reinsurance else sides["after"]
     job.write(
@@ -112,5 +120,6 @@ def run(job: Job) -> None:
             notice
             for modeled, result in after.values()
             for notice in _notices(modeled.segment, result)
-        ],
+        ]
+        + list(_shortage(job.frame("assets"), needed)),
     )

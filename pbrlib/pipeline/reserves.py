@@ -36,7 +36,7 @@ def _policy_shares(groups: Groups, products: "pd.Series[str]", npr: Floats, face
     reserve = np.full(len(npr), np.nan)
     for name, group in groups.items():
         rows = (products == name).to_numpy()
-        weights = npr[rows] if npr[rows].any() else face[rows]
+        weights = np.maximum(npr[rows], 0.0) if (npr[rows] > 0).any() else face[rows]
         reserve[rows] = npr[rows] + allocated(group["minimum_reserve"] - group["npr"], weights)
     return np.asarray(np.round(reserve, 2) + 0.0)
 
@@ -53,13 +53,15 @@ def _collar(groups: Groups) -> dict[str, Any]:
     }
 
 
-def _notices(job: Job, collar: dict[str, Any]) -> Iterator[str]:
+def _notices(job: Job, after: dict[str, Any], before: dict[str, Any]) -> Iterator[str]:
     settings = job.settings
-    if not collar["within"]:
-        yield (
-            f"Starting assets of ${collar['assets_less_pimr']:,.0f} are outside the collar around the "
-            f"modeled reserve of ${collar['modeled_reserve']:,.0f}. See VM-20 7.D.3."
-        )
+    sides = {"": after} | ({" before reinsurance": before} if before != after else {})
+    for side, collar in sides.items():
+        if not collar["within"]:
+            yield (
+                f"Starting assets of ${collar['assets_less_pimr']:,.0f} are outside the collar around "
+                f"the modeled reserve{side} of ${collar['modeled_reserve']:,.0f}. See VM-20 7.D.3."
+            )
     if settings.reserves.materiality is None:
         yield "reserves.materiality is not set (2.H), so sensitivities are not judged."
     if settings.rules.year != settings.valuation_date.year:
@@ -110,5 +112,5 @@ def run(job: Job) -> None:
             "aggregates": modeled["after"]["aggregates"],
             "collar": collar,
         },
-        notices=list(_notices(job, collar)),
+        notices=list(_notices(job, collar, _collar(before))),
     )

@@ -187,12 +187,12 @@ class UniversalPolicies:
 
     def block(self, basis: Basis) -> UniversalBlock:
         mortality, lapse = block.annual_decrements(self._cells, basis)
-        weights, multiples = (
+        own, weights, multiples = (
             np.array([by_plan[plan] for plan in self._cells["plan"]])
-            for by_plan in (basis.term_to_100_weight, basis.lapse_multiple)
+            for by_plan in (basis.company_lapse, basis.term_to_100_weight, basis.lapse_multiple)
         )
         graded = graded_to_term_to_100(
-            lapse, self._term_to_100 * multiples, weights, basis.term_to_100_at_most_own
+            own * multiples, self._term_to_100 * multiples, weights, basis.term_to_100_at_most_own
         )
         return UniversalBlock(
             block.terms_of(self._policies, self._plans, basis, total(self._opening["loan"])),

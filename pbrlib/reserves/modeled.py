@@ -112,9 +112,11 @@ class Modeled:
     def strategy(self, with_sr: bool) -> str:
         """The one that gives the higher modeled reserve."""
 
+        added = self.segment.settings.reserves.additional_amounts.get(self.segment.product, 0.0)
+
         def reserves(strategy: str) -> tuple[float, float]:
             dr = self.deterministic[strategy].reserve
-            return max(dr, self.stochastic[strategy].reserve) if with_sr else dr, dr
+            return max(dr, self.stochastic[strategy].reserve + added) if with_sr else dr, dr
 
         return max(STRATEGIES, key=reserves)
 

@@ -12,12 +12,13 @@ from pbrlib.assumptions.segments import with_segments
 from pbrlib.inputs.coverage import completed_years, coverage_years
 from pbrlib.inputs.rates import Tables
 from pbrlib.inputs.settings.model import Settings
-from pbrlib.inputs.treaties import total_ceded
+from pbrlib.inputs.treaties import ceded_share, total_ceded
 from pbrlib.inputs.valuation_rates import statutory_rates
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import cells_of
 from pbrlib.projection.contracts import by_cell, rated
 from pbrlib.reserves.npr_products import BY_PRODUCT, Lives
+from pbrlib.reserves.policy_year import position
 
 _FIRST_COLUMNS = [
     "npr",
@@ -73,6 +74,18 @@ def _product_steps(lives: Lives, product: str, anticipated: RatesByLife) -> pd.D
     )
 
 
+def _yrt_years_ahead(policies: pd.DataFrame, settings: Settings) -> Floats:
+    """8.B.1: each treaty's share, times the part of a year for which its premium is paid ahead."""
+    result = np.zeros(len(policies))
+    for _, treaty in sorted(settings.reinsurance.items()):
+        if treaty.kind == "yrt":
+            payments = np.full(len(policies), treaty.premium_mode)
+            ahead = position(policies, settings.valuation_date, payments).paid_ahead
+            mean = settings.npr.interpolation == "mean"
+            result += ceded_share(policies, treaty) * (0.5 / payments if mean else ahead)
+    return result
+
+
 def net_premium_reserves(
     policies: pd.DataFrame,
     settings: Settings,
@@ -99,9 +112,7 @@ def net_premium_reserves(
     steps = pd.concat(parts).loc[policies.index]
     coinsured = total_ceded(policies, settings.reinsurance, "coinsurance")
     steps["coinsurance_credit"] = coinsured * steps["npr"]
-    steps["yrt_credit"] = total_ceded(policies, settings.reinsurance, "yrt") * steps.pop(
-        "insurance_cost"
-    )
+    steps["yrt_credit"] = _yrt_years_ahead(policies, settings) * steps.pop("annual_cost")
     steps["net_deferred_premium"] = (1 - coinsured) * steps["deferred_premium"]
     dollars = [name for name in steps.columns if name not in _RATIOS]
     steps[dollars] = steps[dollars].round(2) + 0.0

@@ -27,7 +27,7 @@ from pbrlib.reserves.policy_year import Position, at_valuation_date, position
 
 Steps = dict[str, Floats]
 """By policy. Always among them: the reserve before its floor, the floor, the deferred premium,
-and the cost of insurance on the amount at risk."""
+and a year's cost of insurance on the amount at risk."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Lives:
         mode = self.policies["premium_mode"].to_numpy() if payments is None else payments
         return position(self.policies, self.settings.valuation_date, mode)
 
-    def insurance_cost(self, at_risk: Floats, at: Position) -> Floats:
-        """3.D.1.a and 3.D.2.a."""
-        return np.asarray(at_risk * self.mortality[self.cell, at.completed] * at.paid_ahead)
+    def annual_cost(self, at_risk: Floats, at: Position) -> Floats:
+        """Of insurance, for this policy year. Its unearned part is the floor of 3.D."""
+        return np.asarray(at_risk * self.mortality[self.cell, at.completed])
 
 
 def _interpolated(lives: Lives, values: Floats, gross: Floats, at: Position) -> Steps:
@@ -89,8 +89,12 @@ def term(lives: Lives) -> Steps:
         face, premium, fee, interest, years, lives.cell, lives.mortality, renewal
     )
     gross = np.where(at.completed < level, premium, face * renewal[lives.cell, at.completed] + fee)
-    steps, cost = _interpolated(lives, values, gross, at), lives.insurance_cost(face, at)
-    return steps | {"npr_interest": interest, "npr_floor": cost, "insurance_cost": cost}
+    steps, cost = _interpolated(lives, values, gross, at), lives.annual_cost(face, at)
+    return steps | {
+        "npr_interest": interest,
+        "npr_floor": cost * at.paid_ahead,
+        "annual_cost": cost,
+    }
 
 
 def par_whole_life(lives: Lives) -> Steps:
@@ -126,8 +130,8 @@ def par_whole_life(lives: Lives) -> Steps:
     )
     return steps | {
         "npr_interest": lives.statutory,
-        "npr_floor": np.maximum(lives.insurance_cost(face, at), cash_value),
-        "insurance_cost": lives.insurance_cost(np.maximum(face - base, 0.0), at),
+        "npr_floor": np.maximum(lives.annual_cost(face, at) * at.paid_ahead, cash_value),
+        "annual_cost": lives.annual_cost(np.maximum(face - base, 0.0), at),
         "future_net_premiums": values[5],
         "future_gross_premiums": values[6],
     }
@@ -191,7 +195,7 @@ def universal_life(lives: Lives) -> Steps:
     )
     cash_value = np.maximum(account - charge, 0.0)
     benefit = np.maximum(face + terms.option_b * account, terms.corridor[where] * account)
-    cost = lives.insurance_cost(benefit - account, at)
+    cost = lives.annual_cost(benefit - account, at)
     if not is_ulsg and lives.settings.npr.accumulation_method == "california":
         basic = (account + cash_value) / 2
     years_to_pay = np.maximum(terms.premium_months // 12 - at.completed - 1, 0)
@@ -201,8 +205,8 @@ def universal_life(lives: Lives) -> Steps:
         "npr_before_floor": np.where(
             terms.guarantee_months > at.months, np.maximum(basic, guarantee), basic
         ),
-        "npr_floor": np.maximum(cost, cash_value),
-        "insurance_cost": cost,
+        "npr_floor": np.maximum(cost * at.paid_ahead, cash_value),
+        "annual_cost": cost,
         "basic_reserve": basic,
         "funding_ratio": funding,
         "future_net_premiums": net * years_to_pay,

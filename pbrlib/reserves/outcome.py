@@ -39,7 +39,7 @@ class Outcome:
     strategy: str
     starting_assets: float
     modeled_reserve: float
-    """What those starting assets were iterated to: before the four adjustments above."""
+    """What the collar is tested against: before the YRT credit and any phase-in."""
     post_level_profits_removed: float
 
 
@@ -83,7 +83,7 @@ def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -
 
     strategy = modeled.strategy(with_sr)
     dr, sr = modeled.deterministic[strategy], modeled.stochastic[strategy] if with_sr else None
-    governing: Step = (sr if sr and sr.reserve > dr.reserve else dr).steps[-1]
+    governing: Step = (sr if sr and sr.reserve + added > dr.reserve else dr).steps[-1]
     dr_held_back, sr_held_back = _phase_in(modeled)
     # 2.J.a: nothing is phased in for a reserve whose exclusion test is passed.
     sr_held_back *= with_sr and not ratio_passes
@@ -107,6 +107,6 @@ def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -
         pimr=modeled.segment.pimr,
         strategy=strategy,
         starting_assets=governing.starting_assets,
-        modeled_reserve=governing.reserve,
+        modeled_reserve=max(dr.reserve, sr.reserve + added) if sr else dr.reserve,
         post_level_profits_removed=modeled.without_profits[1],
     )

@@ -78,7 +78,11 @@ class Runner:
             )
             for name, flow, swapped in (
                 ("mortality", "death_benefits", replace(anticipated, mortality=central.mortality)),
-                ("lapse", "lapses", replace(anticipated, lapse=central.lapse)),
+                (
+                    "lapse",
+                    "lapses",
+                    replace(anticipated, lapse=central.lapse, company_lapse=central.company_lapse),
+                ),
             )
         }
         reserves = self.present_values(central, scenarios)

@@ -22,6 +22,8 @@ class Treaty(Section):
     issued_from: date = date.min
     """With issued_to, the issue dates that it covers."""
     issued_to: date = date.max
+    premium_mode: Literal[1, 2, 4, 12] = 1
+    """For YRT: reinsurance premiums a year, paid in advance from the anniversary."""
     allowance: Commissions | None = None
     """For coinsurance: the share of ceded premium that is paid back, by policy year."""
 
@@ -29,6 +31,8 @@ class Treaty(Section):
     def _allowance_goes_with_coinsurance(self) -> "Treaty":
         if (self.kind == "coinsurance") != (self.allowance is not None):
             raise ValueError("coinsurance has an allowance, and YRT has none")
+        if self.kind == "coinsurance" and self.premium_mode != 1:
+            raise ValueError("premium_mode is for YRT: coinsurance follows the policy's")
         return self
 
 
@@ -78,6 +82,6 @@ class Reserves(Section):
     aggregation_groups: tuple[Annotated[tuple[Product, ...], Field(min_length=2)], ...] = ()
     """Products whose risks are managed together, and so share an SR (5.A)."""
     additional_amounts: dict[Product, Dollars] = Field(default_factory=dict)
-    """Added to the SR for risks that the model lacks (5.E)."""
+    """Added to the SR for risks that the model lacks (5.E), before and after reinsurance alike."""
     phase_in: dict[Product, PhaseIn] = Field(default_factory=dict)
     """From 2026 only."""

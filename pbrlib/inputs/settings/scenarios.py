@@ -76,7 +76,9 @@ class Risk(Section):
                     f"({self.exposure:g}), also when divided by the ratio"
                 )
         elif any(value is not None for value in binomial_only) or self.ratio != 1:
-            raise ValueError("events, exposure, from_study, ratio and lives are for binomial risks")
+            raise ValueError(
+                "events, exposure, from_study, ratio and lives are for binomial risks; remove them"
+            )
         if (self.distribution == "points") != (self.points is not None):
             raise ValueError("points go with distribution: points, and only with it")
         if self.points and (self.points[0] < 0 or any(a > b for a, b in pairwise(self.points))):
