@@ -250,3 +250,24 @@ def test_estimation_error_that_lasts_does_not_average_out(model, lasting):
     average = stochastic_ratios(generator, np.arange(1, 3001))["M"][:, 1:].mean(axis=1)
     each = 0.99 / 400
     assert average.var() == pytest.approx(each / 25 + each / (1 if lasting else 25), rel=0.1)
+
+
+def test_skewed_claims_are_centred_on_their_mean_in_every_set(model):
+    """With 0.2 claims a year the median year has none. Poisson counts have a variance of 0.2."""
+    claims = aggregate_claims(np.full(100, 1e5), np.full(100, 0.002))
+    generator = replace(
+        _with(model.generator, years=25),
+        risks={"M": Risk(distribution="aggregate_claims")},
+        distributions={"M": claims},
+    )
+    assert claims.at(0) == 0
+    assert stochastic_ratios(generator, np.arange(1, 4001))["M"][:, 1:].mean() == pytest.approx(
+        1, abs=0.04
+    )
+
+    scenarios, index = representative_set(generator, ONE_STANDARD_ERROR, 0.999)
+    (crept,) = index.query("risk == 'M' and pattern == 'creep' and percentile > 0.5").index
+    assert (scenarios.ratios["M"][0] == 1).all()
+    assert scenarios.ratios["M"][crept, 1:241].mean() == pytest.approx(
+        1 + 1 / math.sqrt(20 * 0.2), rel=0.02
+    )

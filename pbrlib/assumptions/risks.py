@@ -31,9 +31,18 @@ class Distribution:
         lasting = self.lasting_error * np.asarray(lasting_score)
         return np.asarray(np.maximum(ratios[i] + slope * (z - knots[i]) + lasting, 0.0))
 
+    def _spread_evenly(self) -> Floats:
+        return self.at(quantile_each((np.arange(20_000) + 0.5) / 20_000))
+
     def mean(self) -> float:
         """Of one year's ratio, after the floor at zero."""
-        return mean(self.at(quantile_each((np.arange(20_000) + 0.5) / 20_000)))
+        return mean(self._spread_evenly())
+
+    def normal_about_one(self) -> "Distribution":
+        """With the same standard deviation, for a ratio to its own expected value."""
+        excess = self._spread_evenly() - 1
+        deviation = math.sqrt(mean(excess * excess))
+        return Distribution(POINT_SCORES, tuple(1 + z * deviation for z in POINT_SCORES))
 
 
 @dataclass(frozen=True)

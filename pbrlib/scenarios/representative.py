@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -127,5 +127,13 @@ def representative_set(
 
     interest = monthly("Interest")
     economic = deterministic_set(generator.rates, interest, -interest, monthly("Equity"))
+    # These scenarios stand for many years' claims, which centre on a year's mean, not its median.
+    centred = {
+        name: own.normal_about_one()
+        if generator.risks[name].distribution == "aggregate_claims"
+        else own
+        for name, own in generator.distributions.items()
+    }
+    generator = replace(generator, distributions=centred)
     ratios = {name: _risk_ratios(generator, name, cases) for name in generator.risks}
     return ScenarioSet(economic.numbers, economic.yields, economic.funds, ratios), index
