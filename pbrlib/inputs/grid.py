@@ -18,7 +18,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.inputs.settings.files import Reading
-from pbrlib.inputs.text import content_of, decode, encoding_of
+from pbrlib.inputs.text import content_of, decode, needs_a_guess
 from pbrlib.numerics.types import Ints
 
 Texts = NDArray[np.object_]
@@ -157,6 +157,6 @@ def read_grid(
         _DELIMITERS, key=lambda d: _best_match(_split(start, d, name, _HEADER_WITHIN), wanted)
     )
     grid = _under_header(_split(text, delimiter, name, most_rows), name, wanted, delimiter)
-    if not (reading.encoding or encoding_of(content) or len(text.encode()) <= len(content)):
+    if not reading.encoding and needs_a_guess(content):
         grid.notes.append(f"{name} is not UTF-8, and is read as Windows-1252; or set its encoding.")
     return grid

@@ -37,6 +37,11 @@ def encoding_of(start: bytes) -> str | None:
     return None
 
 
+def needs_a_guess(content: bytes) -> bool:
+    """Whether the bytes declare no encoding, and are not UTF-8."""
+    return not encoding_of(content) and content.decode("utf-8", "ignore").encode() != content
+
+
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     stated = encoding_of(content) or encoding
     for candidate in [stated] if stated else ["utf-8", "cp1252"]:

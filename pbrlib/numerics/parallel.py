@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pbrlib.progress import tracked
 
@@ -16,9 +16,6 @@ class Workers:
     """Scenarios in a tile. Kernels are compiled once for each width."""
     label: str | None = None
     """The title of the progress bar."""
-
-    def labelled(self, label: str) -> "Workers":
-        return replace(self, label=label)
 
     def run(self, count: int, work: Callable[[slice], None]) -> None:
         tiles = [slice(i, min(i + self.lanes, count)) for i in range(0, count, self.lanes)]

@@ -120,6 +120,11 @@ class Block(Protocol):
 
 
 @inlined
+def dollar_costs(costs: Costs, plan: int) -> tuple[float, float, float]:
+    return costs.per_month[plan], costs.per_death[plan], costs.per_lapse[plan]
+
+
+@inlined
 def collect_overdue(policies: Policies, costs: Costs, p: int, lives: Floats, year: Year) -> None:
     """7.B.1.a: premiums that are due come in as the projection starts."""
     if year.number == 0 and policies.overdue[p] > 0.0:

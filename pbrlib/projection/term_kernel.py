@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.types import Flags, Floats, Ints
-from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue
+from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue, dollar_costs
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
@@ -38,11 +38,7 @@ def advance_term(
         own, cell, face = state[p], policies.cell[p], policies.face[p]
         plan = policies.plan[p]
         declared, lanes = year.plans[plan], len(own.lives)
-        per_month, per_death, per_lapse = (
-            costs.per_month[plan],
-            costs.per_death[plan],
-            costs.per_lapse[plan],
-        )
+        per_month, per_death, per_lapse = dollar_costs(costs, plan)
         collect_overdue(policies, costs, p, own.lives, year)
         for m in range(12):
             month, flows, ratios = first + m, year.flows[m], year.ratios[m]

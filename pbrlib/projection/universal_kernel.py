@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pbrlib.numerics.jit import in_place, inlined
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.accumulation import Fund
-from pbrlib.projection.block import Costs, Decrements, Policies, Year
+from pbrlib.projection.block import Costs, Decrements, Policies, Year, dollar_costs
 from pbrlib.projection.contracts import LoanTerms
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
@@ -106,11 +106,7 @@ def advance_universal(
             continue
         own, cell, face, plan = state[p], policies.cell[p], policies.face[p], policies.plan[p]
         declared, lanes, option_b = year.plans[plan], len(own.lives), contracts.option_b[p]
-        per_month, per_death, per_lapse = (
-            costs.per_month[plan],
-            costs.per_death[plan],
-            costs.per_lapse[plan],
-        )
+        per_month, per_death, per_lapse = dollar_costs(costs, plan)
         loan_growth, loan_credit = (
             1 + contracts.loans.rate[plan],
             contracts.loans.credited_rate[plan],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pbrlib.inputs.product_columns import DIVIDEND_OPTIONS
 from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.types import Floats, Ints
-from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue
+from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue, dollar_costs
 from pbrlib.projection.contracts import LoanTerms
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
@@ -64,11 +64,7 @@ def advance_whole_life(
             continue
         own, cell, face, plan = state[p], policies.cell[p], policies.face[p], policies.plan[p]
         declared, lanes, option = year.plans[plan], len(own.lives), contracts.option[p]
-        per_month, per_death, per_lapse = (
-            costs.per_month[plan],
-            costs.per_death[plan],
-            costs.per_lapse[plan],
-        )
+        per_month, per_death, per_lapse = dollar_costs(costs, plan)
         loan_growth, utilization = 1 + contracts.loans.rate[plan], contracts.loans.utilization[plan]
         base_premium, fee, deposit_floor = (
             contracts.base_premium[p],
