@@ -13,6 +13,8 @@ stages:
     - results/stamps/reserves.json
     - results/stamps/sensitivities.json
     - results/stamps/simplified.json
+    - results/stamps/demonstration.json
+    - results/stamps/summary.json
     - results/stamps/report.json
   ingest:
     cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --quiet all
@@ -32,6 +34,7 @@ stages:
     - results/inputs/historical_improvement.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/post_level_lapses.parquet
+    - results/inputs/risk_correlations.csv
     - results/inputs/valuation_rates.csv
     - results/inputs/table_rates.parquet
     - results/inputs/tables.csv
@@ -81,6 +84,7 @@ stages:
     - results/assumptions/shock_curve.json
     - results/assumptions/shock_fit.csv
     - results/assumptions/expenses.csv
+    - results/assumptions/study_ratios.csv
     - results/assumptions/risks.csv
     - results/assumptions/distributions.json
     - results/assumptions/notices.json
@@ -101,6 +105,8 @@ stages:
     - results/scenarios/exclusion_test.index.csv
     - results/scenarios/representative.parquet
     - results/scenarios/representative.index.csv
+    - results/scenarios/capital.parquet
+    - results/scenarios/capital.index.csv
     - results/scenarios/objectivity.parquet
     - results/scenarios/objectivity.index.csv
     - results/scenarios/percentiles.csv
@@ -199,25 +205,82 @@ stages:
     - results/assumptions/mortality_rates.csv
     - results/assumptions/lapse_rates.csv
     - results/assumptions/shock_curve.json
-    - results/scenarios/stochastic.parquet
+    - results/inputs/risk_correlations.csv
     - results/scenarios/exclusion_test.parquet
+    - results/reserves/minimum.json
+    - results/assumptions/study_ratios.csv
+    - results/scenarios/stochastic.parquet
     - results/scenarios/representative.parquet
     - results/scenarios/representative.index.csv
+    - results/scenarios/capital.parquet
+    - results/scenarios/capital.index.csv
     - results/scenarios/objectivity.parquet
     - results/scenarios/objectivity.index.csv
+    outs:
+    - results/simplified/methods.json
+    - results/simplified/fully_stochastic.csv
+    - results/simplified/representative.csv
+    - results/simplified/risk_margins.csv
+    - results/simplified/capital_margins.csv
+    - results/simplified/notices.json
+  demonstration:
+    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/demonstration.smk
+    - scripts/run_demonstration.py
+    - results/stamps/demonstration.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/table_rates.parquet
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/inputs/risk_correlations.csv
+    - results/scenarios/exclusion_test.parquet
     - results/reserves/minimum.json
-    - results/reserves/notices.json
-    - results/npr/notices.json
+    - results/inputs/valuation_rates.csv
+    - results/inputs/scenario_files.csv
+    - results/assumptions/distributions.json
+    - results/scenarios/generator.json
+    - results/npr/npr.parquet
+    - results/projection/scenario_reserves.csv
+    - results/simplified/methods.json
+    - results/simplified/fully_stochastic.csv
+    outs:
+    - results/demonstration/conclusions.json
+    - results/demonstration/tests.csv
+    - results/demonstration/dates.csv
+    - results/demonstration/method1.csv
+    - results/demonstration/pool.parquet
+    - results/demonstration/reduction.csv
+    - results/demonstration/picks.csv
+    - results/demonstration/notices.json
+  summary:
+    cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --quiet all
+    deps:
+    - Snakefile
+    - rules/summary.smk
+    - scripts/run_summary.py
+    - results/stamps/summary.json
+    - results/inputs/files.csv
+    - results/inputs/tables.csv
     - results/inputs/sources.csv
+    - results/simplified/methods.json
+    - results/demonstration/conclusions.json
     - results/inputs/notices.json
     - results/experience/notices.json
     - results/assumptions/notices.json
     - results/scenarios/notices.json
+    - results/npr/notices.json
     - results/projection/notices.json
+    - results/reserves/notices.json
+    - results/simplified/notices.json
+    - results/demonstration/notices.json
     outs:
-    - results/simplified/fully_stochastic.csv
-    - results/simplified/representative.csv
-    - results/simplified/risk_margins.csv
     - results/summary.json
   report:
     cmd: snakemake report --force --allowed-rules report --cores all --nolock --quiet all

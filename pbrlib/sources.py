@@ -13,6 +13,11 @@ ROOT = Path(__file__).parent
 _IMPORT = re.compile(r"(?m)^ *(?:import ([\w.]+)(?: as \w+)?$|from ([\w.]+) import (\([^)]*\)|.*))")
 
 
+def workflow_home() -> Path:
+    """The folder of the Snakefile, rules and scripts: in the wheel, or the checkout."""
+    return ROOT / "_workflow" if (ROOT / "_workflow").is_dir() else ROOT.parent
+
+
 @cache
 def _file_of(module: str) -> Path | None:
     path = ROOT.parent.joinpath(*module.split("."))

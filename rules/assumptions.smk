@@ -17,6 +17,7 @@ rule assumptions:
         shock_curve="results/assumptions/shock_curve.json",
         shock_fit="results/assumptions/shock_fit.csv",
         expenses="results/assumptions/expenses.csv",
+        study_ratios="results/assumptions/study_ratios.csv",
         risks="results/assumptions/risks.csv",
         distributions="results/assumptions/distributions.json",
         notices="results/assumptions/notices.json",

@@ -12,6 +12,7 @@ rule ingest:
         historical_improvement="results/inputs/historical_improvement.parquet",
         future_improvement="results/inputs/future_improvement.parquet",
         post_level_lapses="results/inputs/post_level_lapses.parquet",
+        risk_history="results/inputs/risk_correlations.csv",
         valuation_rates="results/inputs/valuation_rates.csv",
         table_rates="results/inputs/table_rates.parquet",
         tables="results/inputs/tables.csv",

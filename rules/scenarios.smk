@@ -11,6 +11,8 @@ rule scenarios:
         exclusion_test_index="results/scenarios/exclusion_test.index.csv",
         representative="results/scenarios/representative.parquet",
         representative_index="results/scenarios/representative.index.csv",
+        capital="results/scenarios/capital.parquet",
+        capital_index="results/scenarios/capital.index.csv",
         objectivity="results/scenarios/objectivity.parquet",
         objectivity_index="results/scenarios/objectivity.index.csv",
         percentiles="results/scenarios/percentiles.csv",

@@ -103,7 +103,7 @@ def test_a_passed_test_lets_a_reserve_be_skipped_and_a_failed_one_does_not(tmp_p
     assert accumulation["sr"] is None
     assert accumulation["dr"] is not None
 
-    company.run("sensitivities", "simplified", "report")
+    company.run_to("report", "sensitivities")
     assert "xcluded" in (company.root / "reports" / "index.html").read_text("utf-8")
 
 

@@ -13,7 +13,6 @@ from pbrlib.reserves.collar import within_collar
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation
 from pbrlib.reserves.exclusion import RatioTest
 from pbrlib.reserves.minimum import Components, Minimum, minimum_reserves
-from pbrlib.reserves.sensitivities import is_material
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.prescribed import level_set
 from tests.support.company import Company
@@ -86,7 +85,10 @@ def test_the_collar_and_the_materiality_standard():
     ]
     assert within_collar(1400, 1000, 1500)
     standard = Materiality(dollars=10, share=0.02)
-    assert [is_material(*case, standard) for case in ((-21, 1000), (19, 1000), (9, 100))] == [
+    assert [
+        abs(change) > standard.threshold(reserve)
+        for change, reserve in ((-21, 1000), (19, 1000), (9, 100))
+    ] == [
         True,
         False,
         False,
@@ -179,5 +181,5 @@ def test_the_summary_and_the_report_say_what_is_not_real(valued):
 
 
 def test_a_company_s_name_stays_text_in_the_report(valued):
-    valued.set({"company.name": "<b>A & B</b>"}).run("simplified", "report")
+    valued.set({"company.name": "<b>A & B</b>"}).run("summary", "report")
     assert "&lt;b&gt;A &amp; B" in (valued.root / "reports" / "index.html").read_text("utf-8")

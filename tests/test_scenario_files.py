@@ -72,14 +72,14 @@ def test_a_2026_valuation_says_that_the_generator_is_not_prescribed(folder):
 
 def test_exported_sets_give_the_same_reserves_under_another_seed(tmp_path):
     company = Company(tmp_path, ["TERM20", "ACCUL"]).set({"investments.fund_shares": {"US": 0.1}})
-    before = company.run_to("simplified").result("summary.json")["groups"]
+    before = company.run_to("summary").result("summary.json")["groups"]
     for kind, setting, path in (
         ("stochastic", "stochastic_file", "data/s.csv"),
         ("sert", "exclusion_test_file", "data/x.parquet"),
     ):
         assert company.pbr("scenarios", "--kind", kind, "--out", path).status == 0
         company.set({f"scenarios.{setting}": {"path": path, "layout": "pbrlib"}})
-    after = company.set({"seed": 99}).run_to("simplified").result("summary.json")
+    after = company.set({"seed": 99}).run_to("summary").result("summary.json")
     assert after["groups"] == before
     assert not any("built-in" in notice for notice in after["notices"])
 

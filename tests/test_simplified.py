@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pbrlib.inputs.settings.reserves import Simplified
+from pbrlib.inputs.settings.simplified import Simplified
 from pbrlib.reserves.cte import cte
 from pbrlib.simplified.method1 import method1, scenarios_needed
 from pbrlib.simplified.method2 import aggregate_margin, method2
@@ -83,11 +83,11 @@ def test_an_optimistic_actuary_shows_in_the_objectivity_measures(tmp_path):
     company = Company(tmp_path, TERM).set(
         {"mortality.anticipated": "central", "lapse.anticipated": "central"}
     )
-    fair = company.run_to("simplified").result("summary.json")["groups"]["term"]
+    fair = company.run_to("summary").result("summary.json")["groups"]["term"]
     assert fair["objectivity"]["ae_ratios"] == {"mortality": 1, "lapse": 1}
     assert fair["objectivity"]["margin_impact"] == 0
 
-    company.set({"mortality.anticipated_multiple": 0.9}).run_to("simplified", "assumptions")
+    company.set({"mortality.anticipated_multiple": 0.9}).run_to("summary", "assumptions")
     bold = company.result("summary.json")["groups"]["term"]
     assert bold["objectivity"]["ae_ratios"]["mortality"] == pytest.approx(0.9, abs=0.001)
     assert bold["objectivity"]["margin_impact"] < 0

@@ -143,6 +143,8 @@ def test_a_setting_reruns_what_reads_it_under_dvc_repro(workspace):
         "projection",
         "reserves",
         "simplified",
+        "demonstration",
+        "summary",
         "report",
     }
     assert workspace.term()["sr"] != before["sr"]

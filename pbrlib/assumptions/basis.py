@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,16 @@ import pandas as pd
 from pbrlib.assumptions.improvement import future_scale
 from pbrlib.assumptions.lapse import SHOCK
 from pbrlib.assumptions.mortality import LIFE
+from pbrlib.inputs.published import sex_index
 from pbrlib.inputs.rates import AGES
 from pbrlib.inputs.settings.assumptions import ShockCurve
 from pbrlib.inputs.settings.model import Settings
+from pbrlib.manual.mortality import FUTURE_IMPROVEMENT_YEARS
+from pbrlib.numerics.elementary import power
 from pbrlib.numerics.types import Floats
 
 BasisName = Literal["central", "central_with_margin", "anticipated", "prudent"]
+_BASES: tuple[BasisName, ...] = get_args(BasisName)
 Directions = Mapping[tuple[str, str], int]
 """For a plan and band: 1 where the lapse margin is added, -1 where it is taken off."""
 
@@ -69,6 +74,8 @@ class Basis:
     dividend_mortality: RatesByLife
     """With the next, what dividend scales rest on. It is the same on every basis."""
     dividend_inflation: float
+    prices: float
+    """Relative to the date at which the settings state expenses."""
 
 
 @dataclass(frozen=True)
@@ -78,11 +85,33 @@ class Assumptions:
     lapse: pd.DataFrame
     future_improvement: pd.DataFrame
     shock_curve: ShockCurve | None
+    prices: float = 1.0
+
+    def aged(self, years: int, then: date) -> "Assumptions":
+        """The same assumptions at a later date, once improvement and inflation have come true."""
+        rates, scale = self.mortality, self.future_improvement
+        ages = rates["issue_age"] + rates["policy_year"] - 1
+        factor = np.cumprod(1 - self._improvement["central"][:years], axis=0)[-1]
+        factor = factor[sex_index(rates), ages]
+        bases = (*_BASES, "anticipated_with_margin")
+        left = scale["projection_year"] - years
+        return Assumptions(
+            self.settings.model_copy(
+                update={"valuation_date": then, "edition": self.settings.rules.year}
+            ),
+            rates.assign(**{name: np.minimum(rates[name] * factor, 1.0) for name in bases}),
+            self.lapse,
+            scale.assign(
+                projection_year=(left - 1) % FUTURE_IMPROVEMENT_YEARS + 1,
+                **{name: scale[name].where(left > 0, 0.0) for name in ("unloaded", "loaded")},
+            ),
+            self.shock_curve,
+            self.prices * power(1 + self.settings.expenses.inflation, float(years)),
+        )
 
     @cached_property
-    def _mortality(self) -> dict[str, RatesByLife]:
-        names = ("central", "central_with_margin", "anticipated", "prudent")
-        return {name: RatesByLife.from_frame(self.mortality, name) for name in names}
+    def _mortality(self) -> dict[BasisName, RatesByLife]:
+        return {name: RatesByLife.from_frame(self.mortality, name) for name in _BASES}
 
     @cached_property
     def _improvement(self) -> dict[str, Floats]:
@@ -130,9 +159,10 @@ class Assumptions:
                 for plan in self.settings.plans
             },
             selective_share=lapse.selective_share,
-            expense_multiple=1 + expenses.margin * prudent,
+            expense_multiple=self.prices * (1 + expenses.margin * prudent),
             inflation=expenses.inflation + expenses.inflation_margin * prudent,
             default_margin=prudent or name == "central_with_margin",
             dividend_mortality=self._mortality["anticipated"],
             dividend_inflation=expenses.inflation,
+            prices=self.prices,
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pbrlib.audit.repository import create_repository, open_repository
 from pbrlib.errors import InputError
-from pbrlib.sources import ROOT
+from pbrlib.sources import workflow_home
 
 _WORKFLOW = ("Snakefile", "dvc.yaml", "rules/*.smk", "scripts/*.py")
 _SUPPORT = {
@@ -21,7 +21,7 @@ _SUPPORT = {
 
 def workflow_files() -> dict[str, str]:
     """The Snakefile, rules, scripts and DVC stages: from the wheel, or from the checkout."""
-    home = ROOT / "_workflow" if (ROOT / "_workflow").is_dir() else ROOT.parent
+    home = workflow_home()
     paths = [path for pattern in _WORKFLOW for path in sorted(home.glob(pattern))]
     return {path.relative_to(home).as_posix(): path.read_text("utf-8") for path in paths}
 

@@ -108,10 +108,7 @@ def _print_progress(root: Path, last: str) -> None:
 def run(
     stage: Annotated[
         str | None,
-        Argument(
-            help="Stop after ingest, experience, assumptions, scenarios, npr, projection, "
-            "reserves, sensitivities or simplified."
-        ),
+        Argument(help="Stop after this stage, such as assumptions, reserves or demonstration."),
     ] = None,
     cores: Annotated[
         int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
@@ -124,7 +121,7 @@ def run(
 
     if not runner.run(root, stage, cores=cores, profile=profile, say=say):
         say("Everything is up to date.")
-    if stage in (None, "simplified", "report"):
+    if stage in (None, "summary", "report"):
         _print_summary(json.loads((root / "results" / "summary.json").read_bytes()))
     else:
         _print_progress(root, stage)

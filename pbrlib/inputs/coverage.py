@@ -10,13 +10,23 @@ from pbrlib.inputs.rates import AGES
 from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.numerics.dates import as_dates, completed_months
-from pbrlib.numerics.types import Ints
+from pbrlib.numerics.types import Floats, Ints
 
 
 def per_plan(policies: pd.DataFrame, values: Mapping[str, float]) -> np.ndarray:
     """Each policy's value of something that is set by plan."""
     position = pd.Index(list(values)).get_indexer(pd.Index(policies["plan"]))
     return np.array(list(values.values()))[position]
+
+
+def lives_of(policies: pd.DataFrame) -> Floats:
+    """The share of each policy that is in force: all of it, until it is rolled forward."""
+    return np.array(policies["lives"]) if "lives" in policies else np.ones(len(policies))
+
+
+def contract_dates(policies: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
+    """The true issue dates. Rolling forward moves some policies' ``issue_date`` by days."""
+    return policies["contract_date" if "contract_date" in policies else "issue_date"]
 
 
 def years_to_age(policies: pd.DataFrame, ages: Mapping[str, int]) -> Ints:

@@ -15,12 +15,14 @@ from pbrlib.inputs.experience import ON_REQUEST, read_experience, read_jump_cell
 from pbrlib.inputs.inforce import outside_table, read_inforce, with_plans
 from pbrlib.inputs.rate_files import load_sets
 from pbrlib.inputs.rates import Tables
+from pbrlib.inputs.risk_history import read_risk_correlations
 from pbrlib.inputs.settings.consistency import inconsistencies
 from pbrlib.inputs.settings.files import InputFile
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.settings.plan_parts import TableNeed
 from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.inputs.settings.plans import Plan, plans_of
+from pbrlib.inputs.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.inputs.tabular import Table
 from pbrlib.inputs.treasury import curve_on, read_treasury
 from pbrlib.inputs.treaties import total_ceded
@@ -81,6 +83,9 @@ def _readers(
         "future_improvement": published.read_future_improvement,
         "corporate_yields": read_corporate_yields,
         "post_level_lapses": lambda path, file: read_jump_cells(path, file.path, file),
+        "risk_history": lambda path, file: read_risk_correlations(
+            path, file, [*ECONOMIC_RISKS, *settings.risks]
+        ),
     }
 
 

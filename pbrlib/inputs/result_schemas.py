@@ -24,6 +24,7 @@ _REQUIRED = {
     "inputs/historical_improvement": "sex attained_age rate",
     "inputs/future_improvement": "sex attained_age projection_year unloaded loaded",
     "inputs/post_level_lapses": "premium_jump exposure_amount lapse_amount",
+    "inputs/risk_correlations": "first second correlation",
     "inputs/table_rates": f"set {_LIFE} age_basis table issue_age policy_year rate",
     "inputs/valuation_rates": "band issue_year rate",
     "inputs/tables": "set table sha256",
@@ -45,10 +46,12 @@ _REQUIRED = {
     "assumptions/ulsg_lapse_rates": "plan issue_age policy_year term_to_100 weight anticipated",
     "assumptions/shock_fit": "premium_jump actual fitted",
     "assumptions/expenses": "plan item anticipated prudent",
+    "assumptions/study_ratios": "product assumption actual expected_anticipated expected_central",
     "assumptions/risks": "risk applies_to distribution period median",
     "scenarios/stochastic.index": _INDEX,
     "scenarios/exclusion_test.index": _INDEX,
     "scenarios/representative.index": _INDEX,
+    "scenarios/capital.index": _INDEX,
     "scenarios/objectivity.index": _INDEX,
     "scenarios/percentiles": f"set {_FAN}",
     "projection/lapse_margins": "plan band margin direction effect_if_up effect_if_down",
@@ -63,16 +66,25 @@ _REQUIRED = {
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",
     "simplified/risk_margins": "product risk margin prorated_margin",
+    "simplified/capital_margins": "product risk margin prorated_margin",
+    "demonstration/tests": "product method against target today trials verdict",
+    "demonstration/dates": "product path years_on npr fully_stochastic method2",
+    "demonstration/method1": "product path years_on scenarios cte70 standard_error reserve",
+    "demonstration/pool": "product scenario reserve",
+    "demonstration/reduction": "product population estimator projected trials bias rmse",
+    "demonstration/picks": "product estimator scenario weight",
 }
 _TYPES = {
     "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file "
     "input check "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
-    "death_benefit_option dividend_option kind material",
+    "death_benefit_option dividend_option kind material first second assumption "
+    "method against verdict not_material not_lower path estimator",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
-    "issue_year grading_s grading_m grading_z grading_e grading_g",
+    "issue_year grading_s grading_m grading_z grading_e grading_g "
+    "trials years_on scenarios population projected",
     "bool": "stand_in passed rider",
     "datetime64[s]": "issue_date termination_date maturity_date date",
 }

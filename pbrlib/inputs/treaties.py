@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pbrlib.inputs.coverage import contract_dates
 from pbrlib.inputs.settings.minimum import Treaty
 from pbrlib.numerics.dates import as_dates
 from pbrlib.numerics.types import Floats
 
 
 def ceded_share(policies: pd.DataFrame, treaty: Treaty) -> Floats:
-    issued, face = as_dates(policies["issue_date"]), policies["face_amount"].to_numpy()
+    issued, face = as_dates(contract_dates(policies)), policies["face_amount"].to_numpy()
     in_period = (issued >= as_dates(treaty.issued_from)) & (issued <= as_dates(treaty.issued_to))
     covered = policies["plan"].isin(treaty.plans).to_numpy() & in_period
     return np.asarray(covered * treaty.share * np.maximum(face - treaty.retention, 0.0) / face)

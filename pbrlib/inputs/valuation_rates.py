@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problems
-from pbrlib.inputs.coverage import coverage_years
+from pbrlib.inputs.coverage import contract_dates, coverage_years
 from pbrlib.inputs.settings.files import InputFile
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.settings.reserves import ValuationRates
@@ -71,6 +71,6 @@ def statutory_rates(
     years = coverage_years(policies, plans)
     band = np.select([years <= 10, years <= 20], ["up_to_10", "over_10_to_20"], "over_20")
     keys = pd.DataFrame(
-        {"issue_year": policies["issue_date"].dt.year.astype("int64"), "band": band}
+        {"issue_year": contract_dates(policies).dt.year.astype("int64"), "band": band}
     )
     return keys.astype({"band": "str"}).merge(table, how="left").set_axis(policies.index)

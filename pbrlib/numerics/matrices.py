@@ -1,11 +1,11 @@
-"""Small symmetric matrices, without BLAS."""
+"""Small matrices, without BLAS."""
 
 import math
 
 import numpy as np
 
 from pbrlib.numerics.sums import total
-from pbrlib.numerics.types import Floats
+from pbrlib.numerics.types import Floats, Ints
 
 _ROUNDING = 1e-10
 
@@ -34,4 +34,20 @@ def mixed(lower: Floats, independent: list[Floats]) -> list[Floats]:
         for j in range(1, i + 1):
             draws += lower[i, j] * independent[j]
         result.append(draws)
+    return result
+
+
+def fitted(features: Floats, rows: Ints, values: Floats) -> Floats:
+    """For every row of ``features``: the least squares line through ``values`` at ``rows``.
+
+    Gram and Schmidt's method, which passes over a column that adds nothing to those before it.
+    """
+    result, done = np.zeros(len(features)), list[Floats]()
+    for column in (np.ones(len(features)), *features.T):
+        size = total(column[rows] * column[rows])
+        for unit in done:
+            column = column - total(column[rows] * unit[rows]) * unit
+        if (left := total(column[rows] * column[rows])) > _ROUNDING * _ROUNDING * size:
+            done.append(column / math.sqrt(left))
+            result += total((values - result[rows]) * done[-1][rows]) * done[-1]
     return result

@@ -18,6 +18,12 @@ def mean(values: ArrayLike) -> float:
     return total(values) / int(np.size(values))
 
 
+def deviation(values: Floats) -> float:
+    """The sample standard deviation."""
+    apart = values - mean(values)
+    return math.sqrt(total(apart * apart) / (len(values) - 1))
+
+
 def sum_along(values: Floats, axis: int = -1) -> Floats:
     """Sums from first to last along one axis."""
     return np.asarray(np.take(np.cumsum(values, axis=axis), -1, axis=axis))

@@ -5,13 +5,15 @@ from dataclasses import asdict
 from pbrlib.assumptions.derive import Studies, derive_assumptions
 from pbrlib.assumptions.expenses import expense_table
 from pbrlib.assumptions.lapse import ulsg_lapse_table
+from pbrlib.assumptions.study_ratios import study_ratios
 from pbrlib.pipeline.job import Job
 
 
 def run(job: Job) -> None:
     settings, policies, tables = job.settings, job.frame("inforce"), job.tables()
+    studies = Studies(job.frame("mortality_cells"), job.frame("lapse_cells"))
     derived = derive_assumptions(
-        Studies(job.frame("mortality_cells"), job.frame("lapse_cells")),
+        studies,
         policies,
         tables,
         job.frame("historical_improvement"),
@@ -34,6 +36,14 @@ def run(job: Job) -> None:
         shock_curve=derived.shock_curve and derived.shock_curve.model_dump(),
         shock_fit=derived.shock_fit,
         expenses=expense_table(settings.plans, settings.expenses),
+        study_ratios=study_ratios(
+            studies.deaths,
+            studies.lapses,
+            derived.mortality,
+            derived.lapse.rates,
+            settings.plans,
+            settings.mortality,
+        ),
         risks=derived.risks.table,
         distributions={name: asdict(d) for name, d in derived.risks.distributions.items()},
         notices=derived.notices,

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pbrlib.errors import Problems
-from pbrlib.inputs import plausibility, provenance
+from pbrlib.inputs import plausibility, provenance, risk_history
 from pbrlib.inputs.experience import JUMP_COLUMNS
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.inputs.rates import tables_frame
@@ -35,6 +35,7 @@ def run(job: Job) -> None:
     extracts = checked_extracts(job.root, settings, problems)
     problems.raise_any()
     frames = {"experience": pd.DataFrame(), "post_level_lapses": pd.DataFrame(columns=JUMP_COLUMNS)}
+    frames["risk_history"] = pd.DataFrame(columns=risk_history.COLUMNS)
     frames |= {name: table.frame for name, table in extracts.files.items()}
     frames.pop("corporate_yields", None)
     for name in ("inforce", "experience"):

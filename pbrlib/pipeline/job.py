@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pbrlib.errors import ConvergenceError, InputError
+from pbrlib.inputs.calibration import Calibration
 from pbrlib.inputs.rates import Tables, tables_from_frame
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.store import read_frame, read_json, write_frame, write_json
@@ -27,6 +28,11 @@ class Job:
     @cached_property
     def settings(self) -> Settings:
         return stamped_settings(self.inputs["stamp"])
+
+    @cached_property
+    def calibration(self) -> Calibration | None:
+        record = self.json("stamp").get("calibration")
+        return Calibration.model_validate(record) if record else None
 
     def frame(self, name: str) -> pd.DataFrame:
         return read_frame(self.inputs[name])

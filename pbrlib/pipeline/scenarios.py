@@ -1,17 +1,20 @@
 """The stochastic, exclusion test and representative scenarios."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
 from pbrlib.assumptions.risks import Distribution
+from pbrlib.inputs.calibration import percentile_of
+from pbrlib.inputs.settings.plan_parts import PRODUCTS
 from pbrlib.inputs.treasury import YIELD_COLUMNS
 from pbrlib.pipeline.job import Job
 from pbrlib.progress import tracked
 from pbrlib.scenarios import sources
 from pbrlib.scenarios.files import write_scenarios
 from pbrlib.scenarios.prescribed import exclusion_test_index
-from pbrlib.scenarios.representative import ONE_STANDARD_ERROR, representative_set
+from pbrlib.scenarios.representative import capital_set, one_standard_error_set, representative_set
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
 from pbrlib.scenarios.summary import Percentiles
@@ -41,14 +44,20 @@ def run(job: Job) -> None:
         [sources.exclusion_test_source(generator, job.root, notices)],
         exclusion_test_index(),
     )
-    for name, percentile, own in (
-        ("representative", simplified.percentile, True),
-        ("objectivity", ONE_STANDARD_ERROR, False),
+    # One representative set for each percentile that a product uses, one after another.
+    used = {percentile_of(product, job.calibration, settings) for product in PRODUCTS}
+    sets, indexes, last = [], [], 0
+    for percentile in sorted(used):
+        own, index = representative_set(generator, percentile, simplified.capital_percentile)
+        sets.append(replace(own, numbers=own.numbers + last))
+        indexes.append(index.assign(scenario=sets[-1].numbers, reserve_percentile=percentile))
+        last += len(own)
+    store("representative", sets, pd.concat(indexes))
+    for name, (own, index) in (
+        ("capital", capital_set(generator, simplified.capital_percentile)),
+        ("objectivity", one_standard_error_set(generator)),
     ):
-        scenarios, index = representative_set(
-            generator, percentile, simplified.capital_percentile, per_risk_percentiles=own
-        )
-        store(name, [scenarios], index)
+        store(name, [own], index)
     file = settings.scenarios.stochastic_file
     job.write(
         percentiles=pd.concat(tables),

@@ -1,106 +1,154 @@
-"""Methods 1 and 2 and the objectivity measures; then the summary of the whole valuation."""
+"""Methods 1 and 2, the capital level and the objectivity measures."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pbrlib import __version__
-from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
-from pbrlib.numerics.parallel import Workers
+from pbrlib.inputs.calibration import METHOD_SETTINGS, RENEWAL_YEARS, percentile_of
+from pbrlib.inputs.settings.plan_parts import Product
+from pbrlib.numerics.types import Floats
 from pbrlib.pipeline.job import Job
-from pbrlib.pipeline.model import stacked, stored_assumptions, stored_segments
+from pbrlib.pipeline.methods import references, stored_runners
+from pbrlib.pipeline.model import stacked
 from pbrlib.reserves.cte import cte
 from pbrlib.scenarios.files import read_stored
-from pbrlib.simplified.method1 import method1
+from pbrlib.scenarios.representative import Indexed
+from pbrlib.simplified.method1 import method1, precision, shape
+from pbrlib.simplified.method2 import at_capital_level, capital
 from pbrlib.simplified.valuation import Runner
 
-SUMMARY_FORMAT = 1
-_NOTICES = ("ingest", "experience", "assumptions", "scenarios", "npr", "projection", "reserves")
+
+def _at_percentile(stored: Indexed, percentile: float) -> Indexed:
+    scenarios, index = stored
+    rows = np.flatnonzero(np.abs(index["reserve_percentile"] - percentile) < 1e-12)
+    return scenarios[rows[0] : rows[-1] + 1], index.iloc[rows].reset_index(drop=True)
 
 
-def _in_cents(value: Any, key: str = "") -> Any:
-    """Dollars to the cent. Ratios keep their digits."""
-    if key in ("ae_ratios", "percentile") or key.startswith(("pct_", "sert_")):
-        return value
-    if isinstance(value, dict):
-        return {name: _in_cents(item, name) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_in_cents(item) for item in value]
-    return round(value, 2) + 0.0 if isinstance(value, float) else value
-
-
-def _summary(job: Job, reserves: dict[str, Any], notices: list[str]) -> dict[str, Any]:
-    sources = job.frame("sources")
-    earlier = [notice for stage in _NOTICES for notice in job.json(f"{stage}_notices")]
+def _first_method(job: Job, reserves: Floats) -> dict[str, Any]:
+    settings, standard = job.settings.simplified, job.settings.reserves.materiality
+    tail = cte(reserves)
+    width = settings.precision or (standard and standard.threshold(tail.value))
+    counts = sorted({count for count in settings.method1_counts if count <= len(reserves)})
     return {
-        "format": SUMMARY_FORMAT,
-        "engine": __version__,
-        "company": job.settings.company.name,
-        "synthetic": job.settings.company.synthetic,
-        "stand_ins": sorted(set(sources["input"][sources["stand_in"]])),
-        "valuation_date": job.settings.valuation_date.isoformat(),
-        "edition": job.settings.rules.year,
-        **_in_cents(reserves),
-        "notices": earlier + notices,
+        "fully_stochastic": tail.value,
+        "fully_stochastic_standard_error": tail.standard_error,
+        "simplified_measure": settings.scenario_reserve,
+        "distribution": asdict(shape(reserves)),
+        "precision": asdict(precision(reserves, width)) if width else None,
+        "method1": {str(count): asdict(method1(reserves, count)) for count in counts},
     }
 
 
-def run(job: Job) -> None:
-    settings, assumptions, minimum = (
-        job.settings.simplified,
-        stored_assumptions(job),
-        job.json("minimum"),
+def _calibration(job: Job, product: Product, group: dict[str, Any]) -> dict[str, Any] | None:
+    """How far Method 2 has drifted from its reference since its percentile was fitted."""
+    record = job.calibration
+    if record is None or product not in record.products:
+        return None
+    fit, reference = record.products[product], references(group).get(record.reference)
+    then = fit.reserve - fit.reference
+    now = group["method2"]["reserve"] - reference.value if reference else None
+    return {
+        "valuation_date": record.valuation_date.isoformat(),
+        "reference": record.reference,
+        "reached": fit.reached,
+        "gap_then": then,
+        "gap_now": now,
+        "drift": None if now is None else now - then,
+    }
+
+
+def _value(
+    job: Job, runner: Runner, group: dict[str, Any], reserves: Floats, sets: dict[str, Indexed]
+) -> dict[str, pd.DataFrame]:
+    """Adds the product's figures to ``group``, and returns its tables."""
+    product, settings = runner.segment.product, runner.assumptions.settings.simplified
+    percentile = percentile_of(product, job.calibration, job.settings)
+    representative = _at_percentile(sets["representative"], percentile)
+    second, by_scenario = runner.method2(representative)
+    scenarios, index = sets["capital"]
+    level = at_capital_level(
+        index, runner.reserves("central", scenarios), second.central_estimate, settings
     )
-    stochastic = read_stored(job.inputs["stochastic_set"])
-    deterministic = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
-    representative, one_standard_error = (
-        (read_stored(job.inputs[f"{name}_set"]), job.frame(f"{name}_index"))
-        for name in ("representative", "objectivity")
+    held, studies = group["minimum_reserve"] - group["deferred_premium"], job.frame("study_ratios")
+    group |= _first_method(job, reserves)
+    group["method2"] = {
+        "percentile": percentile,
+        "central_estimate": second.central_estimate,
+        "margin": second.margin,
+        "reserve": second.reserve,
+        "aggregations": second.aggregations,
+    }
+    group["method2"]["calibration"] = _calibration(job, product, group)
+    group["capital"] = asdict(
+        capital(level, settings.capital_percentile, held, settings.surplus.get(product))
     )
-    counts = sorted({count for count in settings.method1_counts if count <= len(stochastic)})
-    tables: dict[str, dict[str, pd.DataFrame]] = {}
-    for segment in stored_segments(job):
-        group = minimum["groups"][segment.product]
-        workers = Workers(job.threads, label=f"{segment.product}: fully stochastic reserve")
-        runner = Runner(
-            segment,
-            assumptions,
-            deterministic,
-            group["strategy"],
-            group["starting_assets"],
-            group["pimr"] + group["yrt_credit"],
-            job.settings.risks,
-            workers,
+    group["objectivity"] = asdict(
+        runner.objectivity(
+            sets["objectivity"], studies[studies["product"] == product], group["minimum_reserve"]
         )
-        reserves = runner.fully_stochastic(stochastic)
-        second, by_scenario = runner.method2(representative)
-        group |= {
-            "fully_stochastic": cte(reserves).value,
-            "fully_stochastic_standard_error": cte(reserves).standard_error,
-            "simplified_measure": settings.scenario_reserve,
-            "method1": {str(count): asdict(method1(reserves, count)) for count in counts},
-            "method2": {
-                "percentile": settings.percentile,
-                "central_estimate": second.central_estimate,
-                "margin": second.margin,
-                "reserve": second.reserve,
-            },
-            "objectivity": asdict(runner.objectivity(one_standard_error, group["minimum_reserve"])),
-        }
-        tables[segment.product] = {
-            "fully_stochastic": pd.DataFrame({"scenario": stochastic.numbers, "reserve": reserves}),
-            "representative": representative[1].assign(reserve=by_scenario),
-            "risk_margins": second.risks,
-        }
-    notices = []
-    if skipped := sorted(set(settings.method1_counts) - set(counts)):
-        notices.append(
+    )
+    return {
+        "fully_stochastic": pd.DataFrame(
+            {"scenario": np.arange(1, len(reserves) + 1), "reserve": reserves}
+        ),
+        "representative": representative[1].assign(reserve=by_scenario),
+        "risk_margins": second.risks,
+        "capital_margins": level.risks,
+    }
+
+
+def _calibration_notices(job: Job, groups: dict[str, Any]) -> Iterator[str]:
+    record, settings = job.calibration, job.settings
+    fits = {name: group["method2"]["calibration"] for name, group in groups.items()}
+    if unfitted := [name for name, fit in fits.items() if fit is None]:
+        yield (
+            f"Method 2's percentile is not calibrated for {', '.join(unfitted)}. "
+            "To calibrate it, run: pbr recalibrate"
+        )
+    if record is None:
+        return
+    made = f"The calibration of {record.valuation_date}"
+    if record.is_due(settings.valuation_date):
+        yield f"{made} is {RENEWAL_YEARS} years old or more. Run: pbr recalibrate"
+    if record.method != settings.simplified.model_dump(mode="json", include=METHOD_SETTINGS):
+        yield f"{made} was made under other settings of Method 2. Run: pbr recalibrate"
+    for name, fit in fits.items():
+        if fit and not fit["reached"]:
+            yield f"{made} found no percentile at which Method 2 reaches its reference for {name}."
+        elif fit and fit["drift"] is not None and (standard := settings.reserves.materiality):
+            reference = references(groups[name])[record.reference].value
+            if abs(fit["drift"]) > standard.threshold(reference):
+                yield (
+                    f"Method 2 for {name} has drifted {'up' if fit['drift'] > 0 else 'down'} by "
+                    f"${abs(fit['drift']):,.0f} against its reference since "
+                    f"{record.valuation_date}, which is material."
+                )
+
+
+def _notices(job: Job, groups: dict[str, Any], count: int) -> Iterator[str]:
+    if skipped := sorted({n for n in job.settings.simplified.method1_counts if n > count}):
+        yield (
             f"Method 1 is not run at {', '.join(map(str, skipped))} scenarios: "
-            f"there are only {len(stochastic)}."
+            f"there are only {count}."
         )
     if idle := sorted(name for name, risk in job.settings.risks.items() if risk.applies_to is None):
-        notices.append(
-            f"These risks have no applies_to, so they move no reserve: {', '.join(idle)}."
-        )
-    job.write(**stacked(tables), summary=_summary(job, minimum, notices))
+        yield f"These risks have no applies_to, so they move no reserve: {', '.join(idle)}."
+    yield from _calibration_notices(job, groups)
+
+
+def run(job: Job) -> None:
+    minimum, stochastic = job.json("minimum"), read_stored(job.inputs["stochastic_set"])
+    sets = {
+        name: (read_stored(job.inputs[f"{name}_set"]), job.frame(f"{name}_index"))
+        for name in ("representative", "capital", "objectivity")
+    }
+    groups = minimum["groups"]
+    tables = {
+        product: _value(job, runner, groups[product], runner.fully_stochastic(stochastic), sets)
+        for product, runner in stored_runners(job).items()
+    }
+    notices = list(_notices(job, groups, len(stochastic)))
+    job.write(**stacked(tables), methods=minimum, notices=notices)

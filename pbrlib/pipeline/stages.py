@@ -12,13 +12,15 @@ from pathlib import Path
 
 from pbrlib import __version__
 from pbrlib.errors import InputError
+from pbrlib.inputs.calibration import Calibration, in_effect
 from pbrlib.inputs.settings.load import FILE, load_settings, settings_from
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.sources import packages_used, source_hash
 
 _MODEL = "valuation_date edition plans mortality lapse expenses investments reinsurance"
+_ALL = " ".join(Settings.model_fields)
 SECTIONS = {
-    "ingest": f"{_MODEL} files control_totals tables study npr reserves scenarios risks simplified",
+    "ingest": _ALL.replace(" seed company", ""),
     "experience": "files plans study mortality",
     "assumptions": "valuation_date edition files plans study mortality lapse expenses risks",
     "scenarios": "valuation_date edition seed scenarios risks simplified",
@@ -26,10 +28,13 @@ SECTIONS = {
     "projection": f"{_MODEL} reserves",
     "reserves": "valuation_date edition reserves",
     "sensitivities": f"{_MODEL} reserves",
-    "simplified": f"{_MODEL} company risks simplified",
-    "report": "study mortality seed reserves",
+    "simplified": f"{_MODEL} reserves risks simplified",
+    "demonstration": f"{_MODEL} npr reserves seed scenarios risks simplified demonstration",
+    "summary": _ALL,
+    "report": _ALL,
 }
 STAGES = tuple(SECTIONS)
+_CALIBRATED = {"scenarios", "simplified", "demonstration", "summary"}
 FAILURE_FILE = "PBR_FAILURE_FILE"
 """The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
 _DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
@@ -39,7 +44,7 @@ def stamp_path(root: Path, stage: str) -> Path:
     return root / "results" / "stamps" / f"{stage}.json"
 
 
-def _stamp(stage: str, settings: Settings) -> bytes:
+def _stamp(stage: str, settings: Settings, calibration: Calibration | None) -> bytes:
     module = f"pbrlib.pipeline.{stage}"
     packages = packages_used(module) - sys.stdlib_module_names | (
         {"pymort"} if stage == "ingest" else set()
@@ -51,14 +56,17 @@ def _stamp(stage: str, settings: Settings) -> bytes:
         "packages": {name: metadata.version(name) for name in names},
         "settings": settings.model_dump(mode="json", include=set(SECTIONS[stage].split())),
     }
+    if calibration and stage in _CALIBRATED:
+        content["calibration"] = calibration.model_dump(mode="json")
     return json.dumps(content, indent=1, ensure_ascii=False).encode() + b"\n"
 
 
 def write_stamps(root: Path) -> None:
     """A stamp that has not changed is left alone, so that Snakemake sees no change either."""
     settings = load_settings(root / FILE)
+    calibration = in_effect(root, settings)
     for stage in STAGES:
-        path, content = stamp_path(root, stage), _stamp(stage, settings)
+        path, content = stamp_path(root, stage), _stamp(stage, settings, calibration)
         if not path.exists() or path.read_bytes() != content:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)

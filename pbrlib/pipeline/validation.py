@@ -3,11 +3,14 @@
 from pathlib import Path
 
 from pbrlib.errors import Problems
+from pbrlib.inputs.calibration import read_calibrations
 from pbrlib.inputs.extracts import Extracts, read_extracts
 from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.scenarios.importing import imported_blocks
 from pbrlib.scenarios.prescribed import NAMES
 from pbrlib.scenarios.sources import check_correlations, rates_from
+from pbrlib.scenarios.stochastic import correlation_factor
 
 
 def _check_scenario_files(root: Path, settings: Settings, problems: Problems) -> None:
@@ -41,5 +44,10 @@ def checked_extracts(root: Path, settings: Settings, problems: Problems) -> Extr
             rates_from(settings, treasury.frame, treasury.file, [])
     with problems.gather():
         check_correlations(settings)
+    with problems.gather():
+        names = [*ECONOMIC_RISKS, *settings.risks]
+        correlation_factor(names, settings.simplified.correlations, "simplified.correlations")
+    with problems.gather():
+        read_calibrations(root)
     _check_scenario_files(root, settings, problems)
     return extracts

@@ -16,6 +16,7 @@ from pbrlib.inputs.settings.plan_parts import BasePlan, DynamicLapse
 from pbrlib.numerics.dates import as_dates, day_of_month, month_number
 from pbrlib.numerics.elementary import monthly_decrement
 from pbrlib.numerics.jit import inlined
+from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records, lane_records
@@ -173,18 +174,16 @@ def policy_arrays(
 
 
 def terms_of(
-    policies: Policies, plans: Mapping[str, BasePlan], basis: Basis, loans: float = 0.0
+    policies: Policies, plans: Mapping[str, BasePlan], basis: Basis, opening: Mapping[str, Floats]
 ) -> Terms:
     dynamic = tuple(plan.dynamic_lapse for plan in plans.values())
+    loans = total(opening["lives"] * opening.get("loan", 0.0))
     return Terms(policies, basis.improvement, basis.inflation, dynamic, loans)
 
 
 def opening_state(values: Mapping[str, Floats], lanes: int) -> Records:
-    """These values in every lane, with one life of each policy unless they give ``lives``."""
-    state = lane_records(
-        (len(next(iter(values.values()))),), list({"lives": None, **values}), lanes
-    )
-    state.lives = 1.0
+    """These values in every lane."""
+    state = lane_records((len(values["lives"]),), list(values), lanes)
     for name, column in values.items():
         state[name] = column[:, None]
     return state

@@ -3,7 +3,7 @@
 A last axis of four holds projection years 1, 2, 3, and 4 and after.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,10 @@ class Credit:
         return np.asarray(
             self.long_term[..., None] + _GRADING * (self.current - self.long_term)[..., None]
         )
+
+    def aged(self, years: int) -> "Credit":
+        """Once current spreads have graded for so many years."""
+        return replace(self, current=self.graded_spreads()[..., min(years, len(_GRADING) - 1)])
 
     def spread_related(self) -> Floats:
         """9.F.1.b, in year one."""

@@ -14,6 +14,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.projection.asset_kernel import Accounts, Economy, advance_assets, new_money_rate
 from pbrlib.projection.block import Block
 from pbrlib.projection.flows import FLOWS, CashFlows, discount_weights
+from pbrlib.projection.lanes import Records
 from pbrlib.projection.portfolio import Assets
 from pbrlib.projection.tile import LiabilityTile, economy_of
 from pbrlib.scenarios.sets import ScenarioSet
@@ -74,6 +75,22 @@ def _yield_before(year: int, assets: Assets, economy: Economy, accounts: Account
     return power_each(1 + average, 12) - 1
 
 
+def _advance(
+    tile: LiabilityTile | None, assets: Assets, economy: Economy, accounts: Accounts, flows: Floats
+) -> list[Floats]:
+    """Every year that ``flows`` spans; a tile fills them in. Returns each year's opening yield."""
+    earned: list[Floats] = []
+    for year in range(flows.shape[2] // 12):
+        own = CashFlows(flows[:, :, 12 * year : 12 * year + 12])
+        earned.append(_yield_before(year, assets, economy, accounts))
+        if tile:
+            own.values[:] = tile.flows(year, earned[-_YEARS_REMEMBERED:])
+        advance_assets(
+            assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end
+        )
+    return earned
+
+
 class Projector:
     """Projects one block through one set of scenarios, from any starting assets.
 
@@ -113,6 +130,17 @@ class Projector:
             self._kept = result.flows
         return result
 
+    def after(
+        self, years: int, assets: Assets, starting_assets: float
+    ) -> tuple[Records, np.ndarray]:
+        """The policies' state and the bonds held so many years on, in every scenario."""
+        count = len(self.scenarios)
+        tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes)
+        accounts = assets.open(starting_assets - self.block.terms.loans, count, years)
+        economy = economy_of(self.scenarios, self._risks, assets.fund_shares)
+        _advance(tile, assets, economy, accounts, np.empty((len(FLOWS), count, 12 * years)))
+        return tile.state, accounts.holdings
+
     def _run_tile(
         self, rows: slice, assets: Assets, starting_assets: float, result: Projection
     ) -> None:
@@ -122,15 +150,7 @@ class Projector:
         tile = (
             None if self._kept else LiabilityTile(self.block, scenarios, self._risks, self._lanes)
         )
-        earned: list[Floats] = []
-        for year in range(years):
-            flows = CashFlows(result.flows.values[:, rows, 12 * year : 12 * year + 12])
-            earned.append(_yield_before(year, assets, economy, accounts))
-            if tile:
-                flows.values[:] = tile.flows(year, earned[-_YEARS_REMEMBERED:])
-            advance_assets(
-                assets.portfolio, economy, accounts, year, flows.outgo_at_start, flows.outgo_at_end
-            )
+        earned = _advance(tile, assets, economy, accounts, result.flows.values[:, rows])
         rates = _rates(accounts.income + accounts.gain, accounts.invested)
         result.earned_rate[rows] = _filled(rates, assets, economy, 0)
         result.portfolio_yield[rows] = np.column_stack(earned)

@@ -31,7 +31,7 @@ def _ceded(block: Direct, shares: Floats, allowance: tuple[float, ...]) -> Direc
     return replace(
         block,
         terms=replace(block.terms, policies=skipping),
-        opening={**block.opening, "lives": -shares},
+        opening={**block.opening, "lives": -shares * block.opening["lives"]},
         costs=Costs(none, none, none, np.tile(by_policy_year(allowance), (len(none), 1))),
     )
 
@@ -43,7 +43,7 @@ class NetBlock:
 
     @cached_property
     def terms(self) -> Terms:
-        loans = self.direct.opening.get("loan", 0.0)
+        loans = self.direct.opening["lives"] * self.direct.opening.get("loan", 0.0)
         ceded = total([total(shares * loans) for shares, _ in self.cessions])
         return replace(self.direct.terms, loans=self.direct.terms.loans - ceded)
 

@@ -15,7 +15,7 @@ from pbrlib.assumptions.post_level import (
     final_year_lapse,
     with_odds_multiplied,
 )
-from pbrlib.inputs.coverage import coverage_years, level_years, per_plan
+from pbrlib.inputs.coverage import coverage_years, level_years, lives_of, per_plan
 from pbrlib.inputs.rates import AGES, Tables, TableSet
 from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.numerics.types import Flags, Floats
@@ -81,7 +81,7 @@ class TermPolicies:
         industry: TableSet,
         valuation_date: date,
     ) -> None:
-        self._plans = plans
+        self._plans, self._opening = plans, {"lives": lives_of(policies)}
         kind = ["plan", *LIFE, "mortality_rating"]
         level, coverage = level_years(policies, plans), coverage_years(policies, plans)
         self._level_months = 12 * level
@@ -138,8 +138,8 @@ class TermPolicies:
             renewal_rate=self._renewal_rate,
         )
         return TermBlock(
-            block.terms_of(self._policies, self._plans, basis),
-            {"lives": np.ones(len(self._fee))},
+            block.terms_of(self._policies, self._plans, basis, self._opening),
+            self._opening,
             contracts,
             block.monthly(np.where(since_shock >= 0, post_level, mortality), lapse),
             block.costs_of(self._plans, basis),

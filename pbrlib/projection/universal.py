@@ -10,12 +10,11 @@ import pandas as pd
 from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.lapse import graded_to_term_to_100
 from pbrlib.assumptions.mortality import LIFE
-from pbrlib.inputs.coverage import coverage_years, per_plan, years_to_age
+from pbrlib.inputs.coverage import coverage_years, lives_of, per_plan, years_to_age
 from pbrlib.inputs.rates import Tables, TableSet, attained_ages, by_policy_year
 from pbrlib.inputs.settings.plan_universal import UniversalPlan
 from pbrlib.manual.corridor import corridor_factors
 from pbrlib.numerics.elementary import monthly_decrement, power_each
-from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection import block
 from pbrlib.projection.accumulation import Life, account_fund, prepayment, shadow_fund
@@ -134,6 +133,7 @@ class UniversalPolicies:
         )
         self._policies = arrays
         self._opening = {
+            "lives": lives_of(policies),
             "account": policies["account_value"].to_numpy(),
             "shadow": (policies["shadow_value"] + policies["cumulative_premium"]).to_numpy()
             - required,
@@ -195,7 +195,7 @@ class UniversalPolicies:
             own * multiples, self._term_to_100 * multiples, weights, basis.term_to_100_at_most_own
         )
         return UniversalBlock(
-            block.terms_of(self._policies, self._plans, basis, total(self._opening["loan"])),
+            block.terms_of(self._policies, self._plans, basis, self._opening),
             tuple(self._plans.values()),
             self._opening,
             self._contracts,

@@ -9,12 +9,11 @@ import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.mortality import LIFE
-from pbrlib.inputs.coverage import completed_years, coverage_years, per_plan
+from pbrlib.inputs.coverage import completed_years, coverage_years, lives_of, per_plan
 from pbrlib.inputs.product_columns import DIVIDEND_OPTIONS
 from pbrlib.inputs.rates import AGES, Tables, by_policy_year
 from pbrlib.inputs.settings.plan_whole_life import Dividends, WholeLifePlan
 from pbrlib.numerics.elementary import power_each
-from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection import block
 from pbrlib.projection.contracts import (
@@ -131,16 +130,19 @@ def dividend_basis(
     return DividendBasis(q, net, reserve, cost)
 
 
+def scales_now(policies: pd.DataFrame, plans: Mapping[str, WholeLifePlan], on: date) -> Floats:
+    """Each policy's premium scale in the policy year that it has reached."""
+    scales = np.array([by_policy_year(plan.premium_scale) for plan in plans.values()])
+    plan = per_plan(policies, {name: i for i, name in enumerate(plans)})
+    return np.asarray(scales[plan, completed_years(policies, on)])
+
+
 def base_premiums(
     policies: pd.DataFrame, plans: Mapping[str, WholeLifePlan], on: date
 ) -> tuple[Floats, Floats]:
     """Each policy's premium at a scale of 1, without the fee; and the fee."""
     fee = per_plan(policies, {name: float(plan.policy_fee) for name, plan in plans.items()})
-    scales = np.array([by_policy_year(plan.premium_scale) for plan in plans.values()])
-    now = scales[
-        per_plan(policies, {name: i for i, name in enumerate(plans)}), completed_years(policies, on)
-    ]
-    return (policies["annual_premium"].to_numpy() - fee) / now, fee
+    return (policies["annual_premium"].to_numpy() - fee) / scales_now(policies, plans, on), fee
 
 
 class WholeLifePolicies:
@@ -175,6 +177,7 @@ class WholeLifePolicies:
             loans=loan_terms(plan.loans for plan in plans.values()),
         )
         self._opening = {
+            "lives": lives_of(policies),
             "additions": policies["paid_up_additions"].to_numpy(),
             "deposit": policies["dividend_deposit"].to_numpy(),
             "loan": policies["loan_balance"].to_numpy(),
@@ -205,12 +208,12 @@ class WholeLifePolicies:
             additions_interest=interest * mean_cost,
             additions_mortality=mortality * saving * (1 - mean_cost),
             basis_interest=np.array([plan.dividends.interest for plan in self._plans.values()]),
-            prices=power_each(1 + basis.dividend_inflation, np.arange(AGES + 1)),
+            prices=basis.prices * power_each(1 + basis.dividend_inflation, np.arange(AGES + 1)),
         )
 
     def block(self, basis: Basis) -> WholeLifeBlock:
         return WholeLifeBlock(
-            block.terms_of(self._policies, self._plans, basis, total(self._opening["loan"])),
+            block.terms_of(self._policies, self._plans, basis, self._opening),
             tuple(self._plans.values()),
             self._opening,
             self._contracts,

@@ -1,6 +1,5 @@
 """reports/index.html."""
 
-import hashlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -61,7 +60,6 @@ def _fans(frames: Frames) -> list[Chart]:
 
 def valuation_page(frames: Frames, values: Mapping[str, Any], settings: Settings) -> str:
     """From the stored results: tables in ``frames``, and JSON in ``values``."""
-    hashes = [*frames["files"]["sha256"], *frames["tables"]["sha256"]]
     groups = values["summary"]["groups"]
     return render(
         "valuation.html",
@@ -76,6 +74,6 @@ def valuation_page(frames: Frames, values: Mapping[str, Any], settings: Settings
         study_charts=_study_charts(frames),
         mortality_chart=charts.mortality_bases(frames["mortality_rates"]),
         fans=_fans(frames),
-        inputs_hash=hashlib.sha256("".join(hashes).encode()).hexdigest(),
+        inputs_hash=values["summary"]["inputs_hash"],
         exclusion_limit=EXCLUSION_RATIO_LIMIT,
     )

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from pbrlib.manual.modeled import CTE_LEVEL
-from pbrlib.numerics.sums import total
+from pbrlib.numerics.sums import sum_along, total
 from pbrlib.numerics.types import Floats
 
 
@@ -17,18 +17,32 @@ class Cte:
     standard_error: float
 
 
-def cte(values: Floats, level: float = CTE_LEVEL) -> Cte:
-    """The mean of the highest ``1 - level`` of ``values`` (VM-20 5.C and 5.D).
+def cte_by_row(samples: Floats, level: float = CTE_LEVEL) -> tuple[Floats, Floats]:
+    """The mean of the highest ``1 - level`` of each row (VM-20 5.C and 5.D), and its error.
 
-    Where that is not a whole number of them, the boundary one counts in part. The error is that
+    Where that is not a whole number of values, the boundary one counts in part. The error is that
     of Manistre and Hancock (2005), with the sample variance of the tail.
     """
-    size = float((1 - Fraction(str(level))) * len(values))
+    count = samples.shape[1]
+    size = float((1 - Fraction(str(level))) * count)
     if size <= 1:
-        raise ValueError(f"{len(values)} scenarios leave too few in the tail")
-    tail = np.sort(values)[::-1][: math.ceil(size)]
-    weight = np.minimum(size - np.arange(len(tail)), 1.0)
-    value = total(weight * tail) / size
-    variance = total(weight * (tail - value) * (tail - value)) / (size - 1)
-    beyond = value - float(tail[-1])
-    return Cte(value, math.sqrt((variance + level * beyond * beyond) / size))
+        raise ValueError(f"{count} scenarios leave too few in the tail")
+    tail = np.sort(samples, axis=1)[:, ::-1][:, : math.ceil(size)]
+    weight = np.minimum(size - np.arange(tail.shape[1]), 1.0)
+    value = sum_along(weight * tail) / size
+    apart, beyond = tail - value[:, None], value - tail[:, -1]
+    variance = sum_along(weight * apart * apart) / (size - 1)
+    return value, np.sqrt((variance + level * beyond * beyond) / size)
+
+
+def cte(values: Floats, level: float = CTE_LEVEL) -> Cte:
+    value, error = cte_by_row(values[None, :], level)
+    return Cte(float(value[0]), float(error[0]))
+
+
+def weighted_cte(values: Floats, weights: Floats, level: float = CTE_LEVEL) -> float:
+    """The same mean, where each value stands for its weight's share of the scenarios."""
+    order = np.argsort(-values, kind="stable")
+    size = (1 - level) * total(weights)
+    counted = np.diff(np.minimum(np.cumsum(weights[order]), size), prepend=0.0)
+    return total(counted * values[order]) / size

@@ -56,15 +56,16 @@ class Modeled:
     exclusion_set: ScenarioSet
     stochastic_set: ScenarioSet
     workers: Workers
+    strategies: tuple[str, ...] = STRATEGIES
 
     @cached_property
-    def _scenario(self) -> ScenarioSet:
+    def scenario(self) -> ScenarioSet:
         return self.exclusion_set.only(DETERMINISTIC_SCENARIO)
 
     @cached_property
     def lapse_margins(self) -> pd.DataFrame:
-        along = self_supporting(self.segment, self.assumptions.basis("prudent"), self._scenario)
-        return lapse_directions(self.segment, self.assumptions, self._scenario, along)
+        along = self_supporting(self.segment, self.assumptions.basis("prudent"), self.scenario)
+        return lapse_directions(self.segment, self.assumptions, self.scenario, along)
 
     @cached_property
     def prudent(self) -> Basis:
@@ -72,12 +73,12 @@ class Modeled:
 
     @cached_property
     def without_profits(self) -> tuple[NetBlock, float]:
-        return without_profits(self.segment, self.prudent, self._scenario)
+        return without_profits(self.segment, self.prudent, self.scenario)
 
     @cached_property
     def deterministic(self) -> dict[str, Deterministic]:
         """By strategy."""
-        projector, pimr = Projector(self.without_profits[0], self._scenario, {}), self.segment.pimr
+        projector, pimr = Projector(self.without_profits[0], self.scenario, {}), self.segment.pimr
 
         def under(strategy: str) -> Deterministic:
             assets = self.segment.assets(self.prudent, strategy)
@@ -88,7 +89,7 @@ class Modeled:
                 steps, run, starting_assets(direct_iteration(projector, assets)) - pimr
             )
 
-        return {strategy: under(strategy) for strategy in STRATEGIES}
+        return {strategy: under(strategy) for strategy in self.strategies}
 
     @cached_property
     def _projector(self) -> Projector:
@@ -101,7 +102,7 @@ class Modeled:
     def stochastic(self) -> dict[str, Stochastic]:
         """By strategy, without the additional amount of 5.E."""
         results, guess = {}, None
-        for strategy in STRATEGIES:
+        for strategy in self.strategies:
             first = self.deterministic[strategy].steps[-1].starting_assets
             results[strategy] = joint_reserve(
                 [(self, strategy, 1.0)], max(first + (guess or 0.0), 0.0)
@@ -118,7 +119,7 @@ class Modeled:
             dr = self.deterministic[strategy].reserve
             return max(dr, self.stochastic[strategy].reserve + added) if with_sr else dr, dr
 
-        return max(STRATEGIES, key=reserves)
+        return max(self.strategies, key=reserves)
 
     @cached_property
     def ratio_test(self) -> RatioTest:
@@ -127,7 +128,7 @@ class Modeled:
         basis, block = self.prudent, self.without_profits[0]
         if not segment.settings.rules.exclusion_test_has_margins:
             basis = self.assumptions.basis("anticipated")
-            block = without_profits(segment, basis, self._scenario)[0]
+            block = without_profits(segment, basis, self.scenario)[0]
         assets, amount = (
             segment.assets(basis, strategy),
             self.deterministic[strategy].steps[-1].starting_assets,

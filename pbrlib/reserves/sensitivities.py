@@ -67,11 +67,6 @@ def _shocked(basis: Basis) -> Iterator[tuple[str, Basis]]:
     yield "inflation 1 point higher", replace(basis, inflation=basis.inflation + 0.01)
 
 
-def is_material(change: float, reserve: float, standard: Materiality) -> bool:
-    """2.H."""
-    return abs(change) > max(standard.dollars, standard.share * abs(reserve))
-
-
 def sensitivities(
     tester: Tester, prudent: Basis, anticipated: Basis, standard: Materiality | None
 ) -> pd.DataFrame:
@@ -98,7 +93,7 @@ def sensitivities(
         "no standard"
         if standard is None
         else "yes"
-        if is_material(change, base - segment.pimr, standard)
+        if abs(change) > standard.threshold(base - segment.pimr)
         else "no"
         for change in table["change"]
     ]

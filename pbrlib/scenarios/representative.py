@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,6 +16,8 @@ from pbrlib.scenarios.generator import Generator
 from pbrlib.scenarios.prescribed import deterministic_set
 from pbrlib.scenarios.sets import ScenarioSet, index_of
 from pbrlib.scenarios.shocks import CREEP_YEARS, creep, pop
+
+Indexed = tuple[ScenarioSet, pd.DataFrame]
 
 ANTICIPATED = "None"
 ONE_STANDARD_ERROR = 0.8413447460685429
@@ -96,18 +98,43 @@ def _risk_ratios(generator: Generator, name: str, cases: Sequence[Case | None]) 
     return generator.ratios(name, scores, lasting_scores)
 
 
-def representative_set(
-    generator: Generator, reserve: float, capital: float, *, per_risk_percentiles: bool = True
-) -> tuple[ScenarioSet, pd.DataFrame]:
+def _choices(generator: Generator) -> dict[str, Representation]:
+    chosen = {"Equity": generator.settings.equity, "Interest": generator.settings.interest}
+    return chosen | {name: risk.scenarios for name, risk in sorted(generator.risks.items())}
+
+
+def representative_set(generator: Generator, reserve: float, capital: float) -> Indexed:
     """The set and its index, at the given percentiles. Scenario 1 is the anticipated one."""
+    return _set_of(generator, _choices(generator), reserve, capital)
+
+
+def one_standard_error_set(generator: Generator) -> Indexed:
+    """Every risk at the percentile of the objectivity measures, whatever its own."""
+    plain = {"reserve_percentile": None, "capital": ()}
+    chosen = {risk: own.model_copy(update=plain) for risk, own in _choices(generator).items()}
+    return _set_of(generator, chosen, ONE_STANDARD_ERROR, ONE_STANDARD_ERROR)
+
+
+def capital_set(generator: Generator, capital: float) -> Indexed:
+    """Every risk at its capital percentile alone, in its capital patterns or else its reserve ones."""
+    chosen = {
+        risk: Representation(
+            reserve=own.capital or own.reserve,
+            reserve_percentile=own.capital_percentile,
+            switch_year=own.switch_year,
+        )
+        for risk, own in _choices(generator).items()
+    }
+    return _set_of(generator, chosen, capital, capital)
+
+
+def _set_of(
+    generator: Generator, chosen: Mapping[str, Representation], reserve: float, capital: float
+) -> Indexed:
     settings = generator.settings
-    chosen = {"Equity": settings.equity, "Interest": settings.interest}
-    chosen |= {name: risk.scenarios for name, risk in sorted(generator.risks.items())}
     cases: list[Case | None] = [None]
     rows, remainders = [], set()
     for risk, choice in chosen.items():
-        if not per_risk_percentiles:
-            choice = choice.model_copy(update={"reserve_percentile": None, "capital": ()})
         own = list(_cases(risk, choice, reserve, capital))
         weights = section_weights([case.percentile for case in own])
         cases += own

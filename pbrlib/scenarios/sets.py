@@ -1,6 +1,6 @@
 """A set of scenarios in memory, and as rows of a file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +71,18 @@ def joined(blocks: Iterable[ScenarioSet]) -> ScenarioSet:
         np.concatenate([part.funds for part in parts]),
         {name: np.concatenate([part.ratios[name] for part in parts]) for name in parts[0].ratios},
     )
+
+
+def batched(blocks: Iterable[ScenarioSet], size: int) -> Iterator[ScenarioSet]:
+    """The blocks joined into sets of at least ``size``, but for the last."""
+    parts: list[ScenarioSet] = []
+    for block in blocks:
+        parts.append(block)
+        if sum(map(len, parts)) >= size:
+            yield joined(parts)
+            parts = []
+    if parts:
+        yield joined(parts)
 
 
 def index_of(rows: Iterable[tuple[str, str, float, float, str]]) -> pd.DataFrame:

@@ -1,10 +1,8 @@
 """A small copy of the sample company that a test can edit and value in its own process."""
 
 import contextlib
-import importlib
 import io
 import json
-import re
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -18,8 +16,8 @@ from pbrlib.assumptions.basis import Assumptions
 from pbrlib.cli.main import main
 from pbrlib.inputs.settings.load import load_settings
 from pbrlib.pipeline.check import check
-from pbrlib.pipeline.job import Job
-from pbrlib.pipeline.stages import STAGES, write_stamps
+from pbrlib.pipeline.stages import STAGES
+from pbrlib.pipeline.workflow import run_stages
 from pbrlib.projection.credit import Credit
 from pbrlib.reserves.segment import model_segments
 from pbrlib.sample.company import sample_files
@@ -110,17 +108,7 @@ class Company:
 
     def run(self, *stages, threads=1):
         """Run stages, all by default, on the files that their rules declare."""
-        write_stamps(self.root)
-        for stage in stages or STAGES:
-            rule = (CHECKOUT / "rules" / f"{stage}.smk").read_text("utf-8")
-            inputs, outputs = (
-                {name: self.root / path for name, path in re.findall(r'(\w+)="(.*)"', part)}
-                for part in rule.split("output:")
-            )
-            for path in outputs.values():
-                path.parent.mkdir(parents=True, exist_ok=True)
-            module = importlib.import_module(f"pbrlib.pipeline.{stage}")
-            module.run(Job(inputs, outputs, threads, self.root))
+        run_stages(self.root, stages or STAGES, threads)
         return self
 
     def run_to(self, last, first="ingest"):

@@ -38,6 +38,18 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
             )
 
 
+def _method_problems(settings: Settings) -> Iterator[tuple[str, str]]:
+    simplified, demonstration = settings.simplified, settings.demonstration
+    sources = [bool(simplified.correlations), bool(settings.files.risk_history)]
+    needed = "correlated" in (simplified.aggregation, simplified.capital_aggregation)
+    if all(sources) or (needed and not any(sources)):
+        yield "simplified.correlations", "give either these or files.risk_history"
+    if "pool" in demonstration.model_fields_set and demonstration.pool < settings.scenarios.count:
+        yield "demonstration.pool", "must be at least scenarios.count"
+    if max(demonstration.years, default=0) > settings.scenarios.years:
+        yield "demonstration.years", "must lie within scenarios.years"
+
+
 def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     edition, today, reserves = settings.rules, settings.valuation_date, settings.reserves
     if edition.company_improvement_required and not settings.mortality.improve_company_rates:
@@ -71,5 +83,9 @@ def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
 def inconsistencies(settings: Settings) -> list[Problem]:
     return [
         Problem(message, FILE, setting=setting)
-        for setting, message in (*_found(settings), *_election_problems(settings))
+        for setting, message in (
+            *_found(settings),
+            *_method_problems(settings),
+            *_election_problems(settings),
+        )
     ]

@@ -75,6 +75,8 @@ class Files(Section):
     """Moody's averages, from which valuation rates are computed (3.C.2.a)."""
     post_level_lapses: InputFile | None = None
     """Study cells from which to fit the shock lapse."""
+    risk_history: InputFile | None = None
+    """A year column and a column a risk, from which Method 2's correlations are estimated."""
 
 
 class TableSource(Section):

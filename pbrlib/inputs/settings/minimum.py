@@ -64,6 +64,9 @@ class Materiality(Section):
     share: Fraction
     """Of the reserve."""
 
+    def threshold(self, reserve: float) -> float:
+        return max(self.dollars, self.share * abs(reserve))
+
 
 class PhaseIn(Section):
     """2.J: the reserves at 1 January 2026 on the new scenarios (1) and on the old (2)."""

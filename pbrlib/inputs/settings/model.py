@@ -10,8 +10,9 @@ from pbrlib.inputs.settings.base import Section
 from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource
 from pbrlib.inputs.settings.minimum import Reserves, Treaty
 from pbrlib.inputs.settings.plans import Plan
-from pbrlib.inputs.settings.reserves import Investments, Npr, Simplified
+from pbrlib.inputs.settings.reserves import Investments, Npr
 from pbrlib.inputs.settings.scenarios import Risk, RiskName, Scenarios
+from pbrlib.inputs.settings.simplified import Demonstration, Simplified
 from pbrlib.manual.editions import Edition, EditionYear, edition_for
 
 TableSets = dict[str, Annotated[tuple[TableSource, ...], Field(min_length=1)]]
@@ -58,6 +59,7 @@ class Settings(Section):
     risks: dict[RiskName, Risk] = Field(default_factory=dict)
     """For the simplified methods, by a name of your own. The SR uses none."""
     simplified: Simplified = Simplified()
+    demonstration: Demonstration = Demonstration()
 
     @property
     def rules(self) -> Edition:

@@ -1,10 +1,10 @@
-"""Investments, the net premium reserve and the simplified methods."""
+"""Investments and the net premium reserve."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from pbrlib.inputs.settings.base import Fraction, InterestRate, Percentile, Section, Spread
+from pbrlib.inputs.settings.base import Fraction, InterestRate, Section, Spread
 from pbrlib.inputs.settings.plan_parts import Product
 from pbrlib.manual.modeled import LONGEST_WAL, WORST_RATING
 
@@ -74,23 +74,3 @@ class Npr(Section):
     """How terminal reserves are brought to the valuation date (3.B.3)."""
     accumulation_method: Literal["model_regulation", "california"] = "model_regulation"
     """For accumulation UL: CRVM, or the mean of the account and cash values."""
-
-
-ScenarioMeasure = Literal["present_value", "greatest_deficiency"]
-
-
-class Simplified(Section):
-    scenario_reserve: ScenarioMeasure = "present_value"
-    """Cash flows at the earned rate, as in the SOA report; or the measure of Section 5.B."""
-    method1_counts: tuple[Annotated[int, Field(ge=10)], ...] = (30, 50, 100, 200)
-    """Method 1's scenario counts. Those above scenarios.count are left out, with a notice."""
-    percentile: Percentile = 0.88
-    """Method 2's reserve percentile."""
-    capital_percentile: Percentile = 0.999
-    """For the patterns that a risk lists under capital."""
-    central_estimate: Literal["equal_weights", "range_weights", "anticipated"] = "equal_weights"
-    """How the risks' averages are combined, or the scenario with no shocks."""
-    aggregation: Literal["independent", "sum"] = "independent"
-    """The root sum of squares of the risks' margins, or their sum."""
-    dependent_risks: tuple[tuple[str, ...], ...] = ()
-    """Groups of risks whose margins are added before they are squared."""

@@ -1,0 +1,144 @@
+"""A cheap stand-in for a scenario's reserve: the block as one cell, a year at a time.
+
+It bends the cash flows and earned rates of the scenario with no shocks. It need only rise and
+fall with the true reserve, since :mod:`pbrlib.simplified.picking` fits it to projected results.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pbrlib.inputs.settings.scenarios import Risk, Target
+from pbrlib.inputs.treasury import TENOR_YEARS
+from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.sums import mean, sum_along, total
+from pbrlib.numerics.types import Floats
+from pbrlib.projection.block import Terms
+from pbrlib.projection.driver import Projection
+from pbrlib.projection.portfolio import Assets
+from pbrlib.projection.tile import economy_of, ratio_on
+from pbrlib.scenarios.sets import ScenarioSet
+
+# What each pass lets vary: new money rates, the pace at which the portfolio takes them on,
+# mortality, improvement, lapses, and the rest. The first pass is the proxy proper.
+_PASSES = np.array([
+    (1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
+    (1.0, 1.0, 0.0, 0.0, 0.0, 0.0),
+    (1.0, 0.4, 0.0, 0.0, 0.0, 0.0),
+    (0.0, 1.0, 1.0, 0.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0, 1.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0, 0.0, 1.0, 0.0),
+    (0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
+])  # fmt: skip
+_CLAIM_AGES = slice(55, 86)
+
+
+class Base(NamedTuple):
+    """The scenario with no shocks, by year. Amounts are outgo."""
+
+    claims: Floats
+    surrenders: Floats
+    expenses: Floats
+    other: Floats
+    death_rate: Floats
+    lapse_rate: Floats
+    improvement: Floats
+    earned: Floats
+    renewed: Floats
+    """The share of the portfolio that is bought in the year."""
+
+
+class Drivers(NamedTuple):
+    """By scenario and year."""
+
+    new_money: Floats
+    other_return: Floats
+    """On funds, less default costs."""
+    mortality: Floats
+    improvement: Floats
+    lapse: Floats
+    expense: Floats
+
+
+def _by_year(monthly: Floats) -> Floats:
+    return sum_along(monthly.reshape(*monthly.shape[:-1], -1, 12))
+
+
+def base_of(run: Projection, terms: Terms, assets: Assets) -> Base:
+    def yearly(*names: str) -> Floats:
+        return sum_along(np.array([_by_year(run.flows[name][0]) for name in names]), axis=0)
+
+    claims, surrenders = yearly("death_benefits"), yearly("surrender_benefits")
+    expenses = yearly("expenses", "claim_expenses")
+    outgo = _by_year(run.flows.outgo_at_start[0] + run.flows.outgo_at_end[0])
+    lives = np.maximum(np.cumsum(yearly("deaths", "lapses", "maturities")[::-1])[::-1], 1e-300)
+    improvement = np.zeros(terms.years)
+    for year, scale in enumerate(terms.improvement[: terms.years]):
+        improvement[year] = mean(scale[:, _CLAIM_AGES])
+    portfolio, held = assets.portfolio, np.abs(run.statement_value[0]) + 1.0
+    term = total(portfolio.purchase_share * portfolio.purchase_years)
+    return Base(
+        claims,
+        surrenders,
+        expenses,
+        outgo - claims - surrenders - expenses,
+        np.minimum(yearly("deaths") / lives, 0.9),
+        np.minimum(yearly("lapses") / lives, 0.9),
+        improvement,
+        run.portfolio_yield[0],
+        np.clip(1 - held[:-1] / held[1:] * (1 - 1 / term), 0.0, 1.0),
+    )
+
+
+def drivers_of(
+    scenarios: ScenarioSet, risks: Mapping[str, Risk], assets: Assets, years: int
+) -> Drivers:
+    portfolio, middle = assets.portfolio, slice(6, 12 * years, 12)
+    economy = economy_of(scenarios, risks, assets.fund_shares)
+    new_money = np.zeros((len(scenarios), years))
+    for share, term in zip(portfolio.purchase_share, portfolio.purchase_years, strict=True):
+        nearest = int(np.argmin(np.abs(np.array(TENOR_YEARS) - term)))
+        new_money += share * scenarios.yields[:, middle, nearest]
+    other = portfolio.fund_share * _by_year(economy.fund_return[:, 1 : 12 * years + 1])
+    other -= mean(portfolio.default_cost[:, -1]) * economy.default_ratio[:, middle]
+    targets: tuple[Target, ...] = ("mortality", "improvement", "lapse", "expense")
+    ratios = (np.array(ratio_on(target, scenarios, risks)[:, middle]) for target in targets)
+    return Drivers(new_money, other, *ratios)
+
+
+@kernel
+def _values(base: Base, usual: Drivers, own: Drivers, passes: Floats) -> Floats:
+    values = np.zeros((len(own.lapse), len(passes)))
+    for s in range(len(values)):
+        for k in range(len(passes)):
+            rates, pace, deaths, trend, lapses, rest = passes[k]
+            lives, improved, discount, drift = 1.0, 1.0, 1.0, 0.0
+            for t in range(len(base.claims)):
+                q = improved * (1 + deaths * (own.mortality[s, t] - 1))
+                w = 1 + lapses * (own.lapse[s, t] - 1)
+                costs = base.expenses[t] * (1 + rest * (own.expense[s, t] - 1))
+                outgo = lives * (
+                    q * base.claims[t] + w * base.surrenders[t] + costs + base.other[t]
+                )
+                gap = rates * (own.new_money[s, t] - usual.new_money[0, t]) - drift
+                earned = base.earned[t] + drift + pace * base.renewed[t] * gap / 2
+                earned += rest * (own.other_return[s, t] - usual.other_return[0, t])
+                values[s, k] += outgo * discount / (1 + earned / 2)
+                discount /= 1 + earned
+                drift += pace * base.renewed[t] * gap
+                lives *= max(1 - q * base.death_rate[t], 0.0) / (1 - base.death_rate[t])
+                lives *= max(1 - w * base.lapse_rate[t], 0.0) / (1 - base.lapse_rate[t])
+                improved *= 1 - trend * (own.improvement[s, t] - 1) * base.improvement[t]
+    return values
+
+
+def proxies(base: Base, usual: Drivers, own: Drivers) -> Floats:
+    """By scenario: the proxy, then the same with only some risks varying."""
+    return _values(base, usual, own, _PASSES)
+
+
+def cost_per_scenario(terms: Terms) -> float:
+    """In scenarios projected. A year of one pass counts as a month of one policy."""
+    months = terms.policies.last_month - terms.policies.elapsed + 1
+    return len(_PASSES) * terms.years / total(months)

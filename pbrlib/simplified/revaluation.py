@@ -1,0 +1,114 @@
+"""Every reserve at a future date, on fresh inner scenarios (SOA report, Tables 1 to 12)."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from pbrlib.inputs.coverage import lives_of
+from pbrlib.inputs.settings.minimum import Reserves
+from pbrlib.numerics.parallel import Workers
+from pbrlib.numerics.streams import stream_key
+from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
+from pbrlib.reserves.cte import Cte, cte
+from pbrlib.reserves.modeled import Modeled
+from pbrlib.reserves.npr import net_premium_reserves
+from pbrlib.reserves.outcome import outcome
+from pbrlib.scenarios.generator import Generator
+from pbrlib.scenarios.prescribed import exclusion_test_set
+from pbrlib.scenarios.representative import representative_set
+from pbrlib.scenarios.sets import ScenarioSet, joined
+from pbrlib.scenarios.stochastic import stochastic_blocks
+from pbrlib.simplified.roll_forward import Rolled
+from pbrlib.simplified.valuation import Runner
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """One product at one date, after reinsurance. A modeled reserve that is None is excluded."""
+
+    path: str
+    years_on: int
+    npr: float
+    deferred_premium: float
+    npr_floor: float
+    """Before reinsurance, as is the next. For a permanent plan it is nearly all cash value."""
+    account_value: float
+    dr: float | None
+    sr: Cte | None
+    """Without any additional amount or phase-in, which the simplified methods lack too."""
+    scenario_reserves: Floats
+    """Fully stochastic."""
+    central_estimate: float
+    method2: float
+
+    @property
+    def fully_stochastic(self) -> Cte:
+        return cte(self.scenario_reserves)
+
+
+@dataclass(frozen=True)
+class Inner:
+    """The scenarios that start from one future date."""
+
+    generator: Generator
+    exclusion_set: ScenarioSet
+    stochastic_set: ScenarioSet
+
+
+def inner_scenarios(today: Generator, curve: Floats, name: str) -> Inner:
+    generator = replace(
+        today, seed=stream_key(today.seed, f"inner/{name}"), rates=today.rates._replace(curve=curve)
+    )
+    return Inner(
+        generator,
+        exclusion_test_set(generator.rates, generator.months),
+        joined(stochastic_blocks(generator)),
+    )
+
+
+def revalued(
+    rolled: Rolled,
+    at: tuple[str, int],
+    inner: Inner,
+    valuation_rates: pd.DataFrame,
+    strategy: str,
+    percentile: float,
+    workers: Workers,
+) -> Valuation:
+    """Under today's governing ``strategy``, and with none of today's elections."""
+    settings = rolled.assumptions.settings.model_copy(update={"reserves": Reserves()})
+    segment, assumptions = replace(rolled.segment, settings=settings), rolled.assumptions
+    lives = lives_of(segment.policies)
+    steps = net_premium_reserves(
+        segment.policies, settings, segment.tables, valuation_rates, assumptions.mortality
+    )
+    steps = steps.select_dtypes("number").mul(lives, axis=0)
+    modeled = Modeled(
+        segment, assumptions, inner.exclusion_set, inner.stochastic_set, workers, (strategy,)
+    )
+    result = outcome(modeled, steps, after_reinsurance=True)
+    runner = Runner(
+        segment,
+        assumptions,
+        modeled.scenario,
+        strategy,
+        result.starting_assets,
+        result.pimr + result.yrt_credit,
+        settings.risks,
+        workers,
+    )
+    capital = settings.simplified.capital_percentile
+    second, _ = runner.method2(representative_set(inner.generator, percentile, capital))
+    return Valuation(
+        *at,
+        npr=result.npr,
+        deferred_premium=result.deferred_premium,
+        npr_floor=total(steps["npr_floor"]),
+        account_value=total(lives * segment.policies["account_value"]),
+        dr=result.dr,
+        sr=None if result.sr is None else Cte(result.sr, result.sr_standard_error or 0.0),
+        scenario_reserves=runner.fully_stochastic(inner.stochastic_set),
+        central_estimate=second.central_estimate,
+        method2=second.reserve,
+    )

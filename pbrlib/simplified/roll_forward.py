@@ -1,0 +1,140 @@
+"""A segment's policies, assets and assumptions some years on, along an outer scenario."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.basis import Assumptions
+from pbrlib.inputs.coverage import completed_years, coverage_years, per_plan
+from pbrlib.inputs.settings.plan_universal import UniversalPlan
+from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
+from pbrlib.inputs.settings.plans import plans_of
+from pbrlib.inputs.settings.simplified import OuterPath
+from pbrlib.numerics.dates import DAY, as_dates, days_between
+from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.normal import quantile
+from pbrlib.numerics.types import Dates, Floats
+from pbrlib.projection.block import timing
+from pbrlib.projection.credit import Credit, wal_position
+from pbrlib.projection.driver import Projector
+from pbrlib.projection.lanes import Records
+from pbrlib.projection.portfolio import Assets
+from pbrlib.projection.reinsured import Direct
+from pbrlib.projection.universal import UniversalBlock, required_so_far
+from pbrlib.projection.whole_life import base_premiums, scales_now
+from pbrlib.reserves.segment import Segment, model_segments
+from pbrlib.scenarios.prescribed import deterministic_set, level_set
+from pbrlib.scenarios.rates import RateModel
+from pbrlib.scenarios.sets import ScenarioSet
+from pbrlib.scenarios.shocks import pop
+
+_COLUMNS = {
+    "lives": "lives",
+    "account": "account_value",
+    "loan": "loan_balance",
+    "additions": "paid_up_additions",
+    "deposit": "dividend_deposit",
+}
+
+
+@dataclass(frozen=True)
+class Rolled:
+    segment: Segment
+    assumptions: Assumptions
+    curve: Floats
+
+
+def outer_scenario(
+    path: OuterPath, rates: RateModel, months: int, percentile: float
+) -> ScenarioSet:
+    if path == "level":
+        return level_set(rates.curve, months)
+    shocks = (1 if path == "pop_up" else -1) * quantile(percentile) * pop(months)[None, :]
+    return deterministic_set(rates, shocks, -shocks, np.zeros_like(shocks))
+
+
+def _month_starts(dates: Dates, months_on: np.ndarray | int) -> Dates:
+    return as_dates(dates.astype("datetime64[M]") + np.asarray(months_on, dtype="timedelta64[M]"))
+
+
+def _month_ends(day: date, months_on: np.ndarray | int) -> Dates:
+    return _month_starts(as_dates(day), months_on + 1) - DAY
+
+
+def _survivors(segment: Segment, direct: Direct, state: Records, then: date) -> pd.DataFrame:
+    """The in-force file at the later date, each policy with its share still in force."""
+    before, plans = segment.policies, segment.settings.plans
+    issued, today = as_dates(before["issue_date"]), segment.settings.valuation_date
+    # The projection moved each late monthly anniversary to the next month's first day. Its
+    # premium and charges are still to come there, so the issue date must move with it.
+    moved = np.where(timing(before, today)[1], _month_starts(issued, 1), issued)
+    values = {new: state[old][:, 0] for old, new in _COLUMNS.items() if old in state.dtype.names}
+    after = before.assign(
+        contract_date=before["issue_date"],
+        issue_date=moved.astype("datetime64[s]"),
+        due_premium=0.0,
+        **values,
+    )
+    if isinstance(direct, UniversalBlock):
+        terms = direct.contracts
+        required = required_so_far(
+            terms.required,
+            terms.shadow.interest[direct.terms.policies.cell],
+            timing(after, then)[0],
+            np.zeros(len(after), dtype=np.int64),
+        )
+        by_premiums = per_plan(after, {
+            name: bool(plan.guarantee and plan.guarantee.kind == "cumulative_premium")
+            for name, plan in plans_of(UniversalPlan, plans).items()
+        })  # fmt: skip
+        fund = state["shadow"][:, 0] + required
+        after = after.assign(
+            shadow_value=fund * ~by_premiums, cumulative_premium=fund * by_premiums
+        )
+    ended = (after["lives"] == 0) | (completed_years(after, then) >= coverage_years(after, plans))
+    before, after = before[~ended], after[~ended]
+    if segment.product == "par_wl":
+        own = plans_of(WholeLifePlan, plans)
+        base, fee = base_premiums(before, own, today)
+        after = after.assign(annual_premium=fee + base * scales_now(after, own, then))
+    return after
+
+
+def _bonds(
+    assets: Assets, holdings: np.ndarray, credit: Credit, today: date, then: date
+) -> pd.DataFrame:
+    """The assets file at the later date."""
+    held = holdings["par"] > 0
+    bonds, rating = holdings[held], assets.portfolio.rating[held]
+    matures = _month_ends(today, bonds["maturity"])
+    wal = wal_position(days_between(as_dates(then), matures) / 365.25)
+    return pd.DataFrame({
+        "book_value": bonds["book"],
+        "par": bonds["par"],
+        "coupon": 2 * (power_each(1 + bonds["coupon"] / bonds["par"], 6) - 1),
+        "maturity_date": matures.astype("datetime64[s]"),
+        "rating": rating,
+        "spread_bp": 10_000 * (credit.current[rating, wal] + assets.portfolio.excess_spread[held]),
+        "product": "",
+    })  # fmt: skip
+
+
+def rolled_forward(
+    segment: Segment, assumptions: Assumptions, held: float, outer: ScenarioSet, years: int
+) -> Rolled | None:
+    """On the central estimate, from assets of ``held``. None once every policy has ended."""
+    basis, today = assumptions.basis("central"), segment.settings.valuation_date
+    block, assets = segment.block(basis), segment.assets(basis)
+    if years >= block.terms.years:
+        return None
+    state, holdings = Projector(block, outer, {}).after(years, assets, held)
+    then = date.fromisoformat(str(_month_ends(today, 12 * years)))
+    policies = _survivors(segment, block.direct, state[0][1], then)
+    if policies.empty:
+        return None
+    aged, credit = assumptions.aged(years, then), segment.credit.aged(years)
+    bonds = _bonds(assets, holdings[0], credit, today, then)
+    later = next(model_segments(policies, bonds, credit, segment.tables, aged.settings))
+    return Rolled(later, aged, outer.yields[0, 12 * years])
