@@ -13,7 +13,7 @@ from pbrlib.inputs.experience import AGE_BASIS, CENSUS
 from pbrlib.inputs.rate_files import BUILT_IN_SETS, load_set
 from pbrlib.inputs.settings.load import FILE, settings_from
 from pbrlib.inputs.settings.model import Settings
-from pbrlib.sample import lives, market
+from pbrlib.sample import lives, market, soa_report
 from pbrlib.sample.pricing import priced
 
 DEFAULT_YEAR = 2024
@@ -38,15 +38,16 @@ _INFORCE_COLUMNS = [
 _TABLE_SETS = ("2015_vbt", "2001_cso", "2001_cso_ultimate", "2017_cso")
 
 
-def _params(year: int | None) -> str:
+def _params(year: int | None, template: str = "params.yaml.j2") -> str:
     environment = Environment(
         loader=PackageLoader("pbrlib.sample"),
         undefined=StrictUndefined,
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    return environment.get_template("params.yaml.j2").render(
+    return environment.get_template(template).render(
         sample=year is not None,
+        report=year == soa_report.YEAR,
         year=year,
         term_plans=_TERM_PLANS,
         mean_reversion_point=market.MEAN_REVERSION_POINTS.get(year or 0),
@@ -93,6 +94,19 @@ def _extracts(settings: Settings, year: int, count: int) -> dict[str, pd.DataFra
     }
 
 
+def _settings(params: str) -> Settings:
+    return settings_from(YAML(typ="safe").load(params))
+
+
+def _files(params: str, frames: dict[str, pd.DataFrame]) -> dict[str, str]:
+    frames = frames | {
+        "term_to_100_lapses": market.term_to_100_lapses(),
+        "spreads": market.spreads(),
+        "default_costs": market.default_costs(),
+    }
+    return {FILE: params} | {f"data/{name}.csv": _csv(frame) for name, frame in frames.items()}
+
+
 def sample_files(year: int, policies: int) -> dict[str, str]:
     """By path. ``policies`` are in force at the end of 2024; other years follow from those."""
     if year not in market.CURVES:
@@ -102,16 +116,18 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
     if not 10 <= policies <= MOST_POLICIES:
         raise InputError(f"the sample can have 10 to {MOST_POLICIES:,} policies, not {policies:,}")
     params = _params(year)
-    frames = _extracts(settings_from(YAML(typ="safe").load(params)), year, policies) | {
+    frames = _extracts(_settings(params), year, policies) | {
         "assets": market.bonds(_SEED, year, policies * _ASSETS_A_POLICY),
         "treasury": market.treasury(year),
-        "term_to_100_lapses": market.term_to_100_lapses(),
-        "spreads": market.spreads(),
-        "default_costs": market.default_costs(),
         "historical_improvement": market.historical_improvement(),
         "future_improvement": market.future_improvement(),
     }
-    return {FILE: params} | {f"data/{name}.csv": _csv(frame) for name, frame in frames.items()}
+    return _files(params, frames)
+
+
+def soa_report_files() -> dict[str, str]:
+    params = _params(soa_report.YEAR, "soa_report.yaml.j2")
+    return _files(params, soa_report.report_frames(_settings(params).plans))
 
 
 def template_files() -> dict[str, str]:

@@ -1,5 +1,7 @@
 """The sample's real Treasury curves, its synthetic bonds, and stand-ins for the published tables."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -30,9 +32,13 @@ _BONDS = 72
 _BASE_COUPON = np.array([2.4, 2.9, 2.2, 1.0, 1.5, 3.0, 4.0, 4.2, 4.3])
 
 
-def treasury(year: int) -> pd.DataFrame:
-    rows = [(f"{y}-12-31", *np.round(np.array(c) / 100, 6)) for y, c in CURVES.items() if y <= year]
+def treasury_rows(curves: Mapping[int, tuple[float, ...]]) -> pd.DataFrame:
+    rows = [(f"{year}-12-31", *np.round(np.array(c) / 100, 6)) for year, c in curves.items()]
     return pd.DataFrame(rows, columns=["date", *YIELD_COLUMNS])
+
+
+def treasury(year: int) -> pd.DataFrame:
+    return treasury_rows({y: curve for y, curve in CURVES.items() if y <= year})
 
 
 def _grid(**axes: range | tuple[str, ...]) -> pd.DataFrame:
