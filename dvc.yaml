@@ -17,7 +17,7 @@ stages:
     - results/stamps/summary.json
     - results/stamps/report.json
   ingest:
-    cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --quiet all
+    cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/ingest.smk
@@ -42,10 +42,11 @@ stages:
     - results/inputs/scenario_files.csv
     - results/inputs/sources.csv
     - results/inputs/findings.csv
+    - results/inputs/prior.json
     - results/inputs/notes.json
     - results/inputs/notices.json
   experience:
-    cmd: snakemake experience --force --allowed-rules experience --cores all --nolock --quiet all
+    cmd: snakemake experience --force --allowed-rules experience --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/experience.smk
@@ -62,7 +63,7 @@ stages:
     - results/experience/trends.csv
     - results/experience/notices.json
   assumptions:
-    cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --quiet all
+    cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/assumptions.smk
@@ -89,7 +90,7 @@ stages:
     - results/assumptions/distributions.json
     - results/assumptions/notices.json
   scenarios:
-    cmd: snakemake scenarios --force --allowed-rules scenarios --cores all --nolock --quiet all
+    cmd: snakemake scenarios --force --allowed-rules scenarios --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/scenarios.smk
@@ -113,7 +114,7 @@ stages:
     - results/scenarios/generator.json
     - results/scenarios/notices.json
   npr:
-    cmd: snakemake npr --force --allowed-rules npr --cores all --nolock --quiet all
+    cmd: snakemake npr --force --allowed-rules npr --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/npr.smk
@@ -127,7 +128,7 @@ stages:
     - results/npr/npr.parquet
     - results/npr/notices.json
   projection:
-    cmd: snakemake projection --force --allowed-rules projection --cores all --nolock --quiet all
+    cmd: snakemake projection --force --allowed-rules projection --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/projection.smk
@@ -155,7 +156,7 @@ stages:
     - results/projection/prudent_lapse_rates.csv
     - results/projection/notices.json
   reserves:
-    cmd: snakemake reserves --force --allowed-rules reserves --cores all --nolock --quiet all
+    cmd: snakemake reserves --force --allowed-rules reserves --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/reserves.smk
@@ -169,7 +170,7 @@ stages:
     - results/reserves/minimum.json
     - results/reserves/notices.json
   sensitivities:
-    cmd: snakemake sensitivities --force --allowed-rules sensitivities --cores all --nolock --quiet all
+    cmd: snakemake sensitivities --force --allowed-rules sensitivities --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/sensitivities.smk
@@ -190,7 +191,7 @@ stages:
     outs:
     - results/sensitivities/sensitivities.csv
   simplified:
-    cmd: snakemake simplified --force --allowed-rules simplified --cores all --nolock --quiet all
+    cmd: snakemake simplified --force --allowed-rules simplified --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/simplified.smk
@@ -224,7 +225,7 @@ stages:
     - results/simplified/capital_margins.csv
     - results/simplified/notices.json
   demonstration:
-    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --quiet all
+    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/demonstration.smk
@@ -260,7 +261,7 @@ stages:
     - results/demonstration/picks.csv
     - results/demonstration/notices.json
   summary:
-    cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --quiet all
+    cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/summary.smk
@@ -269,6 +270,8 @@ stages:
     - results/inputs/files.csv
     - results/inputs/tables.csv
     - results/inputs/sources.csv
+    - results/inputs/prior.json
+    - results/reserves/minimum.json
     - results/simplified/methods.json
     - results/demonstration/conclusions.json
     - results/inputs/notices.json
@@ -282,8 +285,11 @@ stages:
     - results/demonstration/notices.json
     outs:
     - results/summary.json
+    metrics:
+    - results/metrics.json:
+        cache: false
   report:
-    cmd: snakemake report --force --allowed-rules report --cores all --nolock --quiet all
+    cmd: snakemake report --force --allowed-rules report --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/report.smk
@@ -318,5 +324,3 @@ stages:
     - reports/index.html
 params:
 - params.yaml
-metrics:
-- results/summary.json

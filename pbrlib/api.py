@@ -8,8 +8,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from pbrlib.audit import runner
-from pbrlib.errors import ConvergenceError, InputError, Problem, StageError
+from pbrlib.audit import diff as comparing
+from pbrlib.audit import recalibration, reproduction, runner, sealing, seals
+from pbrlib.audit.diff import Comparison
+from pbrlib.audit.reproduction import Difference, Reproduction
+from pbrlib.errors import ConvergenceError, InputError, Problem, StageError, VerificationError
 from pbrlib.experience.study import StudyResult
 from pbrlib.experience.trend import Trend
 from pbrlib.inputs.store import read_json
@@ -17,15 +20,24 @@ from pbrlib.pipeline.single_set import ScenarioSource, single_set
 from pbrlib.pipeline.single_study import single_study
 
 __all__ = [
+    "Comparison",
     "ConvergenceError",
+    "Difference",
     "InputError",
     "Problem",
+    "Reproduction",
     "ScenarioSource",
     "StageError",
     "StudyResult",
     "Trend",
+    "VerificationError",
+    "diff",
+    "history",
+    "recalibrate",
+    "reproduce",
     "run",
     "scenarios",
+    "seal",
     "study",
 ]
 
@@ -34,6 +46,55 @@ def run(workspace: str | Path = ".", *, cores: int | None = None) -> dict[str, A
     """Bring a workspace up to date, as ``pbr run`` does, and return its summary.json."""
     runner.run(Path(workspace), cores=cores)
     return dict(read_json(Path(workspace) / "results" / "summary.json"))
+
+
+def recalibrate(workspace: str | Path = ".", *, cores: int | None = None) -> dict[str, Any]:
+    """As ``pbr recalibrate`` does. Returns the new record of calibration.json."""
+    with runner.opened(Path(workspace), cores=cores) as session:
+        return recalibration.recalibrate(session).model_dump(mode="json")
+
+
+def seal(name: str, workspace: str | Path = ".", *, reason: str | None = None) -> dict[str, Any]:
+    """As ``pbr seal`` does. Returns the manifest."""
+    with runner.opened(Path(workspace)) as session:
+        return sealing.seal(session, name, reason).model_dump(mode="json")
+
+
+def history(workspace: str | Path = ".") -> list[dict[str, Any]]:
+    """Each seal's manifest, by valuation date."""
+    return [manifest.model_dump(mode="json") for manifest in seals.history(Path(workspace))]
+
+
+def reproduce(
+    name: str,
+    workspace: str | Path = ".",
+    *,
+    out: str | Path | None = None,
+    current_engine: bool = False,
+    cores: int | None = None,
+) -> Reproduction:
+    """One of the workspace's seals, as ``pbr reproduce`` does. A mismatch is returned, not raised."""
+    return reproduction.reproduce(
+        seals.workspace_seal(Path(workspace), name),
+        out=None if out is None else Path(out),
+        current_engine=current_engine,
+        python=None,
+        cores=cores,
+        say=lambda message: None,
+    )
+
+
+def diff(
+    first: str,
+    second: str = "working",
+    workspace: str | Path = ".",
+    *,
+    walk: bool = True,
+    cores: int | None = None,
+) -> Comparison:
+    """As ``pbr diff`` does."""
+    with runner.opened(Path(workspace), cores=cores) as session:
+        return comparing.diff(session, (first, second), walk)
 
 
 def study(

@@ -53,6 +53,10 @@ class StageError(RuntimeError):
     """A stage failed for a reason that is not the input's. The command exits with status 1."""
 
 
+class VerificationError(RuntimeError):
+    """Something is not what its record says it is. The command exits with status 1."""
+
+
 class Problems(list[Problem]):
     """Gathers problems so that one pass reports them all."""
 
@@ -71,3 +75,8 @@ class Problems(list[Problem]):
 def setting_error(setting: str, message: str, value: object = None) -> InputError:
     shown = None if value is None else str(value)
     return InputError(Problem(message, file="params.yaml", setting=setting, value=shown))
+
+
+def file_failure(error: OSError) -> str:
+    """What the system refused, such as a write to a full disk."""
+    return f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")

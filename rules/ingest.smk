@@ -20,6 +20,7 @@ rule ingest:
         scenario_files="results/inputs/scenario_files.csv",
         sources="results/inputs/sources.csv",
         findings="results/inputs/findings.csv",
+        prior="results/inputs/prior.json",
         notes="results/inputs/notes.json",
         notices="results/inputs/notices.json",
     script:

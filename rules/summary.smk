@@ -4,6 +4,8 @@ rule summary:
         files="results/inputs/files.csv",
         tables="results/inputs/tables.csv",
         sources="results/inputs/sources.csv",
+        prior="results/inputs/prior.json",
+        minimum="results/reserves/minimum.json",
         methods="results/simplified/methods.json",
         conclusions="results/demonstration/conclusions.json",
         ingest_notices="results/inputs/notices.json",
@@ -17,5 +19,6 @@ rule summary:
         demonstration_notices="results/demonstration/notices.json",
     output:
         summary="results/summary.json",
+        metrics="results/metrics.json",
     script:
         "../scripts/run_summary.py"

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 from pbrlib.inputs.settings.simplified import Simplified
-from pbrlib.reserves.cte import cte
-from pbrlib.simplified.method1 import method1, scenarios_needed
-from pbrlib.simplified.method2 import aggregate_margin, method2
-from pbrlib.simplified.objectivity import objectivity
+from pbrlib.reserves.cte import cte, weighted_cte
+from pbrlib.simplified.method1 import method1, precision, scenarios_needed, shape
+from pbrlib.simplified.method2 import aggregate_margin, at_capital_level, capital, method2
+from pbrlib.simplified.objectivity import objectivity, studied_ratios
 from tests.support.company import TERM, Company
 
 
@@ -53,6 +53,7 @@ def test_the_aggregate_margins_of_the_soa_report_s_figure_12(amounts, independen
 def test_figure_12_s_sum_for_2016():
     amounts = [2_942_409, 8_346_500, 846_994, 5_533_611, 14_990_356]
     index = pd.DataFrame({"risk": ["None", *"abcde"], "weight": 0.3, "level": "reserve"})
+    index["percentile"] = 0.84
     settings = Simplified(central_estimate="anticipated", aggregation="sum")
     assert method2(index, np.array([0.0, *amounts]), settings).margin == 32_659_870
 
@@ -64,7 +65,7 @@ def test_method_2_by_hand(how, central):
     """A averages 106 over a range of 60, and B 103 over 40. C moves nothing, so is no driver."""
     index = pd.DataFrame(
         {"risk": ["None", *"AABBCC"], "weight": [0.4, *[0.3] * 6], "level": "reserve"}
-    )
+    ).assign(percentile=[0.5, *[0.88, 0.12] * 3])
     result = method2(
         index, np.array([100.0, 140, 80, 85, 125, 100, 100]), Simplified(central_estimate=how)
     )
@@ -73,8 +74,84 @@ def test_method_2_by_hand(how, central):
     assert result.risks["prorated_margin"].sum() == pytest.approx(result.margin)
 
 
+def test_a_weight_counts_as_so_many_scenarios():
+    values, weights = np.array([5.0, 1, 9, 3]), np.array([2, 7, 1, 5])
+    assert weighted_cte(values, 1.0 * weights) == pytest.approx(cte(values.repeat(weights)).value)
+
+
+def test_the_moments_are_scipy_s():
+    values = np.random.default_rng(2).lognormal(size=300)
+    found = shape(values)
+    assert found.skewness == pytest.approx(stats.skew(values))
+    assert found.kurtosis == pytest.approx(stats.kurtosis(values, fisher=False))
+    assert shape(np.ones(30)).skewness is None
+
+
+def test_the_scenario_count_gives_the_precision_asked_for():
+    draws = np.random.default_rng(3)
+    needed = precision(draws.normal(size=50_000), 0.3)
+    samples = draws.normal(size=(2000, needed.scenarios_by_standard_error))
+    assert 6 * np.std([cte(sample).value for sample in samples]) == pytest.approx(0.3, rel=0.05)
+    assert needed.scenarios_by_tail_deviation < needed.scenarios_by_standard_error / 2
+
+
+TWO_RISKS = pd.DataFrame({"risk": ["None", *"AABB"], "weight": 0.3, "level": "reserve"}).assign(
+    percentile=[0.5, 0.88, 0.12, 0.88, 0.12]
+)
+
+
+@pytest.mark.parametrize(
+    ("b_up", "b_down", "rho", "margin"),
+    [(140, 60, 1, 70), (140, 60, 0, 50), (140, 60, 0.5, 3700**0.5), (60, 140, 1, 10)],
+)
+def test_correlated_margins_mind_which_way_each_risk_hurts(b_up, b_down, rho, margin):
+    """The margins are 30, from a rise in A, and 40."""
+    settings = Simplified(aggregation="correlated", correlations=[("A", "B", rho)])
+    result = method2(TWO_RISKS, np.array([100.0, 130, 70, b_up, b_down]), settings)
+    assert result.margin == pytest.approx(margin)
+    assert result.risks["risk"].tolist() == ["B", "A"]
+    assert result.risks["prorated_margin"].tolist() == pytest.approx(
+        [margin * 4 / 7, margin * 3 / 7]
+    )
+    assert result.aggregations["sum"] == 70
+
+
+def test_target_and_free_surplus_by_hand():
+    settings = Simplified(capital_aggregation="sum")
+    level = at_capital_level(TWO_RISKS, np.array([100.0, 190, 40, 50, 230]), 110, settings)
+    short, ample = capital(level, 0.999, 250, 100), capital(level, 0.999, 400, None)
+    assert (short.total_assets_required, short.target_surplus, short.free_surplus) == (310, 60, 40)
+    assert (ample.target_surplus, ample.free_surplus) == (0, None)
+
+
+def test_correlations_are_estimated_from_history(term_company):
+    history = pd.DataFrame(
+        np.random.default_rng(4).normal(size=(12, 2)), columns=["Lapse", "Mortality"]
+    )
+    term_company.write("history", history.assign(year=range(2010, 2022)))
+    term_company.set(
+        {"files.risk_history": "data/history.csv", "simplified.aggregation": "correlated"}
+    )
+    second = term_company.run_to("summary").result("summary.json")["groups"]["term"]["method2"]
+    risks = term_company.result("simplified/risk_margins.csv").set_index("risk")
+    signed, rho = risks["margin"] * risks["direction"], history.corr().iloc[0, 1]
+    squared = (signed**2).sum() + 2 * rho * signed["Lapse"] * signed["Mortality"]
+    assert second["margin"] == pytest.approx(squared**0.5, abs=0.01)
+    term_company.write("history", history.assign(year=range(2010, 2022), Lapse=1.0))
+    assert "column Lapse: never changes" in term_company.pbr("check").err
+    term_company.set({"files.risk_history": None})
+    assert "give either these or files.risk_history" in term_company.pbr("check").err
+
+
+def test_a_zero_denominator_is_not_defined():
+    result = objectivity({}, {}, anticipated=90, central=100, statutory=90, aggregate_margin=0)
+    assert (result.pct_statutory_margin_impact, result.pct_aggregate_margin_impact) == (None, None)
+    study = {"assumption": ["lapse"], "actual": 0.0, "expected_central": 5.0}
+    assert studied_ratios(pd.DataFrame(study).assign(expected_anticipated=4.0)) == {"lapse": None}
+
+
 def test_the_objectivity_measures_by_hand():
-    result = objectivity({}, anticipated=90, central=100, statutory=140, aggregate_margin=25)
+    result = objectivity({}, {}, anticipated=90, central=100, statutory=140, aggregate_margin=25)
     assert result.margin_impact == -10
     assert (result.pct_statutory_margin_impact, result.pct_aggregate_margin_impact) == (-0.2, -0.4)
 
@@ -85,10 +162,13 @@ def test_an_optimistic_actuary_shows_in_the_objectivity_measures(tmp_path):
     )
     fair = company.run_to("summary").result("summary.json")["groups"]["term"]
     assert fair["objectivity"]["ae_ratios"] == {"mortality": 1, "lapse": 1}
-    assert fair["objectivity"]["margin_impact"] == 0
+    assert fair["objectivity"]["study_ae_ratios"] == pytest.approx({"mortality": 1, "lapse": 1})
+    for impact in ("margin_impact", "pct_statutory_margin_impact", "pct_aggregate_margin_impact"):
+        assert fair["objectivity"][impact] == 0
 
     company.set({"mortality.anticipated_multiple": 0.9}).run_to("summary", "assumptions")
     bold = company.result("summary.json")["groups"]["term"]
     assert bold["objectivity"]["ae_ratios"]["mortality"] == pytest.approx(0.9, abs=0.001)
+    assert bold["objectivity"]["study_ae_ratios"]["mortality"] == pytest.approx(0.9)
     assert bold["objectivity"]["margin_impact"] < 0
     assert bold["dr"] < fair["dr"]

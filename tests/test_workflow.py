@@ -6,7 +6,6 @@ The tests run in order, each from where the one before left the workspace.
 import json
 import os
 import re
-import shutil
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -15,7 +14,8 @@ import pandas as pd
 import pytest
 
 from pbrlib.pipeline.stages import STAGES
-from tests.support.company import CHECKOUT, Company
+from tests.support.company import Company
+from tests.support.workspace import library_copy
 
 POLICIES = """\
 Policy ID,Plan,Issue Date,Issue Age,Sex,Smoker,Face Amount,Annual Premium
@@ -27,12 +27,7 @@ Policy ID,Plan,Issue Date,Issue Age,Sex,Smoker,Face Amount,Annual Premium
 
 class Workspace:
     def __init__(self, home):
-        self.root, self.library = home / "a workspace", home / "library" / "pbrlib"
-        shutil.copytree(CHECKOUT / "pbrlib", self.library)
-        for name in ("rules", "scripts"):
-            shutil.copytree(CHECKOUT / name, self.library / "_workflow" / name)
-        for name in ("Snakefile", "dvc.yaml"):
-            shutil.copy(CHECKOUT / name, self.library / "_workflow")
+        self.root, self.library = home / "a workspace", library_copy(home / "library")
         self.scripts = Path(sysconfig.get_path("scripts"))
         self.environment = os.environ | {
             "PYTHONPATH": str(self.library.parent),

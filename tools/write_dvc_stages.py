@@ -10,17 +10,22 @@ from snakemake.settings.types import ResourceSettings
 
 from pbrlib.pipeline.stages import STAGES, stamp_path
 
+METRICS = "results/metrics.json"
+"""Kept in git, so that dvc metrics diff works in any clone."""
 HEADER = "# Generated from the Snakefile's rules. DVC decides what is stale; Snakemake runs it.\n"
 
 
 def _stage(rule: Any) -> dict[str, Any]:
     inputs = [str(path) for path in rule.input if not str(path).startswith("data/")]
     code = ["Snakefile", f"rules/{rule.name}.smk", f"scripts/run_{rule.name}.py"]
-    options = f"--force --allowed-rules {rule.name} --cores all --nolock --quiet all"
+    options = (
+        f"--force --allowed-rules {rule.name} --cores all --nolock --rerun-incomplete --quiet all"
+    )
     return {
         "cmd": f"snakemake {rule.name} {options}",
         "deps": [*code, *["data"] * (rule.name == "ingest"), *inputs],
-        "outs": [str(path) for path in rule.output],
+        "outs": [str(path) for path in rule.output if path != METRICS],
+        **({"metrics": [{METRICS: {"cache": False}}]} if METRICS in rule.output else {}),
     }
 
 
@@ -38,9 +43,7 @@ def dvc_stages() -> str:
     text = io.StringIO()
     yaml = YAML()
     yaml.width = 200
-    yaml.dump(
-        {"stages": stages, "params": ["params.yaml"], "metrics": ["results/summary.json"]}, text
-    )
+    yaml.dump({"stages": stages, "params": ["params.yaml"]}, text)
     return HEADER + text.getvalue()
 
 

@@ -1,1 +1,1 @@
-"""Workspaces, and bringing their results up to date."""
+"""Workspaces: running, sealing, reproducing and comparing their valuations."""

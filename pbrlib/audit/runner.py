@@ -3,21 +3,29 @@
 import contextlib
 import json
 import os
+import shutil
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
+from pbrlib.audit.prior import refresh_prior
 from pbrlib.audit.repository import open_repository
+from pbrlib.audit.workspace import require_current_workflow
 from pbrlib.errors import ConvergenceError, InputError, StageError
 from pbrlib.inputs.settings.load import FILE, load_settings
+from pbrlib.inputs.settings.model import Settings
 from pbrlib.pipeline.stages import FAILURE_FILE, STAGES, write_stamps
 
 # The stages that can refuse their input. The refusal is sought before any result is replaced.
 _CHECKING_STAGES = {"ingest", "experience", "assumptions", "scenarios"}
+# DVC rewrites these in place, so a full disk or a kill can leave them cut short.
+_REWRITTEN = ("dvc.lock", "data.dvc")
+_RECOVERY = "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
 
 
 @contextlib.contextmanager
@@ -31,97 +39,140 @@ def _environment(**values: str | None) -> Iterator[None]:
         os.environ.update(before)
 
 
-def _changes(repository: Any, target: str) -> dict[str, dict[str, str]]:
-    """DVC's account of why one stage is stale. Empty when it is not."""
-    reasons = [reason for found in repository.status(targets=[target]).values() for reason in found]
-    return {
-        k: v
-        for reason in reasons
-        for k, v in (reason if isinstance(reason, dict) else {reason: {}}).items()
-    }
+def _restore_records(root: Path) -> None:
+    for name in _REWRITTEN:
+        if (kept := root / ".pbr" / f"{name}.whole").exists():
+            kept.replace(root / name)
 
 
-def _reproduce(repository: Any, stage: str, failure: Path) -> None:
-    from dvc.exceptions import DvcException
-
-    failure.unlink(missing_ok=True)
+@contextlib.contextmanager
+def _guarded(root: Path, name: str) -> Iterator[None]:
+    """Keeps a whole copy of one of DVC's records until DVC has finished with it."""
+    kept = root / ".pbr" / f"{name}.whole"
+    if (root / name).exists():
+        shutil.copyfile(root / name, root / ".pbr" / "copy").replace(kept)
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            repository.reproduce(stage, single_item=True)
-    except DvcException as error:
-        recovery = (
-            "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
-        )
-        if not failure.exists():
-            raise StageError(
-                f"The {stage} stage failed: {error.__cause__ or error}\n{recovery}"
-            ) from None
-        reason = json.loads(failure.read_bytes())
-        kind = InputError if reason["status"] == 2 else ConvergenceError
-        raise kind(f"{reason['message']}\n{recovery}") from None
+        yield
+    except BaseException:
+        _restore_records(root)
+        raise
+    kept.unlink(missing_ok=True)
 
 
-def _bring_up_to_date(
-    repository: Any, root: Path, last: str, say: Callable[[str], None]
-) -> list[str]:
-    failure = root / ".pbr" / "failure.json"
-    write_stamps(root)
-    stages = STAGES[: STAGES.index(last) + 1]
-    if any(_changes(repository, stage) for stage in stages if stage in _CHECKING_STAGES):
-        from pbrlib.pipeline.check import check
+@dataclass(frozen=True)
+class Session:
+    """A workspace that this process alone is working in."""
 
-        say("checking the inputs")
-        check(root, load_settings(root / FILE))
-    if not (root / "data.dvc").exists() or _changes(repository, "data.dvc"):
-        repository.add("data")
-    _reproduce(repository, "stamps", failure)
-    ran = []
-    for stage in stages:
-        if changes := _changes(repository, stage):
-            for path, state in changes.get("changed outs", {}).items():
-                if state == "modified":
-                    say(f"{path} is not as the {stage} stage left it, and will be replaced")
-            say(f"[{STAGES.index(stage) + 1}/{len(STAGES)}] {stage}")
-            _reproduce(repository, stage, failure)
-            ran.append(stage)
-    return ran
+    root: Path
+    repository: Any
+    cores: int | None
+    say: Callable[[str], None]
+
+    def settings(self) -> Settings:
+        return load_settings(self.root / FILE)
+
+    def _changes(self, target: str) -> dict[str, dict[str, str]]:
+        """DVC's account of why one stage is stale. Empty when it is not."""
+        found = self.repository.status(targets=[target]).values()
+        return {
+            k: v
+            for reason in (reason for reasons in found for reason in reasons)
+            for k, v in (reason if isinstance(reason, dict) else {reason: {}}).items()
+        }
+
+    def _data_changed(self) -> bool:
+        return not (self.root / "data.dvc").exists() or bool(self._changes("data.dvc"))
+
+    def _reproduce(self, stage: str) -> None:
+        from dvc.exceptions import DvcException
+
+        failure = Path(os.environ[FAILURE_FILE])
+        failure.unlink(missing_ok=True)
+        try:
+            with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
+                self.repository.reproduce(stage, single_item=True)
+        except DvcException as error:
+            if not failure.exists() or not failure.stat().st_size:
+                cause = error.__cause__ or error
+                raise StageError(f"The {stage} stage failed: {cause}\n{_RECOVERY}") from None
+            reason = json.loads(failure.read_bytes())
+            kinds = {kind.__name__: kind for kind in (InputError, ConvergenceError, StageError)}
+            raise kinds[reason["kind"]](f"{reason['message']}\n{_RECOVERY}") from None
+
+    def _prepare(self) -> None:
+        refresh_prior(self.root, self.settings().valuation_date)
+        write_stamps(self.root)
+
+    def stale(self) -> list[str]:
+        """What a run would have to bring up to date."""
+        self._prepare()
+        stamps = ["stamps"] * ("changed outs" in self._changes("stamps"))
+        return ["data"] * self._data_changed() + ([s for s in STAGES if self._changes(s)] or stamps)
+
+    def bring_up_to_date(self, last: str = STAGES[-1]) -> list[str]:
+        """Run every stale stage up to ``last``, and return their names."""
+        self._prepare()
+        stages = STAGES[: STAGES.index(last) + 1]
+        if any(self._changes(stage) for stage in stages if stage in _CHECKING_STAGES):
+            from pbrlib.pipeline.check import check
+
+            self.say("checking the inputs")
+            check(self.root, self.settings())
+        if self._data_changed():
+            with _guarded(self.root, "data.dvc"):
+                self.repository.add("data")
+        self._reproduce("stamps")
+        ran = []
+        for stage in stages:
+            if changes := self._changes(stage):
+                for path, state in changes.get("changed outs", {}).items():
+                    if state == "modified":
+                        self.say(
+                            f"{path} is not as the {stage} stage left it, and will be replaced"
+                        )
+                self.say(f"[{STAGES.index(stage) + 1}/{len(STAGES)}] {stage}")
+                self._reproduce(stage)
+                ran.append(stage)
+        return ran
 
 
-def run(
+@contextlib.contextmanager
+def opened(
     root: Path,
-    stage: str | None = None,
     *,
     cores: int | None = None,
     profile: str | None = None,
     say: Callable[[str], None] = lambda message: None,
-) -> list[str]:
-    """Run every stale stage up to ``stage``, and return their names."""
+) -> Iterator[Session]:
     from dvc.exceptions import DvcException
 
-    if stage is not None and stage not in STAGES:
-        raise InputError(f"there is no stage {stage!r}; choose from {', '.join(STAGES)}")
     root = root.resolve()
+    # The stages' commands must find this installation, whether or not it is activated.
+    programs = [sysconfig.get_path("scripts"), str(Path(sys.executable).parent)]
     variables = {
-        # The stages' commands must find this installation, whether or not it is activated.
-        "PATH": os.pathsep.join(
-            [
-                sysconfig.get_path("scripts"),
-                str(Path(sys.executable).parent),
-                os.environ.get("PATH", ""),
-            ]
-        ),
+        "PATH": os.pathsep.join([*programs, os.environ.get("PATH", "")]),
         "PBR_CORES": None if cores is None else str(cores),
         "SNAKEMAKE_PROFILE": profile,
         FAILURE_FILE: str(root / ".pbr" / "failure.json"),
     }
     with open_repository(root) as repository, contextlib.chdir(root), _environment(**variables):
+        require_current_workflow(root)
         (root / ".pbr").mkdir(exist_ok=True)
         try:
             with FileLock(root / ".pbr" / "lock", blocking=False):
-                return _bring_up_to_date(repository, root, stage or STAGES[-1], say)
+                _restore_records(root)
+                yield Session(root, repository, cores, say)
         except Timeout:
             raise InputError(
-                "another pbr run is at work in this workspace; wait for it to end"
+                "another pbr is at work in this workspace; wait for it to end"
             ) from None
         except DvcException as error:
-            raise StageError(f"DVC stopped the run: {error}") from None
+            raise StageError(f"DVC stopped: {error}") from None
+
+
+def run(root: Path, stage: str | None = None, **options: Any) -> list[str]:
+    """Run every stale stage up to ``stage``, with the options of ``opened``, and name them."""
+    if stage is not None and stage not in STAGES:
+        raise InputError(f"there is no stage {stage!r}; choose from {', '.join(STAGES)}")
+    with opened(root, **options) as session:
+        return session.bring_up_to_date(stage or STAGES[-1])

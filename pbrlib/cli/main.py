@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from pbrlib import __version__
-from pbrlib.cli import scenarios, study, workspace
+from pbrlib.cli import audit, diff, recalibrate, scenarios, study, workspace
 from pbrlib.cli.output import say
-from pbrlib.errors import ConvergenceError, InputError, StageError
+from pbrlib.errors import ConvergenceError, InputError, StageError, VerificationError, file_failure
 
 app = typer.Typer(
     add_completion=False,
@@ -17,7 +17,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (workspace.init, workspace.check, workspace.run, study.study, scenarios.scenarios):
+for command in (
+    workspace.init,
+    workspace.check,
+    workspace.run,
+    recalibrate.recalibrate,
+    diff.diff,
+    audit.seal,
+    audit.history,
+    audit.export,
+    audit.reproduce,
+    workspace.upgrade,
+    study.study,
+    scenarios.scenarios,
+):
     app.command()(command)
 
 
@@ -51,6 +64,9 @@ def main() -> None:
             else f"{len(error.problems):,} problems:\n{error}"
         )
         sys.exit(2)
-    except (ConvergenceError, StageError) as error:
+    except (ConvergenceError, StageError, VerificationError) as error:
         say(f"error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        say(f"error: {file_failure(error)}")
         sys.exit(1)

@@ -1,14 +1,20 @@
-"""pbr init, pbr check and pbr run."""
+"""pbr init, upgrade, check and run."""
 
 import json
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from pbrlib.audit.repository import plain_dvc_notices
-from pbrlib.cli.output import say, warn
+from pbrlib.cli.options import Cores, Profile
+from pbrlib.cli.output import print_table, say, warn
 from pbrlib.errors import InputError
+
+
+class Preset(StrEnum):
+    soa_report = "soa-report"
 
 
 def init(
@@ -26,11 +32,31 @@ def init(
             metavar="N", help="The sample's policies in force at the end of 2024; 5,000 unless set."
         ),
     ] = None,
+    preset: Annotated[
+        Preset | None,
+        Option(help="Fill it with synthetic policies on the basis of the SOA's 2020 report."),
+    ] = None,
 ) -> None:
     """Make a git and DVC workspace: the sample company, or commented templates."""
     from pbrlib.audit.workspace import create_workspace
-    from pbrlib.sample.company import DEFAULT_POLICIES, DEFAULT_YEAR, sample_files, template_files
+    from pbrlib.sample.company import (
+        DEFAULT_POLICIES,
+        DEFAULT_YEAR,
+        sample_files,
+        soa_report_files,
+        template_files,
+    )
 
+    if preset:
+        if sample is not None or policies is not None:
+            raise InputError(
+                "--preset has its own date and policies; leave out --sample and --policies"
+            )
+        create_workspace(directory, soa_report_files())
+        print(
+            f"Made {directory}, with synthetic policies. To value them, run there: pbr recalibrate"
+        )
+        return
     if sample is None and policies is None:
         create_workspace(directory, template_files())
         print(f"Made {directory}. Fill in params.yaml and data/ there, then run: pbr check")
@@ -52,17 +78,28 @@ def require_workspace() -> Path:
     return Path()
 
 
+def upgrade() -> None:
+    """Give a workspace made by another version this one's workflow."""
+    from pbrlib.audit import workspace
+
+    kept = workspace.upgrade(require_workspace())
+    warn(f"you had edited a workflow file; your copy is {name}" for name in kept or ())
+    print("The workflow was already current." if kept is None else "Upgraded. Now run: pbr run")
+
+
 def check() -> None:
     """Validate every input and setting, and list all problems at once."""
     root = require_workspace()
+    from pbrlib.audit.prior import refresh_prior
     from pbrlib.inputs.settings.load import FILE, load_settings
     from pbrlib.pipeline import check as checking
     from pbrlib.pipeline import ingest
 
     settings = load_settings(root / FILE)
+    refresh_prior(root, settings.valuation_date)
     checked = checking.check(root, settings)
     warn((note for table in checked.extracts.files.values() for note in table.notes), "note")
-    warn(ingest.failures(ingest.findings(checked.extracts, settings)) + checked.notices)
+    warn(ingest.failures(ingest.findings(root, checked.extracts, settings)) + checked.notices)
     print(
         f"The inputs are valid: {len(checked.extracts.frame('inforce')):,} policies "
         f"at {settings.valuation_date}."
@@ -77,12 +114,11 @@ def _print_reserves(reserves: dict[str, Any]) -> None:
         "SR": "sr",
         "Minimum": "minimum_reserve",
     }
-    print(f"  {'':10}" + "".join(f"{title:>15}" for title in columns))
-    for name, group in reserves["groups"].items():
-        amounts = (
-            "excluded" if group[key] is None else f"{group[key]:,.0f}" for key in columns.values()
-        )
-        print(f"  {name:10}" + "".join(f"{amount:>15}" for amount in amounts))
+    rows = [
+        [name, *("excluded" if g[key] is None else f"{g[key]:,.0f}" for key in columns.values())]
+        for name, g in reserves["groups"].items()
+    ]
+    print_table(["", *(f">{title}" for title in columns)], rows)
     if {"par_wl", "accum_ul"} <= reserves["groups"].keys():
         print("  par_wl and accum_ul are one category, so their reserves are compared in total.")
 
@@ -110,10 +146,8 @@ def run(
         str | None,
         Argument(help="Stop after this stage, such as assumptions, reserves or demonstration."),
     ] = None,
-    cores: Annotated[
-        int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
-    ] = None,
-    profile: Annotated[str | None, Option(metavar="P", help="A Snakemake profile.")] = None,
+    cores: Cores = None,
+    profile: Profile = None,
 ) -> None:
     """Bring the results and the report up to date."""
     root = require_workspace()

@@ -1,16 +1,20 @@
 """Whether an extract is plausible, judged by Great Expectations.
 
-A finding here never stops a run: it is evidence for the actuary and the auditor. What makes a
-file unusable is refused by its reader instead.
+A failed check never stops a run, but it stops a seal unless it is waived. What makes a file
+unusable is refused by its reader instead.
 """
 
 import os
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from pbrlib.inputs.prior import FIXED_COLUMNS, Prior
 from pbrlib.inputs.settings.files import ControlTotals
+from pbrlib.numerics.elementary import power
+from pbrlib.numerics.sums import total
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
@@ -18,19 +22,23 @@ import great_expectations as gx
 import great_expectations.expectations as gxe
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
-FINDING_COLUMNS = ["file", "check", "passed", "observed", "rows"]
+FINDING_COLUMNS = ["file", "code", "check", "passed", "observed", "rows"]
 _ROWS_LISTED = 10
 _CONTROL_TOLERANCE_DOLLARS = 1.0
+_YEARLY_GROWTH = (0.75, 1.5)
+_MIX_SHIFT = 15
 
 
 class Check(NamedTuple):
+    code: str
+    """By which it is waived."""
     text: str
     expectation: Any
 
 
 def _between(column: str, least: float, most: float, text: str) -> Check:
     expectation = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=least, max_value=most)
-    return Check(text, expectation)
+    return Check(column, text, expectation)
 
 
 def _inforce_suite(totals: ControlTotals) -> Iterator[Check]:
@@ -40,16 +48,18 @@ def _inforce_suite(totals: ControlTotals) -> Iterator[Check]:
     yield _between("issue_year", 2017, 9999, "Policies were issued under VM-20, from 2017")
     if totals.policies is not None:
         text = f"The count equals the control total of {totals.policies:,}"
-        yield Check(text, gxe.ExpectTableRowCountToEqual(value=totals.policies))
+        yield Check("control_policies", text, gxe.ExpectTableRowCountToEqual(value=totals.policies))
     for column in ("face_amount", "annual_premium"):
-        if (total := getattr(totals, column)) is not None:
+        if (control := getattr(totals, column)) is not None:
             expectation = gxe.ExpectColumnSumToBeBetween(
                 column=column,
-                min_value=total - _CONTROL_TOLERANCE_DOLLARS,
-                max_value=total + _CONTROL_TOLERANCE_DOLLARS,
+                min_value=control - _CONTROL_TOLERANCE_DOLLARS,
+                max_value=control + _CONTROL_TOLERANCE_DOLLARS,
             )
             yield Check(
-                f"The sum of {column} equals the control total of {total:,.2f}", expectation
+                f"control_{column}",
+                f"The sum of {column} equals the control total of {control:,.2f}",
+                expectation,
             )
 
 
@@ -60,7 +70,11 @@ def _census_suite() -> Iterator[Check]:
         expectation = gxe.ExpectColumnMeanToBeBetween(
             column=status, min_value=least, max_value=most
         )
-        yield Check(f"From {least:.2%} to {most:.0%} of policies ended by {status}", expectation)
+        yield Check(
+            f"{status}_share",
+            f"From {least:.2%} to {most:.0%} of policies ended by {status}",
+            expectation,
+        )
 
 
 def _asset_suite() -> Iterator[Check]:
@@ -69,7 +83,9 @@ def _asset_suite() -> Iterator[Check]:
     yield _between("spread_bp", 0, 1500, "Spreads are from 0 to 1,500 basis points")
 
 
-def _findings(file: str, frame: pd.DataFrame, checks: list[Check]) -> Iterator[list[object]]:
+def _findings(
+    kind: str, file: str, frame: pd.DataFrame, checks: list[Check]
+) -> Iterator[list[object]]:
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
     asset = context.data_sources.add_pandas("extract").add_dataframe_asset("extract")
@@ -91,7 +107,81 @@ def _findings(file: str, frame: pd.DataFrame, checks: list[Check]) -> Iterator[l
         else:
             raise RuntimeError(f"{check.text}: could not be evaluated: {outcome.exception_info}")
         rows = details.get("partial_unexpected_index_list", [])[:_ROWS_LISTED]
-        yield [file, check.text, bool(outcome.success), observed, " ".join(map(str, rows))]
+        yield [
+            file,
+            f"{kind}.{check.code}",
+            check.text,
+            bool(outcome.success),
+            observed,
+            " ".join(map(str, rows)),
+        ]
+
+
+def _in_range(code: str, column: str, least: float, most: float, text: str) -> Check:
+    return Check(
+        code, text, gxe.ExpectColumnSumToBeBetween(column=column, min_value=least, max_value=most)
+    )
+
+
+def _movement_suite(prior: Prior, years: float) -> Iterator[Check]:
+    since, before = f"at {prior.valuation_date}", prior.policies
+    least, most = (power(limit, max(years, 1.0)) for limit in _YEARLY_GROWTH)
+    for column, what, was in (
+        ("policies", "count", len(before)),
+        ("face_amount", "face amount", total(before["face_amount"])),
+    ):
+        text = f"The {what} is from {least:.0%} to {most:.0%} of the {was:,.0f} {since}"
+        yield _in_range(column, column, least * was, most * was, text)
+    yield Check(
+        "mix",
+        f"No plan's share of face amount is more than {_MIX_SHIFT} points from that {since}",
+        gxe.ExpectColumnMaxToBeBetween(column="mix", max_value=_MIX_SHIFT),
+    )
+    yield _between(
+        "altered", 0, 0, f"No policy's issue date, issue age or sex differs from that {since}"
+    )
+    yield _between(
+        "appeared", 0, 0, f"Every policy issued by {prior.valuation_date} was in force then"
+    )
+
+
+def movement_findings(
+    file: str,
+    policies: pd.DataFrame,
+    prior: Prior,
+    accounted_for: "pd.Series[str] | None",
+    today: date,
+) -> list[list[object]]:
+    """``accounted_for`` are the policies known to have ended; None with no census to tell."""
+    before = prior.policies
+    then = before.set_index("policy_id").reindex(policies["policy_id"]).set_axis(policies.index)
+    shares = [
+        own.groupby("plan")["face_amount"].sum() / total(own["face_amount"])
+        for own in (before, policies)
+    ]
+    continuing = then["plan"].notna()
+    frame = policies[["face_amount"]].assign(
+        policies=1,
+        mix=100 * shares[0].sub(shares[1], fill_value=0).abs().max(),
+        altered=1 * (continuing & (then[FIXED_COLUMNS] != policies[FIXED_COLUMNS]).any(axis=1)),
+        appeared=1 * (~continuing & (policies["issue_date"] <= pd.Timestamp(prior.valuation_date))),
+    )
+    years = (today - prior.valuation_date).days / 365.25
+    rows = list(_findings("last_seal", file, frame, list(_movement_suite(prior, round(years, 2)))))
+    gone = before.set_index("policy_id")[[]].assign(vanished=0)
+    left = ~gone.index.isin(policies["policy_id"])
+    if accounted_for is None:
+        most = 1 - power(_YEARLY_GROWTH[0], max(round(years, 2), 1.0))
+        text = f"With no census to say why, at most {most:.0%} of the policies then have left"
+        check = Check(
+            "vanished", text, gxe.ExpectColumnMeanToBeBetween(column="vanished", max_value=most)
+        )
+    else:
+        left &= ~gone.index.isin(accounted_for)
+        check = _between(
+            "vanished", 0, 0, "Every policy that has left has expired, or ends in the census"
+        )
+    return rows + list(_findings("last_seal", file, gone.assign(vanished=1 * left), [check]))
 
 
 def inforce_findings(
@@ -103,7 +193,7 @@ def inforce_findings(
         / policies["face_amount"],
         issue_year=policies["issue_date"].dt.year,
     )
-    return list(_findings(file, frame, list(_inforce_suite(totals))))
+    return list(_findings("inforce", file, frame, list(_inforce_suite(totals))))
 
 
 def census_findings(
@@ -119,11 +209,11 @@ def census_findings(
             "int64"
         ),
     )
-    return list(_findings(file, frame, list(_census_suite())))
+    return list(_findings("experience", file, frame, list(_census_suite())))
 
 
 def asset_findings(file: str, bonds: pd.DataFrame) -> list[list[object]]:
     if bonds.empty:
         return []
     frame = bonds[["coupon", "spread_bp"]].assign(book_to_par=bonds["book_value"] / bonds["par"])
-    return list(_findings(file, frame, list(_asset_suite())))
+    return list(_findings("assets", file, frame, list(_asset_suite())))

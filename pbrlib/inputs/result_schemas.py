@@ -31,7 +31,7 @@ _REQUIRED = {
     "inputs/files": "file sha256",
     "inputs/scenario_files": "file sha256",
     "inputs/sources": "input source stand_in",
-    "inputs/findings": "file check passed observed rows",
+    "inputs/findings": "file code check passed observed rows waiver",
     "experience/mortality_cells": f"plan {_LIFE} rider policy_year calendar_year {_SUMS} time",
     "experience/lapse_cells": f"plan policy_year calendar_year {_SUMS}",
     "experience/mortality": f"dimension level {_SUMS} ae_amount",
@@ -76,7 +76,7 @@ _REQUIRED = {
 }
 _TYPES = {
     "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file "
-    "input check "
+    "input check code waiver "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
     "death_benefit_option dividend_option kind material first second assumption "

@@ -1,16 +1,18 @@
 """What a stage is given: the files that its rule declares, and nothing else."""
 
 import os
+import shutil
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from filelock import FileLock
 
-from pbrlib.errors import ConvergenceError, InputError
+from pbrlib.errors import ConvergenceError, InputError, StageError, file_failure
 from pbrlib.inputs.calibration import Calibration
 from pbrlib.inputs.rates import Tables, tables_from_frame
 from pbrlib.inputs.settings.model import Settings
@@ -52,16 +54,37 @@ class Job:
                 write_json(self.outputs[name], result)
 
 
+def _whole_or_not_at_all(stage: Callable[[Job], None], job: Job, name: str) -> None:
+    """Results take their places only once all are written.
+
+    A job that outlived a killed run still holds the lock, so it cannot write after this one.
+    """
+    partial = Path(".pbr") / "partial" / name
+    partial.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(partial.with_suffix(".lock")):
+        outputs = {key: partial / path for key, path in job.outputs.items()}
+        try:
+            for path in outputs.values():
+                path.parent.mkdir(parents=True, exist_ok=True)
+            stage(replace(job, outputs=outputs))
+            for key, path in outputs.items():
+                shutil.move(path, job.outputs[key])
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+
+
 def run_rule(stage: Callable[[Job], None], snakemake: Any) -> None:
     """Run a stage from a Snakemake script. A failure that the user can mend has no traceback."""
     inputs = {name: Path(path) for name, path in snakemake.input.items() if isinstance(path, str)}
     outputs = {name: Path(path) for name, path in snakemake.output.items()}
     try:
-        stage(Job(inputs, outputs, snakemake.threads))
-    except (InputError, ConvergenceError) as error:
-        status = 2 if isinstance(error, InputError) else 1
-        if file := os.environ.get(FAILURE_FILE):
-            write_json(Path(file), {"status": status, "message": str(error)})
-        else:
-            print(error, file=sys.stderr)
-        sys.exit(status)
+        name = "-".join([snakemake.rule, *snakemake.wildcards])
+        _whole_or_not_at_all(stage, Job(inputs, outputs, snakemake.threads), name)
+    except (InputError, ConvergenceError, OSError) as error:
+        failure = StageError(file_failure(error)) if isinstance(error, OSError) else error
+        try:
+            reason = {"kind": type(failure).__name__, "message": str(failure)}
+            write_json(Path(os.environ[FAILURE_FILE]), reason)
+        except (KeyError, OSError):
+            print(failure, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

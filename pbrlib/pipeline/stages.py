@@ -5,6 +5,7 @@ source that it imports, and the versions of the packages that it imports. A stag
 file, so it goes stale with any of them, wherever the library is installed.
 """
 
+import contextlib
 import json
 import sys
 from importlib import metadata
@@ -35,6 +36,9 @@ SECTIONS = {
 }
 STAGES = tuple(SECTIONS)
 _CALIBRATED = {"scenarios", "simplified", "demonstration", "summary"}
+PRIOR_FOLDER = "data/prior"
+WALK_FILE = "walk.json"
+
 FAILURE_FILE = "PBR_FAILURE_FILE"
 """The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
 _DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
@@ -44,13 +48,13 @@ def stamp_path(root: Path, stage: str) -> Path:
     return root / "results" / "stamps" / f"{stage}.json"
 
 
-def _stamp(stage: str, settings: Settings, calibration: Calibration | None) -> bytes:
+def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk: object) -> bytes:
     module = f"pbrlib.pipeline.{stage}"
     packages = packages_used(module) - sys.stdlib_module_names | (
         {"pymort"} if stage == "ingest" else set()
     )
     names = sorted({_DISTRIBUTIONS.get(name, name) for name in packages})
-    content = {
+    content: dict[str, object] = {
         "engine": __version__,
         "code": source_hash(module),
         "packages": {name: metadata.version(name) for name in names},
@@ -58,15 +62,27 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None) -> b
     }
     if calibration and stage in _CALIBRATED:
         content["calibration"] = calibration.model_dump(mode="json")
+    if walk and stage == "summary":
+        content["walk"] = walk
     return json.dumps(content, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def _walk(root: Path) -> object:
+    if not (root / WALK_FILE).exists():
+        return None
+    with contextlib.suppress(ValueError, KeyError, TypeError):
+        stored = json.loads((root / WALK_FILE).read_bytes())
+        if stored["format"] == 1 and stored["reserves_sha256"] and stored["walk"]["from"]:
+            return stored
+    raise InputError(f"{WALK_FILE} is not as pbr diff wrote it; delete it, or run pbr diff again")
 
 
 def write_stamps(root: Path) -> None:
     """A stamp that has not changed is left alone, so that Snakemake sees no change either."""
     settings = load_settings(root / FILE)
-    calibration = in_effect(root, settings)
+    calibration, walk = in_effect(root, settings), _walk(root)
     for stage in STAGES:
-        path, content = stamp_path(root, stage), _stamp(stage, settings, calibration)
+        path, content = stamp_path(root, stage), _stamp(stage, settings, calibration, walk)
         if not path.exists() or path.read_bytes() != content:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)

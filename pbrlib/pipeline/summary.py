@@ -29,12 +29,36 @@ def _inputs_hash(job: Job) -> str:
     return hashlib.sha256(json.dumps([*parts, stamp.get("calibration")]).encode()).hexdigest()
 
 
+def _walk(job: Job, prior: dict[str, Any] | None) -> Any:
+    """The stored walk, if it is from the last seal to these very reserves."""
+    stored, reserves = job.json("stamp").get("walk"), job.inputs["minimum"].read_bytes()
+    if stored and prior and stored["walk"]["from"] == prior["name"]:
+        return (
+            stored["walk"]
+            if stored["reserves_sha256"] == hashlib.sha256(reserves).hexdigest()
+            else None
+        )
+    return None
+
+
+def _metrics(reserves: dict[str, Any]) -> dict[str, Any]:
+    """The few figures that dvc metrics shows."""
+    kept = ("policies", "face_amount", "npr", "dr", "sr", "minimum_reserve", "fully_stochastic")
+    return {"minimum_reserve": reserves["minimum_reserve"]} | {
+        product: {name: group[name] for name in kept if group[name] is not None}
+        | {"method2": group["method2"]["reserve"]}
+        for product, group in reserves["groups"].items()
+    }
+
+
 def run(job: Job) -> None:
     settings, sources, reserves = job.settings, job.frame("sources"), job.json("methods")
     for product, conclusion in job.json("conclusions").items():
         reserves["groups"][product]["demonstration"] = conclusion
     stages = [name for name in job.inputs if name.endswith("_notices")]
+    prior, reserves = job.json("prior"), _in_cents(reserves)
     job.write(
+        metrics=_metrics(reserves),
         summary={
             "format": SUMMARY_FORMAT,
             "engine": __version__,
@@ -44,9 +68,9 @@ def run(job: Job) -> None:
             "valuation_date": settings.valuation_date.isoformat(),
             "edition": settings.rules.year,
             "inputs_hash": _inputs_hash(job),
-            **_in_cents(reserves),
-            "prior": None,
-            "walk": None,
+            **reserves,
+            "prior": prior,
+            "walk": _walk(job, prior),
             "notices": [notice for name in stages for notice in job.json(name)],
-        }
+        },
     )

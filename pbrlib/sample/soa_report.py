@@ -8,9 +8,8 @@ import pandas as pd
 
 from pbrlib.assumptions.lapse import industry_lapse
 from pbrlib.inputs.coverage import level_years
-from pbrlib.inputs.rate_files import BUILT_IN_SETS, load_set, load_table
+from pbrlib.inputs.rate_files import BUILT_IN_SETS, load_set
 from pbrlib.inputs.rates import Tables
-from pbrlib.inputs.settings.files import TableSource
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.numerics.dates import add_months, as_dates
 from pbrlib.numerics.elementary import power_each
@@ -46,7 +45,9 @@ def _policies(plans: Mapping[str, Plan], tables: Tables) -> Iterator[pd.DataFram
     """Sixty of each cell. The report gives no issue dates, but prices term for issues around 2012."""
     for name, age, face, premium in _CELLS:
         plan, order = plans[name], np.arange(60)
-        first, months = ("2010-01-01", order) if plan.product == "term" else ("2014-01-01", order % 24)
+        first, months = (
+            ("2010-01-01", order) if plan.product == "term" else ("2014-01-01", order % 24)
+        )
         lives = pd.DataFrame({
             "policy_id": [f"SYN-{name}-{age}-{i + 1:02d}" for i in order],
             "plan": name,
@@ -81,7 +82,10 @@ def _experience(plans: Mapping[str, Plan], tables: Tables) -> Iterator[pd.DataFr
         life = pd.DataFrame({"plan": [name], "issue_age": age, "sex": "M", "smoker": "NS"})
         years = np.arange(min(int(level_years(life, plans)[0]), 90 - age))
         table = tables["2008_vbt"].rows(life.assign(age_basis=plan.age_basis, risk_class=""))[0]
-        q, w = table[years] * _mortality_ratio(plan.product, age + years), industry_lapse(plan)[years]
+        q, w = (
+            table[years] * _mortality_ratio(plan.product, age + years),
+            industry_lapse(plan)[years],
+        )
         exposure = np.round(_EXPOSURE * np.cumprod((1 - q) * (1 - w)))
         deaths, lapses = np.round(exposure * q, 2), np.round(exposure * w, 2)
         yield life.iloc[0 * years].assign(

@@ -1,8 +1,9 @@
 """Where the input files are and how to read them."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from pbrlib.inputs.settings.base import Section
 
@@ -116,3 +117,13 @@ class ControlTotals(Section):
     policies: int | None = None
     face_amount: float | None = None
     annual_premium: float | None = None
+
+
+class Waiver(Section):
+    """Lets one valuation be sealed although a plausibility check has failed."""
+
+    check: str
+    """Its code in results/inputs/findings.csv."""
+    valuation_date: date
+    """The waiver lapses with this date."""
+    reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]

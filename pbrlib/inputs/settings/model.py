@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from pbrlib.inputs.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.inputs.settings.base import Section
-from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource
+from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource, Waiver
 from pbrlib.inputs.settings.minimum import Reserves, Treaty
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.settings.reserves import Investments, Npr
@@ -42,6 +42,7 @@ class Settings(Section):
     company: Company
     files: Files = Files()
     control_totals: ControlTotals = ControlTotals()
+    waivers: tuple[Waiver, ...] = ()
     tables: TableSets = Field(default_factory=dict)
     """Table sets of your own, by name."""
     plans: dict[str, Plan] = Field(min_length=1)

@@ -1,0 +1,83 @@
+"""The git repository of a workspace."""
+
+import os
+import shutil
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+
+from pbrlib.errors import InputError, StageError
+
+
+class Git:
+    def __init__(self, root: Path) -> None:
+        if not (program := shutil.which("git")):
+            raise InputError("a workspace needs git, which is not on the PATH; install it")
+        self._program, self.root = program, root
+
+    def _run(
+        self, *arguments: str, given: bytes, **variables: str
+    ) -> "subprocess.CompletedProcess[bytes]":
+        return subprocess.run(
+            [self._program, "--literal-pathspecs", *arguments],
+            cwd=self.root,
+            input=given,
+            capture_output=True,
+            env=os.environ | variables,
+        )
+
+    def ask(self, *arguments: str) -> bytes | None:
+        """None where git says no."""
+        done = self._run(*arguments, given=b"")
+        return None if done.returncode else done.stdout
+
+    def do(self, *arguments: str, given: bytes = b"", **variables: str) -> str:
+        done = self._run(*arguments, given=given, **variables)
+        if done.returncode:
+            raise StageError(
+                f"git {arguments[0]} failed: {done.stderr.decode(errors='replace').strip()}"
+            )
+        return done.stdout.decode().strip()
+
+    def tags(self) -> list[str]:
+        return self.do("tag", "--list").split() if (self.root / ".git").exists() else []
+
+    def file(self, tag: str, path: str) -> bytes | None:
+        return self.ask("cat-file", "blob", f"refs/tags/{tag}:{path}")
+
+    def identity(self) -> str:
+        """Name and address, which git must have been told rather than guess."""
+        found = self.ask("-c", "user.useConfigOnly=true", "var", "GIT_AUTHOR_IDENT")
+        if not found or not self.ask("-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"):
+            raise InputError(
+                "a seal records who made it, and git does not know who you are. Run:\n"
+                '  git config --global user.name "Your Name"\n'
+                "  git config --global user.email you@example.com"
+            )
+        return found.decode().rsplit(" ", 2)[0]
+
+    def commit_and_tag(
+        self, files: Mapping[str, bytes], tag: str, message: str, index: Path
+    ) -> None:
+        """One commit of exactly these bytes on top of HEAD. Branch and tag move together or not at all.
+
+        Whatever else the user has staged stays staged, and is not committed.
+        """
+        head = (self.ask("rev-parse", "--verify", "--quiet", "HEAD") or b"").decode().strip()
+        for leftover in (index, index.with_name(f"{index.name}.lock")):
+            leftover.unlink(missing_ok=True)
+        apart = {"GIT_INDEX_FILE": str(index)}
+        self.do("read-tree", head or "--empty", given=b"", **apart)
+        entries = "".join(
+            f"100644 {self.do('hash-object', '-w', '--no-filters', '--stdin', given=content)}\t{path}\0"
+            for path, content in files.items()
+        )
+        self.do("update-index", "-z", "--index-info", given=entries.encode(), **apart)
+        tree, parent = self.do("write-tree", given=b"", **apart), ["-p", head] if head else []
+        commit = self.do("commit-tree", tree, *parent, given=f"{message}\n".encode())
+        tagger = self.do("var", "GIT_COMMITTER_IDENT")
+        body = f"object {commit}\ntype commit\ntag {tag}\ntagger {tagger}\n\n{message}\n"
+        moves = f"create refs/tags/{tag} {self.do('mktag', given=body.encode())}\n"
+        moves += f"update HEAD {commit} {head}\n" if head else f"create HEAD {commit}\n"
+        self.do("update-ref", "-m", f"seal {tag}", "--stdin", given=moves.encode())
+        self.do("update-index", "-z", "--index-info", given=entries.encode())

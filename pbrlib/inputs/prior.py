@@ -1,0 +1,37 @@
+"""The last seal's policies and reserves, which pbr run copies into the data folder."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pbrlib.errors import InputError, Problem
+
+FILES = ("seal.json", "inforce.parquet")
+FIXED_COLUMNS = ["issue_date", "issue_age", "sex"]
+
+
+@dataclass(frozen=True)
+class Prior:
+    record: dict[str, Any]
+    valuation_date: date
+    policies: pd.DataFrame
+
+
+def read_prior(root: Path, folder: str, today: date) -> Prior | None:
+    """None where there is none of an earlier date."""
+    record_file, policy_file = (root / folder / name for name in FILES)
+    if not record_file.exists():
+        return None
+    try:
+        record = json.loads(record_file.read_bytes())
+        columns = ["policy_id", "plan", "face_amount", *FIXED_COLUMNS]
+        then = date.fromisoformat(record["valuation_date"])
+        prior = Prior(record, then, pd.read_parquet(policy_file, columns=columns))
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        message = f"cannot be read ({error}); delete the folder, and pbr run makes it again"
+        raise InputError(Problem(message, folder)) from None
+    return prior if then < today else None

@@ -1,0 +1,123 @@
+"""A real git and DVC workspace of a few term policies, whose stages run in the test's process."""
+
+import contextlib
+import io
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from unittest import mock
+
+import pandas as pd
+from ruamel.yaml import YAML
+
+from pbrlib.pipeline.workflow import run_stages
+from tests.support.company import CHECKOUT, pbr, sample
+
+PLAN = "TERM20"
+PERSON = {
+    f"GIT_{role}_{part}": value
+    for role in ("AUTHOR", "COMMITTER")
+    for part, value in (("NAME", "Test Identity"), ("EMAIL", "test@example.invalid"))
+}
+
+
+@contextlib.contextmanager
+def quick_stages():
+    """DVC still decides and records. Snakemake's processes are left to test_workflow."""
+
+    def run(stage, **_):
+        run_stages(Path(), [] if stage.name == "stamps" else [stage.name])
+
+    with mock.patch("dvc.stage.run.cmd_run", run), mock.patch.dict(os.environ, PERSON):
+        yield
+
+
+def library_copy(folder):
+    """The library as a wheel would install it, for a test to edit."""
+    library = folder / "pbrlib"
+    shutil.copytree(CHECKOUT / "pbrlib", library)
+    for name in ("rules", "scripts", "profiles"):
+        if (CHECKOUT / name).exists():
+            shutil.copytree(CHECKOUT / name, library / "_workflow" / name)
+    for name in ("Snakefile", "dvc.yaml"):
+        shutil.copy(CHECKOUT / name, library / "_workflow")
+    return library
+
+
+class Workspace:
+    def __init__(self, root):
+        self.root = Path(root)
+
+    @classmethod
+    def made(cls, root, year):
+        assert pbr("init", root).status == 0
+        return cls(root).take(year)
+
+    def take(self, year, **settings):
+        """The sample's extracts and settings for a year's end."""
+        for name, text in sample(year).items():
+            if "plan" in text.partition("\n")[0].split(","):
+                rows = pd.read_csv(io.StringIO(text), dtype=str).query("plan == @PLAN")
+                recent = rows["policy_id"].str.contains("-B")
+                text = rows[recent | rows["policy_id"].str.endswith(("0", "5"))].to_csv(index=False)
+            (self.root / name).write_text(text, "utf-8")
+        plans = YAML(typ="safe").load(sample(year)["params.yaml"])["plans"]
+        quick = {
+            "pool": 60,
+            "years": [1],
+            "paths": ["level"],
+            "reduction_trials": 0,
+            "samples": 100,
+        }
+        return self.set(
+            plans={PLAN: plans[PLAN]}, reinsurance={}, demonstration=quick, **settings
+        ).set("scenarios", count=40)
+
+    def set(self, section=None, **changes):
+        params = YAML(typ="safe").load(self.root / "params.yaml")
+        (params[section] if section else params).update(changes)
+        YAML(typ="safe").dump(params, self.root / "params.yaml")
+        return self
+
+    def copy(self, folder):
+        return Workspace(shutil.copytree(self.root, folder))
+
+    def pbr(self, *arguments, status=0):
+        with quick_stages():
+            result = pbr(*arguments, folder=self.root)
+        assert result.status == status, result.out + result.err
+        return result
+
+    def start(self, *arguments, code="", variables=None, **options):
+        """The command in a process of its own, after ``code``."""
+        script = f"{code}\nfrom pbrlib.cli.main import main\nmain()"
+        return subprocess.Popen(
+            [sys.executable, "-c", script, *map(str, arguments)],
+            cwd=self.root,
+            env=os.environ | PERSON | {"PYTHONPATH": str(CHECKOUT)} | (variables or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            **options,
+        )
+
+    def process(self, *arguments, status=0, **options):
+        process = self.start(*arguments, **options)
+        said = process.communicate()[0]
+        assert process.returncode == status, said
+        assert "Traceback" not in said
+        return said
+
+    def tool(self, *command):
+        """git, or one of this environment's Python programs."""
+        prefix = [] if command[0] == "git" else [sys.executable, "-m"]
+        command = [*prefix, *map(str, command)]
+        return subprocess.check_output(command, cwd=self.root, env=os.environ | PERSON, text=True)
+
+    def files(self):
+        """Every file but git's, DVC's and pbr's own."""
+        paths = [p for p in self.root.rglob("*") if p.is_file()]
+        relative = {p.relative_to(self.root): p for p in paths}
+        return {name: p.read_bytes() for name, p in relative.items() if name.parts[0][0] != "."}

@@ -1,0 +1,256 @@
+"""What a seal refuses, and what survives tampering and failure."""
+
+import errno
+import json
+import os
+import signal
+import zipfile
+from unittest import mock
+
+import pytest
+
+from pbrlib import api
+from pbrlib.audit.git import Git
+from tests.support.company import pbr
+from tests.support.workspace import PERSON, Workspace
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+
+@pytest.fixture(scope="module")
+def sealed(tmp_path_factory):
+    workspace = Workspace.made(tmp_path_factory.mktemp("guards") / "company", 2023)
+    workspace.pbr("run")
+    assert "no DVC remote" in workspace.pbr("seal", "2023").err
+    return workspace
+
+
+@pytest.fixture
+def company(sealed, tmp_path):
+    return sealed.copy(tmp_path / "copy")
+
+
+def names(workspace):
+    return [manifest["name"] for manifest in api.history(workspace.root)]
+
+
+def flip(path, keep_time=False):
+    state, content = path.stat(), bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.chmod(0o644)
+    path.write_bytes(content)
+    if keep_time:
+        os.utime(path, ns=(state.st_atime_ns, state.st_mtime_ns))
+
+
+def stored(workspace, path):
+    md5 = api.history(workspace.root)[0]["files"][path]["md5"]
+    return workspace.root / ".dvc/cache/files/md5" / md5[:2] / md5[2:]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("2023", "never replaced"), ("../x", "cannot name a seal"), ("Working", "reserved")],
+)
+def test_a_name_is_used_once(sealed, name, message):
+    assert message in sealed.pbr("seal", name, status=2).err
+
+
+def test_stale_results_are_not_sealed(company):
+    company.set(seed=5)
+    assert "not up to date (scenarios" in company.pbr("seal", "next", status=1).err
+    assert names(company) == ["2023"]
+
+
+@pytest.mark.parametrize("path", ["data/inforce.csv", "results/policy_reserves.csv"])
+def test_an_edit_that_keeps_its_time_and_size_is_not_sealed(company, path):
+    company.pbr("run")
+    flip(company.root / path, keep_time=True)
+    assert f"{path} has changed since the last run" in company.pbr("seal", "next", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("role", "path"), [("input", "data/inforce.csv"), ("result", "results/npr/npr.parquet")]
+)
+def test_one_changed_byte_in_storage_is_named(company, tmp_path, role, path):
+    flip(stored(company, path))
+    for command in (["reproduce", "2023", "--out", tmp_path / "audit"], ["export", "2023"]):
+        assert f"the stored {role} {path} has been altered" in company.pbr(*command, status=1).err
+    assert not (company.root / "2023.seal.zip").exists()
+
+
+def test_an_exported_file_asks_first_and_reproduces_anywhere(company, tmp_path):
+    file, auditor = tmp_path / "2023.zip", Workspace(tmp_path)
+    company.pbr("export", "2023", "--out", file)
+    with mock.patch("sys.stdin.readline", return_value="\n"):
+        refusal = auditor.pbr("reproduce", file, "--out", "no", status=2).err
+    assert "runs the code stored in it" in refusal
+    assert not (tmp_path / "no").exists()
+    with mock.patch("sys.stdin.readline", return_value="y\n"):
+        assert "Seal 2023: REPRODUCED" in auditor.pbr("reproduce", file, "--out", "yes").out
+
+
+@pytest.mark.parametrize(
+    ("member", "old", "new", "status", "message"),
+    [
+        ("files/params.yaml", b"count: 40", b"count: 41", 1, "input params.yaml has been altered"),
+        ("manifest.json", b'"params.yaml"', b'"../params.yaml"', 1, "not a path inside"),
+        ("manifest.json", b'"format": 1', b'"format": 2', 2, "needs a later pbrlib"),
+        ("manifest.json", b'"numpy": "', b'"numpy": "0.', 1, "could not be rebuilt"),
+    ],
+)
+def test_a_changed_export_is_refused(sealed, tmp_path, member, old, new, status, message):
+    sealed.pbr("export", "2023", "--out", tmp_path / "whole.zip")
+    with (
+        zipfile.ZipFile(tmp_path / "whole.zip") as whole,
+        zipfile.ZipFile(tmp_path / "changed.zip", "w") as changed,
+    ):
+        for name in whole.namelist():
+            changed.writestr(
+                name, whole.read(name).replace(old, new) if name == member else whole.read(name)
+            )
+    # Only another version of a dependency gets as far as looking for a Python to rebuild with.
+    with mock.patch("shutil.which", return_value=str(tmp_path / "no python")):
+        result = pbr("reproduce", "changed.zip", "--yes", "--out", "audit", folder=tmp_path)
+    assert (result.status, message in result.err) == (status, True), result.err
+
+
+def test_a_failed_check_blocks_the_seal_until_it_is_waived(company):
+    file = company.take(2024, control_totals={"policies": 1}).root / "data/inforce.csv"
+    header, gone, *rest = file.read_text().splitlines(keepends=True)
+    file.write_text(
+        "".join([header, rest[0].replace(",M,", ",f,").replace(",F,", ",M,"), *rest[1:]])
+    )
+    assert f"from policies {gone.split(',')[0]}." in company.pbr("run").err
+    refusal = company.pbr("seal", "2024", status=1).err
+    failed = ["inforce.control_policies", "last_seal.altered", "last_seal.vanished"]
+    assert [line.split()[2][:-1] for line in refusal.splitlines() if "{check" in line] == failed
+    waivers = [{"check": c, "valuation_date": "2024-12-31", "reason": "Known"} for c in failed]
+    company.set(waivers=[*waivers[:2], waivers[2] | {"valuation_date": "2023-12-31"}]).pbr("run")
+    assert company.pbr("seal", "2024", status=1).err.count("{check") == 1
+    assert "Waived: Known" in company.set(waivers=waivers).pbr("run").err
+    company.pbr("seal", "2024")
+    assert api.history(company.root)[1]["waivers"] == dict.fromkeys(failed, "Known")
+
+
+def test_git_with_no_identity_is_explained(company, tmp_path):
+    unknown = {k: v for k, v in os.environ.items() if k not in (*PERSON, "EMAIL")}
+    unknown |= {"GIT_CONFIG_GLOBAL": str(tmp_path / "none"), "GIT_CONFIG_NOSYSTEM": "1"}
+    with mock.patch.dict(os.environ, unknown, clear=True):
+        result = pbr("seal", "next", folder=company.root)
+    assert (result.status, "git config --global user.name" in result.err) == (2, True)
+
+
+def test_a_seal_commits_none_of_the_user_s_other_files(company):
+    (company.root / "notes.txt").write_text("mine")
+    company.tool("git", "add", "notes.txt")
+    company.pbr("seal", "again")
+    assert company.tool("git", "status", "--porcelain") == "A  notes.txt\n"
+
+
+@posix
+@pytest.mark.parametrize(
+    ("step", "made"), [("write-tree", []), ("update-ref", []), ("checkout-index", ["next"])]
+)
+def test_a_killed_seal_is_whole_or_absent(company, step, made):
+    code = (
+        "import os; from pbrlib.audit.git import Git; do = Git.do\n"
+        f"Git.do = lambda g, *a, **k: os.kill(os.getpid(), 9) if a[0] == {step!r} else do(g, *a, **k)"
+    )
+    company.process("seal", "next", code=code, status=-9)
+    assert names(company) == ["2023", *made]
+    company.pbr(*(["export", "next"] if made else ["seal", "next"]))
+
+
+def test_a_full_disk_leaves_no_seal(company):
+    full = OSError(errno.ENOSPC, "No space left on device")
+    with mock.patch.object(Git, "commit_and_tag", side_effect=full):
+        assert "No space left on device" in company.pbr("seal", "next", status=1).err
+    assert company.tool("git", "status", "--porcelain") == ""
+
+
+@posix
+def test_a_run_that_cannot_write_loses_nothing(company):
+    """No file may grow past 2 MB, which the scenarios would."""
+    before = company.files()
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))"
+    said = company.set(seed=5).process("run", code=limit, status=1)
+    assert "File too large" in said
+    assert not (company.root / "results/scenarios/stochastic.parquet").exists()
+    company.pbr("seal", "next", status=1)
+    company.set(seed=20170101).pbr("run")
+    assert company.files() == before
+
+
+def test_a_lock_file_that_was_cut_short_is_restored(company):
+    def cut(*_):
+        (company.root / "dvc.lock").write_text("schema: '2.0'\nstages:\n  stamps: {cm")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    whole = (company.root / "dvc.lock").read_bytes()
+    with mock.patch("dvc.dvcfile.Lockfile.dump_stages", cut):
+        company.pbr("run", status=1)
+    assert (company.root / "dvc.lock").read_bytes() == whole
+
+
+@posix
+def test_a_second_run_is_turned_away_and_a_killed_one_is_finished_later(company):
+    running = company.set("expenses", margin=0.2).start("run", start_new_session=True)
+    try:
+        assert any("] assumptions" in line for line in running.stdout)
+        for command in (["run"], ["seal", "next"]):
+            assert "another pbr is at work" in company.pbr(*command, status=2).err
+    finally:
+        os.killpg(running.pid, signal.SIGKILL)
+        running.communicate()
+    assert "not up to date" in company.pbr("seal", "next", status=1).err
+    company.pbr("run")
+    company.pbr("seal", "next")
+    first, second = (manifest["minimum_reserve"] for manifest in api.history(company.root))
+    assert second > first
+
+
+def test_s3_holds_a_seal_for_a_clone(company, tmp_path):
+    import boto3
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    address = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    made_up = {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test"}
+    made_up |= {"AWS_EC2_METADATA_DISABLED": "true", "AWS_DEFAULT_REGION": "us-east-1"}
+    with (company.root / ".dvc/config").open("a") as config:
+        config.write(
+            f"    remote = s3\n['remote \"s3\"']\n    url = s3://seals/a\n    endpointurl = {address}\n"
+        )
+    try:
+        with mock.patch.dict(
+            os.environ, made_up | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
+        ):
+            assert "nothing could be pushed" in company.pbr("seal", "next", status=1).err
+            assert names(company) == ["2023"]
+            boto3.client("s3", endpoint_url=address).create_bucket(Bucket="seals")
+            company.pbr("seal", "next")
+            company.tool("git", "clone", "--quiet", ".", tmp_path / "clone")
+            clone = Workspace(tmp_path / "clone")
+            clone.tool("git", "remote", "remove", "origin")
+            clone.pbr("export", "next")
+    finally:
+        server.stop()
+    with zipfile.ZipFile(clone.root / "next.seal.zip") as file:
+        assert (
+            file.read("files/data/inforce.csv") == (company.root / "data/inforce.csv").read_bytes()
+        )
+
+
+def test_another_version_s_workspace_is_told_to_upgrade(company):
+    record = json.loads((company.root / ".workflow.json").read_text())
+    record["files"]["rules/npr.smk"] = "of an earlier version"
+    (company.root / ".workflow.json").write_text(json.dumps(record))
+    rule = (company.root / "rules/npr.smk").read_text()
+    (company.root / "rules/npr.smk").write_text("# my own edit")
+    assert "run: pbr upgrade" in company.pbr("run", status=2).err
+    assert "your copy is rules/npr.smk." in company.pbr("upgrade").err
+    assert (company.root / "rules/npr.smk").read_text() == rule
+    assert next(company.root.glob("rules/*.edited")).read_text() == "# my own edit"
+    assert "Everything is up to date" in company.pbr("run").err
