@@ -51,9 +51,9 @@ def test_lives_and_assets_are_accounted_for(varied, product):
             assets.portfolio, economy, books, year, flows.outgo_at_start, flows.outgo_at_end
         )
     # The gain on a month's opening sale is booked to the month before.
-    gains = np.pad(books.gain, ((0, 0), (1, 0)))[:, :-1]
-    change = books.income + gains - run.flows.outgo_at_start - run.flows.outgo_at_end
-    rolled = books.statement_value[:, :1] + np.cumsum(change, axis=1) + run.flows["loan_balance"]
+    gains = np.pad(books.gain.T, ((0, 0), (1, 0)))[:, :-1]
+    change = books.income.T + gains - run.flows.outgo_at_start - run.flows.outgo_at_end
+    rolled = books.statement_value.T[:, :1] + np.cumsum(change, axis=1) + run.flows["loan_balance"]
     scale = np.abs(run.statement_value).max()
     np.testing.assert_allclose(
         rolled[:, 11::12], run.statement_value[:, 1:], atol=1e-12 * scale, rtol=1e-10

@@ -2,6 +2,9 @@
 
 Trades happen as one month turns into the next, once the new month's premiums are in. A gain on a
 sale belongs to the month just ended, which keeps the earned rate finite when nearly all is sold.
+
+The innermost loops are over scenarios. A step that no scenario needs is skipped,
+which changes no bit, since it would add nothing and multiply by one.
 """
 
 from typing import NamedTuple
@@ -53,31 +56,36 @@ class Economy(NamedTuple):
 
 
 class Accounts(NamedTuple):
-    """By lane."""
+    """The last axis is the lane, except where said."""
 
-    holdings: np.ndarray
+    maturity: Ints
+    """By holding alone, as a month. The next four are by holding, as in ``HOLDING``."""
+    book: Floats
+    par: Floats
+    coupon: Floats
+    book_yield: Floats
     other: Floats
     """All that is not bonds: cash and funds, less debt."""
     invested: Floats
-    """By month: net assets after the month's opening trade."""
+    """By month, as are the next three: net assets after the month's opening trade."""
     income: Floats
-    """By month: net investment income."""
+    """Net investment income."""
     gain: Floats
-    """By month: realised on bonds sold at its end."""
+    """Realised on bonds sold at the month's end."""
+    new_money: Floats
+    """What purchases earn in their first month, net of default costs and expenses."""
     statement_value: Floats
     """By year from 0, at its end."""
+    curve: Floats
+    """By tenor: this month's Treasury yields."""
+    issue_rate: Floats
+    """By kind of purchase: this month's coupon rate."""
+    work: Floats
+    """``WORK_ROWS`` rows of scratch."""
 
 
-@inlined
-def treasury_yield(yields: Floats, lane: int, month: int, term_months: int) -> float:
-    """Linear between tenors, and level beyond them."""
-    years = min(max(term_months / 12, TENOR_YEARS[0]), TENOR_YEARS[-1])
-    i = 0
-    while TENOR_YEARS[i + 1] < years:
-        i += 1
-    share = (years - TENOR_YEARS[i]) / (TENOR_YEARS[i + 1] - TENOR_YEARS[i])
-    low, high = yields[lane, month, i], yields[lane, month, i + 1]
-    return float(low + share * (high - low))
+WORK_ROWS = 6
+_DEFAULTS, _BONDS, _SPARE, _MARKET, _KEPT, _RECEIVED = range(WORK_ROWS)
 
 
 @inlined
@@ -88,18 +96,40 @@ def monthly_force(bond_equivalent: float) -> float:
 @inlined
 def bond_price(coupon: float, par: float, months: int, force: float) -> float:
     rate, v = exp(force) - 1, exp(-months * force)
-    return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else months) + par * v
+    return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else float(months)) + par * v
+
+
+class _Quote(NamedTuple):
+    """How one holding's market yield follows from the Treasury curve."""
+
+    low: Floats
+    high: Floats
+    share: float
+    spread: float
+    excess: float
 
 
 @inlined
-def _market_force(
-    portfolio: Portfolio, economy: Economy, lane: int, month: int, h: int, term: int
-) -> float:
+def _quote(portfolio: Portfolio, curve: Floats, month: int, h: int, term: int) -> _Quote:
+    """Treasury yields are linear between tenors, and level beyond them."""
+    years = min(max(term / 12, TENOR_YEARS[0]), TENOR_YEARS[-1])
+    i = 0
+    while TENOR_YEARS[i + 1] < years:
+        i += 1
     wal = min(max((term + 5) // 12, 1), LONGEST_WAL)
-    spread = portfolio.spreads[portfolio.rating[h], wal - 1, min(month // 12, 3)]
-    return monthly_force(
-        treasury_yield(economy.yields, lane, month, term) + spread + portfolio.excess_spread[h]
+    return _Quote(
+        curve[i],
+        curve[i + 1],
+        (years - TENOR_YEARS[i]) / (TENOR_YEARS[i + 1] - TENOR_YEARS[i]),
+        portfolio.spreads[portfolio.rating[h], wal - 1, min(month // 12, 3)],
+        portfolio.excess_spread[h],
     )
+
+
+@inlined
+def _market_force(quote: _Quote, s: int) -> float:
+    treasury = quote.low[s] + quote.share * (quote.high[s] - quote.low[s])
+    return monthly_force(treasury + quote.spread + quote.excess)
 
 
 @inlined
@@ -110,132 +140,145 @@ def _new_issue(portfolio: Portfolio, kind: int, month: int) -> tuple[int, int]:
 
 
 @in_place
-def new_money_rate(portfolio: Portfolio, economy: Economy, lane: int, month: int) -> float:
-    """What purchases earn in their first month, net of default costs and expenses."""
-    rate = 0.0
+def read_market(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int) -> None:
+    """Set the month's curve, coupon rates and new money rate."""
+    default_ratio, new_money = accounts.work[_DEFAULTS], accounts.new_money[month]
+    for s in range(len(new_money)):
+        default_ratio[s], new_money[s] = economy.default_ratio[s, month + 1], 0.0
+        for tenor in range(len(TENOR_YEARS)):
+            accounts.curve[tenor, s] = economy.yields[s, month, tenor]
     for kind in range(portfolio.purchase_share.size):
         h, maturity = _new_issue(portfolio, kind, month)
-        gross = exp(_market_force(portfolio, economy, lane, month, h, maturity - month)) - 1
-        defaults = (
-            portfolio.default_cost[h, min(month // 12, 3)] * economy.default_ratio[lane, month + 1]
-        )
-        rate += portfolio.purchase_share[kind] * (gross - (defaults + portfolio.expense) / 12)
-    return rate
+        quote, rate = _quote(portfolio, accounts.curve, month, h, maturity - month), accounts.issue_rate[kind]
+        share, cost = portfolio.purchase_share[kind], portfolio.default_cost[h, min(month // 12, 3)]
+        for s in range(len(rate)):
+            rate[s] = exp(_market_force(quote, s)) - 1
+        for s in range(len(rate)):
+            new_money[s] += share * (rate[s] - (cost * default_ratio[s] + portfolio.expense) / 12)
 
 
 @in_place
-def _buy(
-    portfolio: Portfolio, economy: Economy, holdings: np.ndarray, lane: int, month: int, cash: float
-) -> None:
+def _add_up_bonds(accounts: Accounts, month: int) -> None:
+    bonds = accounts.work[_BONDS]
+    for s in range(len(bonds)):
+        bonds[s] = 0.0
+    for h in range(len(accounts.maturity)):
+        if accounts.maturity[h] > month:
+            book = accounts.book[h]
+            for s in range(len(bonds)):
+                bonds[s] += book[s]
+
+
+@in_place
+def _buy(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
+    spare = accounts.work[_SPARE]
     for kind in range(portfolio.purchase_share.size):
         h, maturity = _new_issue(portfolio, kind, month)
-        bond, amount = holdings[lane, h], cash * portfolio.purchase_share[kind]
-        rate = exp(_market_force(portfolio, economy, lane, month, h, maturity - month)) - 1
-        bond["maturity"] = maturity
-        bond["book"] += amount
-        bond["par"] += amount
-        bond["coupon"] += amount * rate
-        bond["book_yield"] = bond["coupon"] / bond["par"] if bond["par"] > 0.0 else 0.0
+        accounts.maturity[h], share = maturity, portfolio.purchase_share[kind]
+        book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
+        book_yield, rate = accounts.book_yield[h], accounts.issue_rate[kind]
+        for s in range(len(spare)):
+            book[s] += spare[s] * share
+            par[s] += spare[s] * share
+            coupon[s] += spare[s] * share * rate[s]
+        for s in range(len(spare)):
+            book_yield[s] = coupon[s] / par[s] if (spare[s] > 0.0) & (par[s] > 0.0) else book_yield[s]
+    for s in range(len(spare)):
+        accounts.other[s] -= spare[s]
+        accounts.work[_BONDS, s] += spare[s]
 
 
 @in_place
-def _market_value(
-    portfolio: Portfolio, economy: Economy, holdings: np.ndarray, lane: int, month: int
-) -> float:
-    value = 0.0
-    for h in range(holdings.shape[1]):
-        bond = holdings[lane, h]
-        if bond["par"] > 0.0:
-            term = bond["maturity"] - month
-            force = _market_force(portfolio, economy, lane, month, h, term)
-            value += bond_price(bond["coupon"], bond["par"], term, force)
-    return value
+def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
+    market = accounts.work[_MARKET]
+    for s in range(len(market)):
+        # Starting assets hold in cash whatever is paid out on the first day, so that sale has no gain.
+        market[s] = 0.0 if month else accounts.work[_BONDS, s]
+    for h in range(len(accounts.maturity)):
+        term = accounts.maturity[h] - month
+        if month > 0 and term > 0:
+            quote = _quote(portfolio, accounts.curve, month, h, term)
+            par, coupon = accounts.par[h], accounts.coupon[h]
+            for s in range(len(market)):
+                market[s] += bond_price(coupon[s], par[s], term, _market_force(quote, s))
 
 
 @in_place
-def _keep(holdings: np.ndarray, lane: int, share: float) -> None:
-    for h in range(holdings.shape[1]):
-        bond = holdings[lane, h]
-        bond["book"] *= share
-        bond["par"] *= share
-        bond["coupon"] *= share
+def _sell(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
+    """In each lane that is to keep less than all."""
+    _value_at_market(portfolio, accounts, month)
+    bonds, market, kept = accounts.work[_BONDS], accounts.work[_MARKET], accounts.work[_KEPT]
+    liquid, limit = portfolio.cash_share + portfolio.fund_share, portfolio.borrowing_limit
+    for s in range(len(kept)):
+        if kept[s] < 1.0:
+            # Selling this share leaves cash and funds at their shares, and debt at its limit.
+            raised = (1 - liquid) * market[s] + (liquid - limit) * bonds[s]
+            needed = max((liquid - limit) * bonds[s] - (1 - liquid) * accounts.other[s], 0.0)
+            sold = needed / raised if raised > needed else 1.0
+            accounts.other[s] += sold * market[s]
+            if month:
+                accounts.gain[month - 1, s] = sold * (market[s] - bonds[s])
+            kept[s] = 1 - sold
+            bonds[s] *= kept[s]
+    for h in range(len(accounts.maturity)):
+        if accounts.maturity[h] > month:
+            book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
+            for s in range(len(kept)):
+                book[s] *= kept[s]
+                par[s] *= kept[s]
+                coupon[s] *= kept[s]
 
 
 @in_place
-def _book_value(holdings: np.ndarray, lane: int) -> float:
-    value = 0.0
-    for h in range(holdings.shape[1]):
-        value += holdings[lane, h]["book"]
-    return value
+def _trade(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
+    """Bring bonds to their share of assets."""
+    _add_up_bonds(accounts, month)
+    bonds, other, kept = accounts.work[_BONDS], accounts.other, accounts.work[_KEPT]
+    liquid, buying, selling = portfolio.cash_share + portfolio.fund_share, False, False
+    for s in range(len(bonds)):
+        spare = other[s] - liquid * max(bonds[s] + other[s], 0.0)
+        short = (bonds[s] != 0.0) & (-spare > portfolio.borrowing_limit * bonds[s]) & (spare <= 0.0)
+        accounts.work[_SPARE, s], kept[s] = max(spare, 0.0), 0.0 if short else 1.0
+        buying, selling = buying | (spare > 0.0), selling | short
+    if selling:
+        _sell(portfolio, accounts, month)
+    if buying:
+        _buy(portfolio, accounts, month)
 
 
 @in_place
-def _trade(
-    portfolio: Portfolio, economy: Economy, accounts: Accounts, lane: int, month: int
-) -> float:
-    """Bring bonds to their share of assets. Returns the book value of bonds afterwards."""
-    holdings, other = accounts.holdings, accounts.other[lane]
-    book = _book_value(holdings, lane)
-    liquid = portfolio.cash_share + portfolio.fund_share
-    spare = other - liquid * max(book + other, 0.0)
-    limit = portfolio.borrowing_limit
-    if spare > 0.0:
-        _buy(portfolio, economy, holdings, lane, month, spare)
-        accounts.other[lane] -= spare
-        return float(book + spare)
-    if book == 0.0 or -spare <= limit * book:
-        return book
-    # Starting assets hold in cash whatever is paid out on the first day, so that sale has no gain.
-    market = _market_value(portfolio, economy, holdings, lane, month) if month else book
-    # Selling this share leaves cash and funds at their shares, and debt at its limit.
-    raised = (1 - liquid) * market + (liquid - limit) * book
-    needed = (liquid - limit) * book - (1 - liquid) * other
-    sold = max(needed, 0.0) / raised if raised > max(needed, 0.0) else 1.0
-    _keep(holdings, lane, 1 - sold)
-    accounts.other[lane] += sold * market
-    if month:
-        accounts.gain[lane, month - 1] = sold * (market - book)
-    return float(book * (1 - sold))
-
-
-@in_place
-def _earn(
-    portfolio: Portfolio, economy: Economy, accounts: Accounts, lane: int, month: int, book: float
-) -> None:
+def _earn(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int) -> None:
     """One month's interest, defaults, expenses and maturities."""
-    invested = book + accounts.other[lane]
-    cash, funds = (
-        portfolio.cash_share * max(invested, 0.0),
-        portfolio.fund_share * max(invested, 0.0),
-    )
-    debt = cash + funds - accounts.other[lane]
-    received = (
-        funds * economy.fund_return[lane, month + 1] - (cash + funds) * portfolio.expense / 12
-    )
-    if cash > 0.0:
-        received += cash * (exp(monthly_force(economy.yields[lane, month, 0])) - 1)
-    if debt != 0.0:
-        received -= debt * (
-            new_money_rate(portfolio, economy, lane, month) + portfolio.borrowing_spread / 12
-        )
-    income = received
-    default_ratio = economy.default_ratio[lane, month + 1]
-    for h in range(accounts.holdings.shape[1]):
-        bond = accounts.holdings[lane, h]
-        if bond["par"] > 0.0:
-            defaults = portfolio.default_cost[h, min(month // 12, 3)] * default_ratio
-            costs = bond["book"] * (defaults + portfolio.expense) / 12
-            interest = bond["book"] * bond["book_yield"]
-            income += interest - costs
-            received += bond["coupon"] - costs
-            bond["book"] += interest - bond["coupon"]
-            if bond["maturity"] == month + 1:
-                income += bond["par"] - bond["book"]  # nil but for rounding
-                received += bond["par"]
-                bond["book"] = bond["par"] = bond["coupon"] = 0.0
-    accounts.other[lane] += received
-    accounts.invested[lane, month] = invested
-    accounts.income[lane, month] = income
+    other, invested, income = accounts.other, accounts.invested[month], accounts.income[month]
+    received, default_ratio, expense = accounts.work[_RECEIVED], accounts.work[_DEFAULTS], portfolio.expense
+    for s in range(len(other)):
+        invested[s] = accounts.work[_BONDS, s] + other[s]
+        cash = portfolio.cash_share * max(invested[s], 0.0)
+        funds = portfolio.fund_share * max(invested[s], 0.0)
+        earned = funds * economy.fund_return[s, month + 1] - (cash + funds) * expense / 12
+        if portfolio.cash_share > 0.0:
+            earned += cash * (exp(monthly_force(accounts.curve[0, s])) - 1)
+        debt = cash + funds - other[s]
+        earned -= debt * (accounts.new_money[month, s] + portfolio.borrowing_spread / 12)
+        income[s] = received[s] = earned
+    for h in range(len(accounts.maturity)):
+        if accounts.maturity[h] <= month:
+            continue
+        book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
+        book_yield, defaults = accounts.book_yield[h], portfolio.default_cost[h, min(month // 12, 3)]
+        for s in range(len(other)):
+            costs = book[s] * (defaults * default_ratio[s] + expense) / 12
+            interest = book[s] * book_yield[s]
+            income[s] += interest - costs
+            received[s] += coupon[s] - costs
+            book[s] += interest - coupon[s]
+        if accounts.maturity[h] == month + 1:
+            for s in range(len(other)):
+                income[s] += par[s] - book[s]  # nil but for rounding
+                received[s] += par[s]
+                book[s] = par[s] = coupon[s] = 0.0
+    for s in range(len(other)):
+        other[s] += received[s]
 
 
 @in_place
@@ -247,13 +290,18 @@ def advance_assets(
     outgo_at_start: Floats,
     outgo_at_end: Floats,
 ) -> None:
-    """Twelve months of every lane. The liabilities' outgo is by lane and month of the year."""
-    for lane in range(accounts.other.size):
-        for m in range(12):
-            accounts.other[lane] -= outgo_at_start[lane, m]
-            book = _trade(portfolio, economy, accounts, lane, 12 * year + m)
-            _earn(portfolio, economy, accounts, lane, 12 * year + m, book)
-            accounts.other[lane] -= outgo_at_end[lane, m]
-        accounts.statement_value[lane, year + 1] = (
-            _book_value(accounts.holdings, lane) + accounts.other[lane]
-        )
+    """From the start of ``year``, through the whole years of outgo, which is by lane and month."""
+    other = accounts.other
+    for m in range(outgo_at_start.shape[1]):
+        month = 12 * year + m
+        for s in range(len(other)):
+            other[s] -= outgo_at_start[s, m]
+        read_market(portfolio, economy, accounts, month)
+        _trade(portfolio, accounts, month)
+        _earn(portfolio, economy, accounts, month)
+        for s in range(len(other)):
+            other[s] -= outgo_at_end[s, m]
+        if month % 12 == 11:
+            _add_up_bonds(accounts, month + 1)
+            for s in range(len(other)):
+                accounts.statement_value[month // 12 + 1, s] = accounts.work[_BONDS, s] + other[s]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.parallel import SERIAL, Workers
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.asset_kernel import Accounts, Economy, advance_assets, new_money_rate
+from pbrlib.projection.asset_kernel import Accounts, Economy, advance_assets, read_market
 from pbrlib.projection.block import Block
 from pbrlib.projection.flows import FLOWS, CashFlows, discount_weights
 from pbrlib.projection.lanes import Records
@@ -43,58 +44,67 @@ class Projection:
 
     def value_of(self, flows: tuple[str, ...]) -> Floats:
         """The present value of some flows, as outgo, at the earned rate."""
-        return self.flows.weighted(discount_weights(self.discount, flows))
+        return self.flows.discounted(self.discount, flows)
+
+    def only(self, row: int) -> "Projection":
+        rows = slice(row, row + 1)
+        by_scenario = (self.earned_rate, self.portfolio_yield, self.statement_value)
+        earned, yields, values = (array[rows] for array in by_scenario)
+        return Projection(CashFlows(self.flows.values[:, rows]), earned, yields, values, self.opening_loans)
 
     def present_value(self) -> Floats:
         """4.A: that of all net outgo, plus the policy loans whose repayments it counts."""
         return self.value_of(FLOWS) + self.opening_loans
 
 
-def _rates(earnings: Floats, invested: Floats) -> Floats:
-    """NaN in a month with nothing invested."""
-    return np.asarray(earnings / np.where(invested == 0, np.nan, invested))
+def _rates(earnings: Floats, accounts: Accounts, months: slice) -> Floats:
+    """By month and lane. With nothing invested, the rate is what a dollar would have earned."""
+    invested = accounts.invested[months]
+    return np.divide(earnings[months], invested, out=accounts.new_money[months].copy(), where=invested != 0)
 
 
-def _filled(rates: Floats, assets: Assets, economy: Economy, first_month: int) -> Floats:
-    """With nothing invested, the rate is what a dollar would have earned."""
-    for lane, month in np.argwhere(np.isnan(rates)):
-        rates[lane, month] = new_money_rate(
-            assets.portfolio, economy, int(lane), first_month + int(month)
-        )
-    return rates
+def _annual(monthly: Floats) -> Floats:
+    return power_each(1 + monthly, 12) - 1
 
 
-def _yield_before(year: int, assets: Assets, economy: Economy, accounts: Accounts) -> Floats:
-    """The annual yield of the year just ended, before capital gains; at first, the book yield."""
-    if year == 0:
-        rates = np.full((len(accounts.other), 1), assets.starting_yield or np.nan)
-    else:
-        months = slice(12 * year - 12, 12 * year)
-        rates = _rates(accounts.income[:, months], accounts.invested[:, months])
-    average = sum_along(_filled(rates, assets, economy, max(12 * year - 12, 0))) / rates.shape[1]
-    return power_each(1 + average, 12) - 1
+def _opening_yield(assets: Assets, economy: Economy, accounts: Accounts) -> Floats:
+    """By lane: the starting bonds' book yield, or with none, that on new money."""
+    read_market(assets.portfolio, economy, accounts, 0)
+    lanes = len(accounts.other)
+    return _annual(np.full(lanes, assets.starting_yield) if assets.starting_yield else accounts.new_money[0])
+
+
+def _yields(accounts: Accounts, first: int, last: int) -> Floats:
+    """By year and lane: the annual yield, before capital gains."""
+    rates = _rates(accounts.income, accounts, slice(12 * first, 12 * last))
+    return _annual(sum_along(rates.reshape(last - first, 12, -1), axis=1) / 12)
 
 
 def _advance(
-    tile: LiabilityTile | None, assets: Assets, economy: Economy, accounts: Accounts, flows: Floats
-) -> list[Floats]:
-    """Every year that ``flows`` spans; a tile fills them in. Returns each year's opening yield."""
-    earned: list[Floats] = []
+    tile: LiabilityTile, assets: Assets, economy: Economy, accounts: Accounts, flows: Floats
+) -> None:
+    """Policies and assets in turn, through every year that ``flows`` has room for."""
+    earned = [_opening_yield(assets, economy, accounts)]
     for year in range(flows.shape[2] // 12):
         own = CashFlows(flows[:, :, 12 * year : 12 * year + 12])
-        earned.append(_yield_before(year, assets, economy, accounts))
-        if tile:
-            own.values[:] = tile.flows(year, earned[-_YEARS_REMEMBERED:])
-        advance_assets(
-            assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end
-        )
-    return earned
+        own.values[:] = tile.flows(year, earned[-_YEARS_REMEMBERED:])
+        advance_assets(assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end)
+        earned.append(_yields(accounts, year, year + 1)[0])
+
+
+class Position(NamedTuple):
+    """Where a projection stands after some years."""
+
+    state: Records
+    accounts: Accounts
+    flows: CashFlows
 
 
 class Projector:
     """Projects one block through one set of scenarios, from any starting assets.
 
-    Cash flows that do not follow the assets are projected once, and kept.
+    Cash flows that do not follow the assets are projected once, and kept. If nothing else in a
+    scenario moves them either, they are projected in one scenario for all.
     """
 
     def __init__(
@@ -112,10 +122,18 @@ class Projector:
         self._lanes = 1 if len(scenarios) == 1 else workers.lanes
         self._kept: CashFlows | None = None
 
+    def _alike_in_every_scenario(self) -> bool:
+        moved = self.block.follows_assets or any(self.block.terms.dynamic_lapse)
+        return len(self.scenarios) > 1 and not moved and not self.scenarios.ratios
+
     def run(self, assets: Assets, starting_assets: float) -> Projection:
         count, years = len(self.scenarios), self.block.terms.years
+        shape = (len(FLOWS), count, 12 * years)
+        if self._kept is None and self._alike_in_every_scenario():
+            one = Projector(self.block, self.scenarios[:1], {}).after(years, assets, starting_assets)
+            self._kept = CashFlows(np.broadcast_to(one.flows.values, shape))
         result = Projection(
-            self._kept or CashFlows(np.empty((len(FLOWS), count, 12 * years))),
+            self._kept or CashFlows(np.empty(shape)),
             np.empty((count, 12 * years)),
             np.empty((count, years)),
             np.empty((count, years + 1)),
@@ -130,16 +148,15 @@ class Projector:
             self._kept = result.flows
         return result
 
-    def after(
-        self, years: int, assets: Assets, starting_assets: float
-    ) -> tuple[Records, np.ndarray]:
-        """The policies' state and the bonds held so many years on, in every scenario."""
+    def after(self, years: int, assets: Assets, starting_assets: float) -> Position:
+        """For a set of at most one tile."""
         count = len(self.scenarios)
         tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes)
         accounts = assets.open(starting_assets - self.block.terms.loans, count, years)
         economy = economy_of(self.scenarios, self._risks, assets.fund_shares)
-        _advance(tile, assets, economy, accounts, np.empty((len(FLOWS), count, 12 * years)))
-        return tile.state, accounts.holdings
+        flows = CashFlows(np.empty((len(FLOWS), count, 12 * years)))
+        _advance(tile, assets, economy, accounts, flows.values)
+        return Position(tile.state, accounts, flows)
 
     def _run_tile(
         self, rows: slice, assets: Assets, starting_assets: float, result: Projection
@@ -147,16 +164,18 @@ class Projector:
         scenarios, years = self.scenarios[rows], self.block.terms.years
         economy = economy_of(scenarios, self._risks, assets.fund_shares)
         accounts = assets.open(starting_assets - result.opening_loans, len(scenarios), years)
-        tile = (
-            None if self._kept else LiabilityTile(self.block, scenarios, self._risks, self._lanes)
-        )
-        earned = _advance(tile, assets, economy, accounts, result.flows.values[:, rows])
-        rates = _rates(accounts.income + accounts.gain, accounts.invested)
-        result.earned_rate[rows] = _filled(rates, assets, economy, 0)
-        result.portfolio_yield[rows] = np.column_stack(earned)
-        result.statement_value[rows] = accounts.statement_value
+        flows = CashFlows(result.flows.values[:, rows])
+        result.portfolio_yield[rows, 0] = _opening_yield(assets, economy, accounts)
+        if self._kept:
+            advance_assets(assets.portfolio, economy, accounts, 0, flows.outgo_at_start, flows.outgo_at_end)
+        else:
+            tile = LiabilityTile(self.block, scenarios, self._risks, self._lanes)
+            _advance(tile, assets, economy, accounts, flows.values)
+        result.portfolio_yield[rows, 1:] = _yields(accounts, 0, years)[:-1].T
+        result.earned_rate[rows] = _rates(accounts.income + accounts.gain, accounts, slice(None)).T
+        result.statement_value[rows] = accounts.statement_value.T
         result.statement_value[rows, 0] = starting_assets
-        result.statement_value[rows, 1:] += result.flows["loan_balance"][rows, 11::12]
+        result.statement_value[rows, 1:] += flows["loan_balance"][:, 11::12]
 
 
 def policy_values(

@@ -26,13 +26,6 @@ INFLATING = ("expenses", "claim_expenses")
 BENEFITS = ("death_benefits", "surrender_benefits", "maturity_benefits", "dividends")
 
 
-def _added(by_flow: Floats) -> Floats:
-    result = by_flow[0].copy()
-    for values in by_flow[1:]:
-        result += values
-    return np.asarray(result)
-
-
 @dataclass(frozen=True)
 class CashFlows:
     values: Floats
@@ -42,9 +35,10 @@ class CashFlows:
         return np.asarray(self.values[FLOWS.index(name)])
 
     def _net(self, signs: dict[str, int]) -> Floats:
-        first = FLOWS.index(next(iter(signs)))
-        weights = np.array(list(signs.values()), dtype=np.float64)[:, None, None]
-        return _added(self.values[first : first + len(signs)] * weights)
+        result = np.zeros(self.values.shape[1:])
+        for name, sign in signs.items():
+            (np.add if sign > 0 else np.subtract)(result, self[name], out=result)
+        return result
 
     @property
     def outgo_at_start(self) -> Floats:
@@ -54,9 +48,13 @@ class CashFlows:
     def outgo_at_end(self) -> Floats:
         return self._net(AT_END)
 
-    def weighted(self, weights: Floats) -> Floats:
-        """By scenario: the sum over flows and months of each amount times its weight."""
-        return sum_along(_added(self.values * weights))
+    def discounted(self, discount: Floats, only: tuple[str, ...]) -> Floats:
+        """By scenario: the present value of some flows, as outgo. ``discount`` is as below."""
+        result = np.zeros(self.values.shape[1:])
+        for signs, factors in ((AT_START, discount[:, :-1]), (AT_END, discount[:, 1:])):
+            for name in (name for name in signs if name in only):
+                result += self[name] * (signs[name] * factors)
+        return sum_along(result)
 
 
 def discount_weights(discount: Floats, only: tuple[str, ...] = FLOWS) -> Floats:

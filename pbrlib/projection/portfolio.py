@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.inputs.settings.reserves import Fund, Purchase, Strategy
+from pbrlib.inputs.treasury import TENORS
 from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY
 from pbrlib.numerics.dates import as_dates, days_between, month_number
 from pbrlib.numerics.elementary import exp, exp_each, log_each
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats, Ints
-from pbrlib.projection.asset_kernel import HOLDING, Accounts, Portfolio, bond_price
+from pbrlib.projection.asset_kernel import HOLDING, WORK_ROWS, Accounts, Portfolio, bond_price
 from pbrlib.projection.credit import Credit, wal_position
 
 
@@ -30,13 +31,25 @@ class Assets:
         portfolio = self.portfolio
         in_bonds = max(amount, 0.0) * (1 - portfolio.cash_share - portfolio.fund_share)
         in_bonds *= self.starting_yield is not None
-        holdings = np.tile(portfolio.holdings, (lanes, 1))
-        for field in ("book", "par", "coupon"):
-            holdings[field] *= in_bonds
-        invested, income, gain = np.zeros((3, lanes, 12 * years))
-        statement_value = np.full((lanes, years + 1), float(amount))
+        bonds = portfolio.holdings
+        fields = [bonds[name] * in_bonds for name in ("book", "par", "coupon")] + [bonds["book_yield"]]
+        book, par, coupon, book_yield = np.repeat(np.array(fields)[..., None], lanes, axis=-1)
+        invested, income, gain, new_money = np.zeros((4, 12 * years, lanes))
         return Accounts(
-            holdings, np.full(lanes, amount - in_bonds), invested, income, gain, statement_value
+            maturity=bonds["maturity"] * (in_bonds > 0),
+            book=book,
+            par=par,
+            coupon=coupon,
+            book_yield=book_yield,
+            other=np.full(lanes, amount - in_bonds),
+            invested=invested,
+            income=income,
+            gain=gain,
+            new_money=new_money,
+            statement_value=np.full((years + 1, lanes), float(amount)),
+            curve=np.zeros((len(TENORS), lanes)),
+            issue_rate=np.zeros((len(portfolio.purchase_share), lanes)),
+            work=np.zeros((WORK_ROWS, lanes)),
         )
 
 

@@ -108,6 +108,7 @@ def planned_contracts(
             lambda p, lives: per_dollar(p.surrender_charge.per_thousand, lives, tables),
         ),
         loans=loan_terms(plan.loans for plan in plans.values()),
+        fixed_interest=np.array([plan.crediting is None for plan in plans.values()]),
     )
 
 

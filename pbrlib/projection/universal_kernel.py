@@ -31,6 +31,8 @@ class UniversalContracts(NamedTuple):
     charge_of_premium: Floats
     charge_per_dollar: Floats
     loans: LoanTerms
+    fixed_interest: Flags
+    """By plan: whether the account earns the same in every scenario."""
 
 
 class GuaranteeLapse(NamedTuple):
@@ -89,6 +91,97 @@ def _least_premium(
     return max(premium, 0.0)
 
 
+class _Month(NamedTuple):
+    """What one policy's funds meet in one month."""
+
+    face: float
+    option_b: float
+    corridor: float
+    account: Deduction
+    shadow: Deduction
+    shadow_growth: float
+    guaranteed: bool
+    due: bool
+    loan_credit: float
+    surrender_charge: float
+    minimal_value: float
+
+
+class _Values(NamedTuple):
+    """At the month's end."""
+
+    account: float
+    shadow: float
+    benefit: float
+    cash_value: float
+    in_force: bool
+    without_value: bool
+    """Whether the lapse rate of 9.D.5 applies."""
+
+
+class _Exits(NamedTuple):
+    """The month's rates and costs."""
+
+    mortality: float
+    improved: Records
+    lapse: float
+    lapse_without_value: float
+    ratios: Records
+    declared: Records
+    per_month: float
+    per_death: float
+    per_lapse: float
+
+
+@inlined
+def _values(
+    own: Records, s: int, month: _Month, declared: Records, loan: float, has_guarantee: bool
+) -> _Values:
+    # Charges
+    account, shadow = own.account[s] - month.account.fee, own.shadow[s]
+    value = max(account, 0.0)
+    benefit = max(month.face + month.option_b * value, month.corridor * value)
+    account -= month.account.coi * max(benefit * month.account.discount - value, 0.0)
+    # Exhaustion
+    least, holds = loan - _SLACK * month.face, False
+    if has_guarantee:
+        shadow -= month.shadow.fee
+        shadow -= month.shadow.coi * max(benefit * month.shadow.discount - max(shadow, 0.0), 0.0)
+        holds = month.guaranteed & (shadow >= least)
+        shadow *= month.shadow_growth
+    in_force = holds | (account >= least) | (not month.due)
+    # Interest
+    account, credited = max(account, 0.0), declared.declared_monthly[s]
+    if loan > 0.0:
+        borrowed = min(loan, account)
+        account += (account - borrowed) * credited + borrowed * month.loan_credit
+    else:
+        account += account * credited
+    cash_value = max(account - month.surrender_charge, 0.0)
+    minimal = holds & (cash_value <= month.minimal_value)
+    return _Values(account, shadow, benefit, cash_value, in_force, minimal)
+
+
+@inlined
+def _end_month(
+    own: Records, s: int, values: _Values, exits: _Exits, flows: Records
+) -> tuple[float, float]:
+    """Deaths, then lapses, which it returns."""
+    lives = own.lives[s] if values.in_force else 0.0
+    exhausted, rate = own.lives[s] - lives, exits.lapse * exits.declared.dynamic_lapse[s]
+    rate = exits.lapse_without_value if values.without_value else rate
+    deaths = lives * min(1.0, exits.mortality * exits.ratios.mortality[s] * exits.improved.factor[s])
+    lapses = (lives - deaths) * min(1.0, rate * exits.ratios.lapse[s])
+    flows.expenses[s] += lives * exits.per_month + exhausted * exits.per_lapse
+    flows.death_benefits[s] += deaths * values.benefit
+    flows.surrender_benefits[s] += lapses * values.cash_value
+    flows.claim_expenses[s] += deaths * exits.per_death + lapses * exits.per_lapse
+    flows.deaths[s] += deaths
+    flows.lapses[s] += lapses + exhausted
+    own.lives[s], own.account[s], own.shadow[s] = lives - deaths - lapses, values.account, values.shadow
+    return deaths, lapses
+
+
 @in_place
 def advance_universal(
     policies: Policies,
@@ -116,6 +209,7 @@ def advance_universal(
             without_value.minimal_value * face,
         )
         shadow_growth = 1 + contracts.shadow.interest[cell]
+        has_guarantee = contracts.guarantee_months[p] > 0
         borrows = utilization > 0.0 or own.loan[0] > 0.0
         for m in range(12):
             month, flows, ratios = first + m, year.flows[m], year.ratios[m]
@@ -169,60 +263,49 @@ def advance_universal(
                     own.account[s] += premium * account_terms.kept
                     own.shadow[s] += premium * shadow_terms.kept
 
-            corridor, q = contracts.corridor[cell, policy_year], rates.mortality[cell, policy_year]
-            w, w_without_value = (
-                rates.lapse[cell, policy_year],
-                without_value.rates[cell, policy_year],
+            terms = _Month(
+                face=face,
+                option_b=option_b,
+                corridor=contracts.corridor[cell, policy_year],
+                account=account_terms,
+                shadow=shadow_terms,
+                shadow_growth=shadow_growth,
+                guaranteed=guaranteed,
+                due=due,
+                loan_credit=loan_credit,
+                surrender_charge=surrender_charge,
+                minimal_value=minimal_value,
             )
-            improved = year.improvement[policies.sex[p], policies.issue_age[p] + policy_year]
-            for s in range(lanes):
-                # Charges
-                account, shadow, loan = (
-                    own.account[s] - account_terms.fee,
-                    own.shadow[s] - shadow_terms.fee,
-                    own.loan[s],
-                )
-                value = max(account, 0.0)
-                benefit = max(face + option_b * value, corridor * value)
-                account -= account_terms.coi * max(benefit * account_terms.discount - value, 0.0)
-                shadow -= shadow_terms.coi * max(
-                    benefit * shadow_terms.discount - max(shadow, 0.0), 0.0
-                )
+            exits = _Exits(
+                mortality=rates.mortality[cell, policy_year],
+                improved=year.improvement[policies.sex[p], policies.issue_age[p] + policy_year],
+                lapse=rates.lapse[cell, policy_year],
+                lapse_without_value=without_value.rates[cell, policy_year],
+                ratios=ratios,
+                declared=declared,
+                per_month=per_month,
+                per_death=per_death,
+                per_lapse=per_lapse,
+            )
+            # The same month four ways. Each lets the compiler drop work that this policy lacks.
+            if borrows:
+                for s in range(lanes):
+                    values = _values(own, s, terms, declared, own.loan[s], has_guarantee)
+                    deaths, lapses = _end_month(own, s, values, exits, flows)
+                    own.loan[s] = loan = own.loan[s] * loan_growth
+                    on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
+                    flows.loans_repaid[s] += deaths * on_death + lapses * on_lapse
+            elif contracts.fixed_interest[plan]:
+                values = _values(own, 0, terms, declared, 0.0, has_guarantee)
+                for s in range(lanes):
+                    _end_month(own, s, values, exits, flows)
+            elif has_guarantee:
+                for s in range(lanes):
+                    _end_month(own, s, _values(own, s, terms, declared, 0.0, True), exits, flows)
+            else:
+                for s in range(lanes):
+                    _end_month(own, s, _values(own, s, terms, declared, 0.0, False), exits, flows)
 
-                # Exhaustion
-                holds = guaranteed & (shadow >= loan - _SLACK * face)
-                lives = (
-                    own.lives[s] if holds | (account >= loan - _SLACK * face) | (not due) else 0.0
-                )
-                exhausted = own.lives[s] - lives
-
-                # Interest
-                account = max(account, 0.0)
-                borrowed = min(loan, account)
-                account += (account - borrowed) * declared.declared_monthly[
-                    s
-                ] + borrowed * loan_credit
-                cash_value = max(account - surrender_charge, 0.0)
-
-                # Deaths, then lapses
-                rate = w * declared.dynamic_lapse[s]
-                rate = w_without_value if holds & (cash_value <= minimal_value) else rate
-                deaths = lives * min(1.0, q * ratios.mortality[s] * improved.factor[s])
-                lapses = (lives - deaths) * min(1.0, rate * ratios.lapse[s])
-                flows.expenses[s] += lives * per_month + exhausted * per_lapse
-                flows.death_benefits[s] += deaths * benefit
-                flows.surrender_benefits[s] += lapses * cash_value
-                flows.claim_expenses[s] += deaths * per_death + lapses * per_lapse
-                flows.deaths[s] += deaths
-                flows.lapses[s] += lapses + exhausted
-                if borrows:
-                    loan *= loan_growth
-                    flows.loans_repaid[s] += deaths * min(loan, benefit) + lapses * min(
-                        loan, cash_value
-                    )
-                    own.loan[s] = loan
-                own.lives[s], own.account[s] = lives - deaths - lapses, account
-                own.shadow[s] = shadow * shadow_growth
         if borrows:
             for s in range(lanes):
                 year.flows[11].loan_balance[s] += own.lives[s] * own.loan[s]

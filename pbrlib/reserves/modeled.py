@@ -137,7 +137,7 @@ class Modeled:
             assets, amount
         )
         baseline = self.exclusion_set.only(BASELINE_SCENARIO)
-        along = Projector(block, baseline, {}).run(assets, amount)
+        along = every.only(BASELINE_SCENARIO - 1)
         claims = policy_values(block.direct, baseline, along, ("death_benefits",))
         ceded = total(claims * total_ceded(segment.policies, segment.settings.reinsurance, "yrt"))
         return RatioTest(

@@ -16,6 +16,7 @@ from pbrlib.numerics.dates import DAY, as_dates, days_between
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.normal import quantile
 from pbrlib.numerics.types import Dates, Floats
+from pbrlib.projection.asset_kernel import Accounts
 from pbrlib.projection.block import timing
 from pbrlib.projection.credit import Credit, wal_position
 from pbrlib.projection.driver import Projector
@@ -103,17 +104,17 @@ def _survivors(segment: Segment, direct: Direct, state: Records, then: date) -> 
 
 
 def _bonds(
-    assets: Assets, holdings: np.ndarray, credit: Credit, today: date, then: date
+    assets: Assets, accounts: Accounts, credit: Credit, today: date, then: date
 ) -> pd.DataFrame:
     """The assets file at the later date."""
-    held = holdings["par"] > 0
-    bonds, rating = holdings[held], assets.portfolio.rating[held]
-    matures = _month_ends(today, bonds["maturity"])
+    held = accounts.par[:, 0] > 0
+    book, par, coupon = (own[held, 0] for own in (accounts.book, accounts.par, accounts.coupon))
+    rating, matures = assets.portfolio.rating[held], _month_ends(today, accounts.maturity[held])
     wal = wal_position(days_between(as_dates(then), matures) / 365.25)
     return pd.DataFrame({
-        "book_value": bonds["book"],
-        "par": bonds["par"],
-        "coupon": 2 * (power_each(1 + bonds["coupon"] / bonds["par"], 6) - 1),
+        "book_value": book,
+        "par": par,
+        "coupon": 2 * (power_each(1 + coupon / par, 6) - 1),
         "maturity_date": matures.astype("datetime64[s]"),
         "rating": rating,
         "spread_bp": 10_000 * (credit.current[rating, wal] + assets.portfolio.excess_spread[held]),
@@ -129,12 +130,12 @@ def rolled_forward(
     block, assets = segment.block(basis), segment.assets(basis)
     if years >= block.terms.years:
         return None
-    state, holdings = Projector(block, outer, {}).after(years, assets, held)
+    state, accounts, _ = Projector(block, outer, {}).after(years, assets, held)
     then = date.fromisoformat(str(_month_ends(today, 12 * years)))
     policies = _survivors(segment, block.direct, state[0][1], then)
     if policies.empty:
         return None
     aged, credit = assumptions.aged(years, then), segment.credit.aged(years)
-    bonds = _bonds(assets, holdings[0], credit, today, then)
+    bonds = _bonds(assets, accounts, credit, today, then)
     later = next(model_segments(policies, bonds, credit, segment.tables, aged.settings))
     return Rolled(later, aged, outer.yields[0, 12 * years])

@@ -11,6 +11,7 @@ from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection, Projector
+from pbrlib.projection.flows import CashFlows
 from pbrlib.projection.portfolio import Assets
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reserves.post_level import without_profits
@@ -74,25 +75,19 @@ class Runner:
         reserves = self.reserves("central", scenarios)
         return method2(index, reserves, self.assumptions.settings.simplified), reserves
 
-    def _early_amount(self, basis: Basis, scenario: ScenarioSet, flow: str) -> float:
-        projector = Projector(self.segment.direct(basis), scenario, {})
-        run = projector.run(self.segment.assets(basis, self.strategy), self.starting_assets)
-        return total(run.flows[flow][0, : 12 * AE_YEARS])
+    def _early_flows(self, basis: Basis, scenario: ScenarioSet) -> CashFlows:
+        block, assets = self.segment.direct(basis), self.segment.assets(basis, self.strategy)
+        years = min(AE_YEARS, block.terms.years)
+        return Projector(block, scenario, {}).after(years, assets, self.starting_assets).flows
 
     def _projected_ratios(self, no_shocks: ScenarioSet) -> dict[str, float | None]:
         """4.2.1, the second route: each assumption in turn is set to its central estimate."""
         own, central = self.assumptions.basis("anticipated"), self.assumptions.basis("central")
-        return {
-            name: share(
-                self._early_amount(own, no_shocks, flow),
-                self._early_amount(
-                    replace(own, **{part: getattr(central, part) for part in parts}),
-                    no_shocks,
-                    flow,
-                ),
-            )
-            for name, (flow, parts) in _ASSUMPTIONS.items()
-        }
+        flows, ratios = self._early_flows(own, no_shocks), {}
+        for name, (flow, parts) in _ASSUMPTIONS.items():
+            swapped = replace(own, **{part: getattr(central, part) for part in parts})
+            ratios[name] = share(total(flows[flow]), total(self._early_flows(swapped, no_shocks)[flow]))
+        return ratios
 
     def objectivity(
         self, one_standard_error: Indexed, studies: pd.DataFrame, statutory: float
