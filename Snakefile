@@ -3,14 +3,28 @@
 # Rules name their inputs by path, never as rules.NAME.output: Snakemake follows such a reference
 # even under --allowed-rules, and would rerun earlier stages behind DVC's back.
 
+import itertools
+import json
 import os
+import shutil
 from pathlib import Path
 
-from pbrlib.pipeline.stages import refresh
-
-refresh()
-
 THREADS = int(os.environ.get("PBR_CORES", os.cpu_count() or 1))
+
+
+scattergather:
+    scenarios=1,
+
+
+SHARDS = scatter.scenarios("{scatteritem}")
+
+# A cluster's jobs read this file again, and must leave the run's files alone.
+if workflow.is_main_process:
+    shutil.rmtree(".pbr/shards", ignore_errors=True)
+    if not os.environ.get("PBR_STAMPS_WRITTEN"):
+        from pbrlib.pipeline.stages import refresh
+
+        refresh()
 
 
 rule all:
@@ -30,3 +44,4 @@ include: "rules/simplified.smk"
 include: "rules/demonstration.smk"
 include: "rules/summary.smk"
 include: "rules/report.smk"
+include: "rules/shards.smk"

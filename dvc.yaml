@@ -128,11 +128,13 @@ stages:
     - results/npr/npr.parquet
     - results/npr/notices.json
   projection:
-    cmd: snakemake projection --force --allowed-rules projection --cores all --nolock --rerun-incomplete --quiet all
+    cmd: snakemake projection --force --allowed-rules projection projection_plan projection_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/projection.smk
     - scripts/run_projection.py
+    - rules/shards.smk
+    - scripts/run_shard.py
     - results/stamps/projection.json
     - results/inputs/inforce.parquet
     - results/inputs/assets.parquet
@@ -191,11 +193,13 @@ stages:
     outs:
     - results/sensitivities/sensitivities.csv
   simplified:
-    cmd: snakemake simplified --force --allowed-rules simplified --cores all --nolock --rerun-incomplete --quiet all
+    cmd: snakemake simplified --force --allowed-rules simplified simplified_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/simplified.smk
     - scripts/run_simplified.py
+    - rules/shards.smk
+    - scripts/run_shard.py
     - results/stamps/simplified.json
     - results/inputs/inforce.parquet
     - results/inputs/assets.parquet

@@ -4,7 +4,6 @@ import numba
 import numpy as np
 
 from benchmarks.timing import seconds
-
 from pbrlib.numerics.types import Floats
 
 _POLICIES, _MONTHS = 1000, 600
@@ -39,7 +38,10 @@ def bare_rate() -> float:
     q = draws.uniform(1e-4, 1e-3, (_POLICIES, _MONTHS))
 
     def rate(width: int) -> float:
-        paths = [draws.uniform(*limits, (_MONTHS, width)) for limits in ((1, 1.005), (0.9, 1.1), (0, 0.004))]
+        paths = [
+            draws.uniform(low, high, (_MONTHS, width))
+            for low, high in ((1, 1.005), (0.9, 1.1), (0, 0.004))
+        ]
         return q.size * width / seconds(lambda: project(face, face / 1000, q, *paths), 4)
 
     return max(map(rate, _WIDTHS))

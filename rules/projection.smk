@@ -1,18 +1,33 @@
+PROJECTION_INPUTS = dict(
+    stamp="results/stamps/projection.json",
+    inforce="results/inputs/inforce.parquet",
+    assets="results/inputs/assets.parquet",
+    spreads="results/inputs/spreads.parquet",
+    default_costs="results/inputs/default_costs.parquet",
+    future_improvement="results/inputs/future_improvement.parquet",
+    table_rates="results/inputs/table_rates.parquet",
+    mortality_rates="results/assumptions/mortality_rates.csv",
+    lapse_rates="results/assumptions/lapse_rates.csv",
+    shock_curve="results/assumptions/shock_curve.json",
+    stochastic_set="results/scenarios/stochastic.parquet",
+    exclusion_set="results/scenarios/exclusion_test.parquet",
+    npr="results/npr/npr.parquet",
+)
+
+
+def last_round(wildcards):
+    """What the rounds of shards found, once one of them wants no more."""
+    for number in itertools.count(1) if len(SHARDS) > 1 else ():
+        plan = checkpoints.projection_plan.get(round=str(number)).output
+        if not json.loads(Path(plan.wanted).read_bytes()):
+            return {"known": plan.known}
+    return {}
+
+
 rule projection:
     input:
-        stamp="results/stamps/projection.json",
-        inforce="results/inputs/inforce.parquet",
-        assets="results/inputs/assets.parquet",
-        spreads="results/inputs/spreads.parquet",
-        default_costs="results/inputs/default_costs.parquet",
-        future_improvement="results/inputs/future_improvement.parquet",
-        table_rates="results/inputs/table_rates.parquet",
-        mortality_rates="results/assumptions/mortality_rates.csv",
-        lapse_rates="results/assumptions/lapse_rates.csv",
-        shock_curve="results/assumptions/shock_curve.json",
-        stochastic_set="results/scenarios/stochastic.parquet",
-        exclusion_set="results/scenarios/exclusion_test.parquet",
-        npr="results/npr/npr.parquet",
+        unpack(last_round),
+        **PROJECTION_INPUTS,
     output:
         modeled="results/projection/modeled.json",
         starting_assets="results/projection/starting_assets.csv",

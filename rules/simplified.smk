@@ -1,26 +1,36 @@
+SIMPLIFIED_INPUTS = dict(
+    stamp="results/stamps/simplified.json",
+    inforce="results/inputs/inforce.parquet",
+    assets="results/inputs/assets.parquet",
+    spreads="results/inputs/spreads.parquet",
+    default_costs="results/inputs/default_costs.parquet",
+    future_improvement="results/inputs/future_improvement.parquet",
+    table_rates="results/inputs/table_rates.parquet",
+    mortality_rates="results/assumptions/mortality_rates.csv",
+    lapse_rates="results/assumptions/lapse_rates.csv",
+    shock_curve="results/assumptions/shock_curve.json",
+    risk_correlations="results/inputs/risk_correlations.csv",
+    exclusion_set="results/scenarios/exclusion_test.parquet",
+    minimum="results/reserves/minimum.json",
+    study_ratios="results/assumptions/study_ratios.csv",
+    stochastic_set="results/scenarios/stochastic.parquet",
+    representative_set="results/scenarios/representative.parquet",
+    representative_index="results/scenarios/representative.index.csv",
+    capital_set="results/scenarios/capital.parquet",
+    capital_index="results/scenarios/capital.index.csv",
+    objectivity_set="results/scenarios/objectivity.parquet",
+    objectivity_index="results/scenarios/objectivity.index.csv",
+)
+
+
 rule simplified:
     input:
-        stamp="results/stamps/simplified.json",
-        inforce="results/inputs/inforce.parquet",
-        assets="results/inputs/assets.parquet",
-        spreads="results/inputs/spreads.parquet",
-        default_costs="results/inputs/default_costs.parquet",
-        future_improvement="results/inputs/future_improvement.parquet",
-        table_rates="results/inputs/table_rates.parquet",
-        mortality_rates="results/assumptions/mortality_rates.csv",
-        lapse_rates="results/assumptions/lapse_rates.csv",
-        shock_curve="results/assumptions/shock_curve.json",
-        risk_correlations="results/inputs/risk_correlations.csv",
-        exclusion_set="results/scenarios/exclusion_test.parquet",
-        minimum="results/reserves/minimum.json",
-        study_ratios="results/assumptions/study_ratios.csv",
-        stochastic_set="results/scenarios/stochastic.parquet",
-        representative_set="results/scenarios/representative.parquet",
-        representative_index="results/scenarios/representative.index.csv",
-        capital_set="results/scenarios/capital.parquet",
-        capital_index="results/scenarios/capital.index.csv",
-        objectivity_set="results/scenarios/objectivity.parquet",
-        objectivity_index="results/scenarios/objectivity.index.csv",
+        **{
+            f"shard_{i}": f".pbr/shards/simplified/{item}.pickle"
+            for i, item in enumerate(SHARDS)
+            if len(SHARDS) > 1
+        },
+        **SIMPLIFIED_INPUTS,
     output:
         methods="results/simplified/methods.json",
         fully_stochastic="results/simplified/fully_stochastic.csv",

@@ -117,7 +117,8 @@ def test_a_changed_export_is_refused(sealed, tmp_path, member, old, new, status,
 
 def test_a_failed_check_blocks_the_seal_until_it_is_waived(company):
     file = company.take(2024, control_totals={"policies": 1}).root / "data/inforce.csv"
-    header, gone, *rest = file.read_text().splitlines(keepends=True)
+    header, *rows = file.read_text().splitlines(keepends=True)
+    gone, *rest = sorted(rows, key=lambda row: row.split(",")[2])
     file.write_text(
         "".join([header, rest[0].replace(",M,", ",f,").replace(",F,", ",M,"), *rest[1:]])
     )
@@ -189,7 +190,7 @@ def test_a_lock_file_that_was_cut_short_is_restored(company):
 
     whole = (company.root / "dvc.lock").read_bytes()
     with mock.patch("dvc.dvcfile.Lockfile.dump_stages", cut):
-        company.pbr("run", status=1)
+        company.set("company", name="Renamed").pbr("run", status=1)
     assert (company.root / "dvc.lock").read_bytes() == whole
 
 

@@ -36,7 +36,7 @@ def test_2022_is_calibrated_and_sealed(company):
     assert manifest["engine"]["requirements"]["numpy"] == np.__version__
     held = {Path(path) for path in manifest["files"]}
     unlisted = {p.name for p in company.files().keys() - held}
-    assert unlisted == {".gitignore", "dvc.lock", "data.dvc", "manifest.json"}
+    assert unlisted == {".gitignore", "dvc.lock", "data.dvc", "manifest.json", "config.yaml"}
 
 
 @pytest.mark.parametrize("year", [2023, 2024])

@@ -93,7 +93,14 @@ def varied(tmp_path_factory):
     company = varied_company(tmp_path_factory.mktemp("varied"), seed=8, each=6)
     scale = company.read("future_improvement")
     company.write("future_improvement", scale.assign(unloaded="0.02", loaded="0.01"))
-    return company.model()
+    # These three count from the valuation date, so a later one rightly changes them.
+    for plan in company.params["plans"].values():
+        plan["dynamic_lapse"] = None
+        if plan.get("premium_pattern") == "prepaid":
+            del plan["premium_pattern"]
+        for declared in filter(None, (plan.get("dividends"), plan.get("crediting"))):
+            declared["lag_years"] = 1
+    return company.set({}).model()
 
 
 @pytest.mark.parametrize("product", ["term", "ulsg", "par_wl", "accum_ul"])
@@ -122,7 +129,8 @@ def test_a_rolled_block_goes_on_as_the_first_projection_did(varied, product, pat
         expected = whole.flows[flow][0, 36:48]
         assert rest.flows[flow][0, :12] == pytest.approx(expected, rel=0.01, abs=1e-6), flow
     assert rest.opening_loans == pytest.approx(whole.flows["loan_balance"][0, 35])
-    assert rest.statement_value[0, 1] == pytest.approx(whole.statement_value[0, 4], rel=0.002)
+    dividends = rest.flows["dividends"][0, :12].sum() - whole.flows["dividends"][0, 36:48].sum()
+    assert rest.statement_value[0, 1] + dividends == pytest.approx(whole.statement_value[0, 4], rel=0.002)
 
 
 def test_least_squares_is_numpy_s_even_with_an_idle_column():

@@ -13,7 +13,7 @@ from pbrlib.reserves.collar import within_collar
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation
 from pbrlib.reserves.exclusion import RatioTest
 from pbrlib.reserves.minimum import Components, Minimum, minimum_reserves
-from pbrlib.reserves.stochastic import scenario_reserves
+from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.prescribed import level_set
 from tests.support.company import Company
 
@@ -45,9 +45,7 @@ def test_a_scenario_reserve_by_hand():
     """5.B, at 105% of a 4% one-year rate. A deficiency that is later made good still counts."""
     values = np.array([[100.0, 20, -30, 10], [100, 120, 150, 170]])
     scenario = level_set(np.full(10, 0.04), 36)
-    found = [
-        scenario_reserves([SimpleNamespace(statement_value=v[None])], scenario)[0] for v in values
-    ]
+    found = [scenario_reserves([discounted_deficiencies(v[None], scenario)])[0] for v in values]
     assert found == pytest.approx([100 + 30 / 1.042**2, 0])
 
 

@@ -15,12 +15,13 @@ METRICS = "results/metrics.json"
 HEADER = "# Generated from the Snakefile's rules. DVC decides what is stale; Snakemake runs it.\n"
 
 
-def _stage(rule: Any) -> dict[str, Any]:
-    inputs = [str(path) for path in rule.input if not str(path).startswith("data/")]
+def _stage(rule: Any, names: list[str]) -> dict[str, Any]:
+    inputs = [str(path) for path in rule.input if str(path).startswith("results/")]
+    own = [name for name in names if name.partition("_")[0] == rule.name]
     code = ["Snakefile", f"rules/{rule.name}.smk", f"scripts/run_{rule.name}.py"]
-    options = (
-        f"--force --allowed-rules {rule.name} --cores all --nolock --rerun-incomplete --quiet all"
-    )
+    code += ["rules/shards.smk", "scripts/run_shard.py"] * (len(own) > 1)
+    options = f"--force --allowed-rules {' '.join(own)} --cores all"
+    options += " --nolock --rerun-incomplete --quiet all"
     return {
         "cmd": f"snakemake {rule.name} {options}",
         "deps": [*code, *["data"] * (rule.name == "ingest"), *inputs],
@@ -39,7 +40,7 @@ def dvc_stages() -> str:
             "always_changed": True,
             "outs": [stamp_path(Path(), stage).as_posix() for stage in STAGES],
         }
-        stages = {"stamps": stamps} | {stage: _stage(rules[stage]) for stage in STAGES}
+        stages = {"stamps": stamps} | {stage: _stage(rules[stage], list(rules)) for stage in STAGES}
     text = io.StringIO()
     yaml = YAML()
     yaml.width = 200

@@ -25,6 +25,7 @@ from pbrlib.pipeline.stages import FAILURE_FILE, STAGES, write_stamps
 _CHECKING_STAGES = {"ingest", "experience", "assumptions", "scenarios"}
 # DVC rewrites these in place, so a full disk or a kill can leave them cut short.
 _REWRITTEN = ("dvc.lock", "data.dvc")
+_NOTHING_STALE = {"stamps": ["always changed"]}
 _RECOVERY = "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
 
 
@@ -113,6 +114,8 @@ class Session:
         """Run every stale stage up to ``last``, and return their names."""
         self._prepare()
         stages = STAGES[: STAGES.index(last) + 1]
+        if (self.root / "data.dvc").exists() and self.repository.status() == _NOTHING_STALE:
+            return []
         if any(self._changes(stage) for stage in stages if stage in _CHECKING_STAGES):
             from pbrlib.pipeline.check import check
 
@@ -136,6 +139,15 @@ class Session:
         return ran
 
 
+def _profile_folder(root: Path, profile: str | None) -> str | None:
+    """One of the workspace's by its name. Any other is left for Snakemake to find."""
+    return (
+        str(root / "profiles" / profile)
+        if profile and (root / "profiles" / profile).is_dir()
+        else profile
+    )
+
+
 @contextlib.contextmanager
 def opened(
     root: Path,
@@ -152,7 +164,8 @@ def opened(
     variables = {
         "PATH": os.pathsep.join([*programs, os.environ.get("PATH", "")]),
         "PBR_CORES": None if cores is None else str(cores),
-        "SNAKEMAKE_PROFILE": profile,
+        "PBR_STAMPS_WRITTEN": "1",
+        "SNAKEMAKE_PROFILE": _profile_folder(root, profile),
         FAILURE_FILE: str(root / ".pbr" / "failure.json"),
     }
     with open_repository(root) as repository, contextlib.chdir(root), _environment(**variables):

@@ -14,7 +14,7 @@ from pbrlib.audit.manifest import Manifest, Stored, manifest_path, valid_name
 from pbrlib.audit.runner import Session
 from pbrlib.audit.seals import digest_of
 from pbrlib.audit.storage import Storage, has_remote, remote_failure
-from pbrlib.audit.workspace import WORKFLOW_PATTERNS
+from pbrlib.audit.workspace import PROFILE_PATTERNS, WORKFLOW_PATTERNS
 from pbrlib.errors import InputError, VerificationError
 from pbrlib.inputs import calibration
 from pbrlib.inputs.settings.load import FILE, load_settings, read_yaml
@@ -25,6 +25,7 @@ _INPUTS_IN_GIT = (FILE, calibration.FILE, WALK_FILE)
 # Committed so that a clone is a workspace, though reproducing needs none of them.
 _BOOKKEEPING = (
     *("dvc.lock", "data.dvc", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes"),
+    *PROFILE_PATTERNS,
     *(".workflow.json", ".gitignore", "results/**/.gitignore", "reports/**/.gitignore"),
 )
 

@@ -79,7 +79,7 @@ def workspace_seal(root: Path, name: str) -> Seal:
 def exported_seal(file: Path) -> Seal:
     try:
         with zipfile.ZipFile(file) as archive:
-            manifest = parse_manifest(archive.read(_ARCHIVE_MANIFEST), file.name)
+            text = archive.read(_ARCHIVE_MANIFEST)
     except (KeyError, OSError, *_DAMAGED_ZIP) as error:
         raise InputError(f"{file} is not a whole file from pbr export: {error}") from None
 
@@ -95,7 +95,7 @@ def exported_seal(file: Path) -> Seal:
                     written.write(b"damaged")  # Its hash now reports it as altered.
         return True
 
-    return Seal(manifest, fetch)
+    return Seal(parse_manifest(text, file.name), fetch)
 
 
 def export(seal: Seal, file: Path) -> None:

@@ -14,6 +14,8 @@ from pbrlib.errors import InputError
 from pbrlib.sources import workflow_home
 
 WORKFLOW_PATTERNS = ("Snakefile", "dvc.yaml", "rules/*.smk", "scripts/*.py")
+PROFILE_PATTERNS = ("profiles/*/config.yaml",)
+"""The user's to edit, so an upgrade leaves them."""
 _RECORD = ".workflow.json"
 """The workflow as it was given to the workspace, so that the user's own edits can be told apart."""
 _SUPPORT = {
@@ -23,10 +25,10 @@ _SUPPORT = {
 }
 
 
-def workflow_files() -> dict[str, str]:
+def workflow_files(patterns: tuple[str, ...] = WORKFLOW_PATTERNS) -> dict[str, str]:
     """The Snakefile, rules, scripts and DVC stages: from the wheel, or from the checkout."""
     home = workflow_home()
-    paths = [path for pattern in WORKFLOW_PATTERNS for path in sorted(home.glob(pattern))]
+    paths = [path for pattern in patterns for path in sorted(home.glob(pattern))]
     return {path.relative_to(home).as_posix(): path.read_text("utf-8") for path in paths}
 
 
@@ -84,7 +86,10 @@ def upgrade(root: Path) -> list[str] | None:
             path.replace(root / kept[-1])
         elif name in given.keys() - current.keys():
             path.unlink()
-    write_files(root, _with_record())
+    profiles = workflow_files(PROFILE_PATTERNS)
+    write_files(
+        root, {n: t for n, t in profiles.items() if not (root / n).exists()} | _with_record()
+    )
     return kept
 
 
@@ -93,7 +98,7 @@ def create_workspace(root: Path, files: Mapping[str, str]) -> None:
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise InputError(f"{root} already exists and is not an empty folder; choose another")
     git = Git(root)
-    write_files(root, _with_record() | dict(files) | _SUPPORT)
+    write_files(root, _with_record() | workflow_files(PROFILE_PATTERNS) | dict(files) | _SUPPORT)
     git.do("init", "--quiet", "--initial-branch=main")
     with contextlib.redirect_stdout(io.StringIO()), contextlib.chdir(root):
         create_repository(Path.cwd())

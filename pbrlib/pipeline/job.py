@@ -1,6 +1,7 @@
 """What a stage is given: the files that its rule declares, and nothing else."""
 
 import os
+import pickle
 import shutil
 import sys
 from collections.abc import Callable, Mapping
@@ -9,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from filelock import FileLock
 
@@ -17,6 +19,7 @@ from pbrlib.inputs.calibration import Calibration
 from pbrlib.inputs.rates import Tables, tables_from_frame
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.store import read_frame, read_json, write_frame, write_json
+from pbrlib.numerics.types import Floats
 from pbrlib.pipeline.stages import FAILURE_FILE, stamped_settings
 
 
@@ -45,6 +48,17 @@ class Job:
     def tables(self) -> Tables:
         return tables_from_frame(self.frame("table_rates"))
 
+    def scratch(self, name: str) -> Any:
+        """What an earlier job of this run left for this one. No result is stored this way."""
+        return pickle.loads(self.inputs[name].read_bytes())
+
+    def gathered(self) -> dict[Any, Floats]:
+        """The shards' arrays, joined in the order of their scenarios. Empty with no shards."""
+        count = sum(name.startswith("shard_") for name in self.inputs)
+        shards = [self.scratch(f"shard_{i}") for i in range(count)]
+        keys = dict.fromkeys(key for shard in shards for key in shard)
+        return {key: np.concatenate([own[key] for own in shards if key in own]) for key in keys}
+
     def write(self, **results: object) -> None:
         """Frames as their files' suffixes say; anything else as JSON."""
         for name, result in results.items():
@@ -61,7 +75,7 @@ def _whole_or_not_at_all(stage: Callable[[Job], None], job: Job, name: str) -> N
     """
     partial = Path(".pbr") / "partial" / name
     partial.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(partial.with_suffix(".lock")):
+    with FileLock(partial.with_name(f"{name}.lock")):
         outputs = {key: partial / path for key, path in job.outputs.items()}
         try:
             for path in outputs.values():

@@ -1,6 +1,8 @@
 """Project each segment for its deterministic and stochastic reserves and the exclusion test."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 import numpy as np
@@ -16,11 +18,15 @@ from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS
 from pbrlib.reserves.aggregation import aggregates
 from pbrlib.reserves.lapse_margins import directions_from
-from pbrlib.reserves.modeled import Deterministic, Modeled, Stochastic
+from pbrlib.reserves.modeled import Deterministic, Modeled, PassPending, Stochastic
 from pbrlib.reserves.outcome import Outcome, outcome
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.prescribed import NAMES
+from pbrlib.scenarios.sets import ScenarioSet
+
+Valued = dict[str, tuple[Modeled, Outcome]]
+_GROSS = " before coinsurance"
 
 
 def _by_year(run: Projection) -> pd.DataFrame:
@@ -88,30 +94,67 @@ def _shortage(bonds: pd.DataFrame, needed: Mapping[str, float]) -> Iterator[str]
         )
 
 
-def _side(valued: Mapping[str, tuple[Modeled, Outcome]], settings: Settings) -> dict[str, object]:
+def _side(valued: Valued, settings: Settings) -> dict[str, object]:
     return {
         "groups": {product: asdict(result) for product, (_, result) in valued.items()},
         "aggregates": [asdict(a) for a in aggregates(settings.reserves.aggregation_groups, valued)],
     }
 
 
+def models_of(job: Job, stochastic: ScenarioSet | None) -> dict[str, Modeled]:
+    """By product. One with coinsurance has a second, before it."""
+    assumptions, exclusion = stored_assumptions(job), read_stored(job.inputs["exclusion_set"])
+    segments: dict[str, Segment] = {segment.product: segment for segment in stored_segments(job)}
+    segments |= {
+        name + _GROSS: s.before_reinsurance() for name, s in segments.items() if s.cessions
+    }
+    known = job.scratch("known") if "known" in job.inputs else {}
+    return {
+        name: Modeled(
+            segment,
+            assumptions,
+            exclusion,
+            stochastic,
+            Workers(job.threads, label=f"{name}: stochastic reserve"),
+            known=known.get(name, {}),
+        )
+        for name, segment in segments.items()
+    }
+
+
+def valued(job: Job, models: Mapping[str, Modeled]) -> tuple[Valued, dict[str, object]]:
+    """The products after reinsurance, and the content of modeled.json.
+
+    Where a pass is pending, every other product still goes as far as it can.
+    """
+    # One scenario cannot be shared between threads, so segments take a thread each until the SR.
+    with ThreadPoolExecutor(job.threads) as pool:
+        list(pool.map(lambda modeled: modeled.ratio_test, models.values()))
+    npr = job.frame("npr")
+    sides: dict[str, Valued] = {"after": {}, "before": {}}
+    for product in (name for name in models if not name.endswith(_GROSS)):
+        policies, gross = (
+            npr[npr["product"] == product],
+            models.get(product + _GROSS, models[product]),
+        )
+        for side, modeled in (("after", models[product]), ("before", gross)):
+            with contextlib.suppress(PassPending):
+                sides[side][product] = modeled, outcome(modeled, policies, side == "after")
+    if any(modeled.wanted for modeled in models.values()):
+        raise PassPending
+    content: dict[str, object] = {"after": _side(sides["after"], job.settings)}
+    treaties = job.settings.reinsurance
+    content["before"] = _side(sides["before"], job.settings) if treaties else content["after"]
+    return sides["after"], content
+
+
 def run(job: Job) -> None:
-    assumptions, npr = stored_assumptions(job), job.frame("npr")
-    sets = read_stored(job.inputs["exclusion_set"]), read_stored(job.inputs["stochastic_set"])
-    after: dict[str, tuple[Modeled, Outcome]] = {}
-    before: dict[str, tuple[Modeled, Outcome]] = {}
-    for segment in stored_segments(job):
-        product, policies = segment.product, npr[npr["product"] == segment.product]
-        workers = Workers(job.threads, label=f"{product}: stochastic reserve")
-        net = gross = Modeled(segment, assumptions, *sets, workers)
-        if segment.cessions:
-            gross = Modeled(segment.before_reinsurance(), assumptions, *sets, workers)
-        after[product] = net, outcome(net, policies, after_reinsurance=True)
-        before[product] = gross, outcome(gross, policies, after_reinsurance=False)
+    scattered = "known" in job.inputs
+    models = models_of(job, None if scattered else read_stored(job.inputs["stochastic_set"]))
+    after, sides = valued(job, models)
+    assumptions = next(iter(models.values())).assumptions
     tables = stacked({product: _tables(*pair) for product, pair in after.items()})
     needed = {product: result.starting_assets for product, (_, result) in after.items()}
-    sides = {"after": _side(after, job.settings)}
-    sides["before"] = _side(before, job.settings) if job.settings.reinsurance else sides["after"]
     job.write(
         modeled=sides,
         **tables,

@@ -1,6 +1,7 @@
 """Methods 1 and 2, the capital level and the objectivity measures."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
 
@@ -14,10 +15,11 @@ from pbrlib.pipeline.job import Job
 from pbrlib.pipeline.methods import references, stored_runners
 from pbrlib.pipeline.model import stacked
 from pbrlib.reserves.cte import cte
-from pbrlib.scenarios.files import read_stored
+from pbrlib.scenarios.files import read_stored, stored_count
 from pbrlib.scenarios.representative import Indexed
+from pbrlib.scenarios.sets import joined
 from pbrlib.simplified.method1 import method1, precision, shape
-from pbrlib.simplified.method2 import at_capital_level, capital
+from pbrlib.simplified.method2 import at_capital_level, capital, method2
 from pbrlib.simplified.valuation import Runner
 
 
@@ -67,11 +69,11 @@ def _value(
     product, settings = runner.segment.product, runner.assumptions.settings.simplified
     percentile = percentile_of(product, job.calibration, job.settings)
     representative = _at_percentile(sets["representative"], percentile)
-    second, by_scenario = runner.method2(representative)
-    scenarios, index = sets["capital"]
-    level = at_capital_level(
-        index, runner.reserves("central", scenarios), second.central_estimate, settings
-    )
+    # Together they fit one tile, which costs no more than either.
+    both = runner.reserves("central", joined([representative[0], sets["capital"][0]]))
+    by_scenario, at_capital = np.split(both, [len(representative[0])])
+    second = method2(representative[1], by_scenario, settings)
+    level = at_capital_level(sets["capital"][1], at_capital, second.central_estimate, settings)
     held, studies = group["minimum_reserve"] - group["deferred_premium"], job.frame("study_ratios")
     group |= _first_method(job, reserves)
     group["method2"] = {
@@ -140,15 +142,20 @@ def _notices(job: Job, groups: dict[str, Any], count: int) -> Iterator[str]:
 
 
 def run(job: Job) -> None:
-    minimum, stochastic = job.json("minimum"), read_stored(job.inputs["stochastic_set"])
+    minimum, runners = job.json("minimum"), stored_runners(job)
+    if not (reserves := job.gathered()):
+        stochastic = read_stored(job.inputs["stochastic_set"])
+        reserves = {name: runner.fully_stochastic(stochastic) for name, runner in runners.items()}
     sets = {
         name: (read_stored(job.inputs[f"{name}_set"]), job.frame(f"{name}_index"))
         for name in ("representative", "capital", "objectivity")
     }
     groups = minimum["groups"]
-    tables = {
-        product: _value(job, runner, groups[product], runner.fully_stochastic(stochastic), sets)
-        for product, runner in stored_runners(job).items()
-    }
-    notices = list(_notices(job, groups, len(stochastic)))
-    job.write(**stacked(tables), methods=minimum, notices=notices)
+
+    def tables(name: str) -> dict[str, pd.DataFrame]:
+        return _value(job, runners[name], groups[name], reserves[name], sets)
+
+    with ThreadPoolExecutor(job.threads) as pool:
+        found = stacked(dict(zip(runners, pool.map(tables, runners), strict=True)))
+    notices = list(_notices(job, groups, stored_count(job.inputs["stochastic_set"])))
+    job.write(**found, methods=minimum, notices=notices)

@@ -149,7 +149,10 @@ def read_market(portfolio: Portfolio, economy: Economy, accounts: Accounts, mont
             accounts.curve[tenor, s] = economy.yields[s, month, tenor]
     for kind in range(portfolio.purchase_share.size):
         h, maturity = _new_issue(portfolio, kind, month)
-        quote, rate = _quote(portfolio, accounts.curve, month, h, maturity - month), accounts.issue_rate[kind]
+        quote, rate = (
+            _quote(portfolio, accounts.curve, month, h, maturity - month),
+            accounts.issue_rate[kind],
+        )
         share, cost = portfolio.purchase_share[kind], portfolio.default_cost[h, min(month // 12, 3)]
         for s in range(len(rate)):
             rate[s] = exp(_market_force(quote, s)) - 1
@@ -182,7 +185,9 @@ def _buy(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
             par[s] += spare[s] * share
             coupon[s] += spare[s] * share * rate[s]
         for s in range(len(spare)):
-            book_yield[s] = coupon[s] / par[s] if (spare[s] > 0.0) & (par[s] > 0.0) else book_yield[s]
+            book_yield[s] = (
+                coupon[s] / par[s] if (spare[s] > 0.0) & (par[s] > 0.0) else book_yield[s]
+            )
     for s in range(len(spare)):
         accounts.other[s] -= spare[s]
         accounts.work[_BONDS, s] += spare[s]
@@ -250,7 +255,11 @@ def _trade(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
 def _earn(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int) -> None:
     """One month's interest, defaults, expenses and maturities."""
     other, invested, income = accounts.other, accounts.invested[month], accounts.income[month]
-    received, default_ratio, expense = accounts.work[_RECEIVED], accounts.work[_DEFAULTS], portfolio.expense
+    received, default_ratio, expense = (
+        accounts.work[_RECEIVED],
+        accounts.work[_DEFAULTS],
+        portfolio.expense,
+    )
     for s in range(len(other)):
         invested[s] = accounts.work[_BONDS, s] + other[s]
         cash = portfolio.cash_share * max(invested[s], 0.0)
@@ -265,7 +274,10 @@ def _earn(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int
         if accounts.maturity[h] <= month:
             continue
         book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
-        book_yield, defaults = accounts.book_yield[h], portfolio.default_cost[h, min(month // 12, 3)]
+        book_yield, defaults = (
+            accounts.book_yield[h],
+            portfolio.default_cost[h, min(month // 12, 3)],
+        )
         for s in range(len(other)):
             costs = book[s] * (defaults * default_ratio[s] + expense) / 12
             interest = book[s] * book_yield[s]

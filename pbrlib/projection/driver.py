@@ -50,7 +50,9 @@ class Projection:
         rows = slice(row, row + 1)
         by_scenario = (self.earned_rate, self.portfolio_yield, self.statement_value)
         earned, yields, values = (array[rows] for array in by_scenario)
-        return Projection(CashFlows(self.flows.values[:, rows]), earned, yields, values, self.opening_loans)
+        return Projection(
+            CashFlows(self.flows.values[:, rows]), earned, yields, values, self.opening_loans
+        )
 
     def present_value(self) -> Floats:
         """4.A: that of all net outgo, plus the policy loans whose repayments it counts."""
@@ -60,7 +62,9 @@ class Projection:
 def _rates(earnings: Floats, accounts: Accounts, months: slice) -> Floats:
     """By month and lane. With nothing invested, the rate is what a dollar would have earned."""
     invested = accounts.invested[months]
-    return np.divide(earnings[months], invested, out=accounts.new_money[months].copy(), where=invested != 0)
+    return np.divide(
+        earnings[months], invested, out=accounts.new_money[months].copy(), where=invested != 0
+    )
 
 
 def _annual(monthly: Floats) -> Floats:
@@ -71,7 +75,9 @@ def _opening_yield(assets: Assets, economy: Economy, accounts: Accounts) -> Floa
     """By lane: the starting bonds' book yield, or with none, that on new money."""
     read_market(assets.portfolio, economy, accounts, 0)
     lanes = len(accounts.other)
-    return _annual(np.full(lanes, assets.starting_yield) if assets.starting_yield else accounts.new_money[0])
+    return _annual(
+        np.full(lanes, assets.starting_yield) if assets.starting_yield else accounts.new_money[0]
+    )
 
 
 def _yields(accounts: Accounts, first: int, last: int) -> Floats:
@@ -88,7 +94,9 @@ def _advance(
     for year in range(flows.shape[2] // 12):
         own = CashFlows(flows[:, :, 12 * year : 12 * year + 12])
         own.values[:] = tile.flows(year, earned[-_YEARS_REMEMBERED:])
-        advance_assets(assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end)
+        advance_assets(
+            assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end
+        )
         earned.append(_yields(accounts, year, year + 1)[0])
 
 
@@ -130,7 +138,9 @@ class Projector:
         count, years = len(self.scenarios), self.block.terms.years
         shape = (len(FLOWS), count, 12 * years)
         if self._kept is None and self._alike_in_every_scenario():
-            one = Projector(self.block, self.scenarios[:1], {}).after(years, assets, starting_assets)
+            one = Projector(self.block, self.scenarios[:1], {}).after(
+                years, assets, starting_assets
+            )
             self._kept = CashFlows(np.broadcast_to(one.flows.values, shape))
         result = Projection(
             self._kept or CashFlows(np.empty(shape)),
@@ -167,7 +177,9 @@ class Projector:
         flows = CashFlows(result.flows.values[:, rows])
         result.portfolio_yield[rows, 0] = _opening_yield(assets, economy, accounts)
         if self._kept:
-            advance_assets(assets.portfolio, economy, accounts, 0, flows.outgo_at_start, flows.outgo_at_end)
+            advance_assets(
+                assets.portfolio, economy, accounts, 0, flows.outgo_at_start, flows.outgo_at_end
+            )
         else:
             tile = LiabilityTile(self.block, scenarios, self._risks, self._lanes)
             _advance(tile, assets, economy, accounts, flows.values)

@@ -32,7 +32,9 @@ class Assets:
         in_bonds = max(amount, 0.0) * (1 - portfolio.cash_share - portfolio.fund_share)
         in_bonds *= self.starting_yield is not None
         bonds = portfolio.holdings
-        fields = [bonds[name] * in_bonds for name in ("book", "par", "coupon")] + [bonds["book_yield"]]
+        fields = [bonds[name] * in_bonds for name in ("book", "par", "coupon")] + [
+            bonds["book_yield"]
+        ]
         book, par, coupon, book_yield = np.repeat(np.array(fields)[..., None], lanes, axis=-1)
         invested, income, gain, new_money = np.zeros((4, 12 * years, lanes))
         return Accounts(

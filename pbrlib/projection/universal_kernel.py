@@ -170,7 +170,9 @@ def _end_month(
     lives = own.lives[s] if values.in_force else 0.0
     exhausted, rate = own.lives[s] - lives, exits.lapse * exits.declared.dynamic_lapse[s]
     rate = exits.lapse_without_value if values.without_value else rate
-    deaths = lives * min(1.0, exits.mortality * exits.ratios.mortality[s] * exits.improved.factor[s])
+    deaths = lives * min(
+        1.0, exits.mortality * exits.ratios.mortality[s] * exits.improved.factor[s]
+    )
     lapses = (lives - deaths) * min(1.0, rate * exits.ratios.lapse[s])
     flows.expenses[s] += lives * exits.per_month + exhausted * exits.per_lapse
     flows.death_benefits[s] += deaths * values.benefit
@@ -178,7 +180,11 @@ def _end_month(
     flows.claim_expenses[s] += deaths * exits.per_death + lapses * exits.per_lapse
     flows.deaths[s] += deaths
     flows.lapses[s] += lapses + exhausted
-    own.lives[s], own.account[s], own.shadow[s] = lives - deaths - lapses, values.account, values.shadow
+    own.lives[s], own.account[s], own.shadow[s] = (
+        lives - deaths - lapses,
+        values.account,
+        values.shadow,
+    )
     return deaths, lapses
 
 

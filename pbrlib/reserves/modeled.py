@@ -1,8 +1,9 @@
 """A segment's modeled reserves, each worked out when it is first asked for (VM-20 4, 5 and 7.E.1.g)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -22,10 +23,11 @@ from pbrlib.reserves.exclusion import RatioTest
 from pbrlib.reserves.lapse_margins import directions_from, lapse_directions
 from pbrlib.reserves.post_level import self_supporting, without_profits
 from pbrlib.reserves.segment import Segment
-from pbrlib.reserves.stochastic import scenario_reserves
+from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.sets import ScenarioSet
 
 STRATEGIES = ("company", "alternative")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -49,33 +51,58 @@ class Stochastic:
         return self.steps[-1].reserve
 
 
+class PassPending(Exception):
+    """A stochastic pass is wanted that only the shards can make."""
+
+
+def _once(work: Callable[["Modeled"], T]) -> Callable[["Modeled"], T]:
+    """Keeps the result in ``known``. cached_property would make all segments share one lock."""
+
+    @wraps(work)
+    def remembered(self: "Modeled") -> T:
+        if work.__name__ not in self.known:
+            self.known[work.__name__] = work(self)
+        return cast(T, self.known[work.__name__])
+
+    return remembered
+
+
 @dataclass(frozen=True)
 class Modeled:
     segment: Segment
     assumptions: Assumptions
     exclusion_set: ScenarioSet
-    stochastic_set: ScenarioSet
+    stochastic_set: ScenarioSet | None
+    """None where shards hold the scenarios."""
     workers: Workers
     strategies: tuple[str, ...] = STRATEGIES
+    known: dict[object, Any] = field(default_factory=dict)
+    """What has been worked out so far: by name, or for a pass, by strategy and starting assets."""
+    wanted: list[tuple[str, float]] = field(default_factory=list)
+    """The passes that the shards are to make next."""
 
     @cached_property
     def scenario(self) -> ScenarioSet:
         return self.exclusion_set.only(DETERMINISTIC_SCENARIO)
 
-    @cached_property
+    @property
+    @_once
     def lapse_margins(self) -> pd.DataFrame:
         along = self_supporting(self.segment, self.assumptions.basis("prudent"), self.scenario)
         return lapse_directions(self.segment, self.assumptions, self.scenario, along)
 
-    @cached_property
+    @property
+    @_once
     def prudent(self) -> Basis:
         return self.assumptions.basis("prudent", directions_from(self.lapse_margins))
 
-    @cached_property
+    @property
+    @_once
     def without_profits(self) -> tuple[NetBlock, float]:
         return without_profits(self.segment, self.prudent, self.scenario)
 
-    @cached_property
+    @property
+    @_once
     def deterministic(self) -> dict[str, Deterministic]:
         """By strategy."""
         projector, pimr = Projector(self.without_profits[0], self.scenario, {}), self.segment.pimr
@@ -92,13 +119,24 @@ class Modeled:
         return {strategy: under(strategy) for strategy in self.strategies}
 
     @cached_property
-    def _projector(self) -> Projector:
-        return Projector(self.without_profits[0], self.stochastic_set.economic(), {}, self.workers)
+    def _projector(self) -> Projector | None:
+        scenarios = self.stochastic_set
+        if scenarios is None:
+            return None
+        return Projector(self.without_profits[0], scenarios.economic(), {}, self.workers)
 
-    def project(self, strategy: str, amount: float) -> Projection:
-        return self._projector.run(self.segment.assets(self.prudent, strategy), amount)
+    def deficiencies(self, strategy: str, amount: float) -> Floats | None:
+        """One stochastic pass: 5.B.1 by scenario and year. None until the shards have made it."""
+        if (strategy, amount) in self.known:
+            return cast(Floats, self.known[strategy, amount])
+        if self._projector is None:
+            self.wanted.append((strategy, amount))
+            return None
+        run = self._projector.run(self.segment.assets(self.prudent, strategy), amount)
+        return discounted_deficiencies(run.statement_value, self._projector.scenarios)
 
-    @cached_property
+    @property
+    @_once
     def stochastic(self) -> dict[str, Stochastic]:
         """By strategy, without the additional amount of 5.E."""
         results, guess = {}, None
@@ -121,7 +159,8 @@ class Modeled:
 
         return max(self.strategies, key=reserves)
 
-    @cached_property
+    @property
+    @_once
     def ratio_test(self) -> RatioTest:
         """From the DR's starting assets and strategy."""
         segment, strategy = self.segment, self.strategy(with_sr=False)
@@ -149,8 +188,10 @@ def joint_reserve(members: Sequence[tuple[Modeled, str, float]], first: float) -
     """The SR of segments together (5.B), each with its strategy and its share of starting assets."""
 
     def reserve_from(amount: float) -> tuple[float, Floats]:
-        runs = [modeled.project(strategy, share * amount) for modeled, strategy, share in members]
-        reserves = scenario_reserves(runs, members[0][0].stochastic_set)
+        passes = [own.deficiencies(strategy, share * amount) for own, strategy, share in members]
+        if len(made := [part for part in passes if part is not None]) < len(passes):
+            raise PassPending
+        reserves = scenario_reserves(made)
         return cte(reserves).value, reserves
 
     pimr = total([modeled.segment.pimr for modeled, _, _ in members])

@@ -7,7 +7,6 @@ import numpy as np
 from pbrlib.inputs.treasury import TENORS
 from pbrlib.manual.modeled import DEFICIENCY_DISCOUNT_MULTIPLE
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.driver import Projection
 from pbrlib.scenarios.sets import ScenarioSet
 
 
@@ -23,13 +22,12 @@ def discounted_deficiencies(statement_value: Floats, scenarios: ScenarioSet) -> 
     return np.asarray(-statement_value / growth)
 
 
-def scenario_reserves(segments: Sequence[Projection], scenarios: ScenarioSet) -> Floats:
+def scenario_reserves(parts: Sequence[Floats]) -> Floats:
     """5.B.2 and 3: starting assets plus the greatest present value of deficiency. Never negative.
 
-    A segment whose policies have all ended keeps its last discounted value.
+    From each segment's discounted deficiencies. One whose policies have all ended keeps its last.
     """
-    parts = [discounted_deficiencies(run.statement_value, scenarios) for run in segments]
-    summed = np.zeros((len(scenarios), max(part.shape[1] for part in parts)))
+    summed = np.zeros((len(parts[0]), max(part.shape[1] for part in parts)))
     for part in parts:
         summed += np.pad(part, ((0, 0), (0, summed.shape[1] - part.shape[1])), mode="edge")
     return np.asarray(summed.max(axis=1) - summed[:, 0])

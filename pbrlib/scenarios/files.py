@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -35,14 +36,28 @@ def write_scenarios(path: Path, blocks: Iterable[ScenarioSet], *, parquet: bool)
             writer.write_table(table)
 
 
-def read_stored(path: Path) -> ScenarioSet:
-    """A Parquet file that :func:`write_scenarios` made, one column in memory at a time."""
+def _months(file: Any) -> int:
+    """Rows a scenario."""
+    return int(np.max(file.read_row_group(0, ["month"]).column(0).to_numpy())) + 1
+
+
+def stored_count(path: Path) -> int:
     file = pq.ParquetFile(path)
-    names = file.schema_arrow.names
-    months = int(np.max(file.read(["month"]).column(0).to_numpy())) + 1
+    return int(file.metadata.num_rows // _months(file))
+
+
+def read_stored(path: Path, rows: slice = slice(None)) -> ScenarioSet:
+    """Some scenarios of a Parquet file that :func:`write_scenarios` made, a column at a time."""
+    file = pq.ParquetFile(path)
+    names, months = file.schema_arrow.names, _months(file)
+    sizes = [file.metadata.row_group(i).num_rows // months for i in range(file.num_row_groups)]
+    ends, (first, last, _) = np.cumsum(sizes), rows.indices(sum(sizes))
+    groups = np.flatnonzero((ends > first) & (ends - sizes < max(last, first + 1))).tolist()
+    skipped = sum(sizes[: groups[0]])
 
     def column(name: str) -> np.ndarray:
-        return np.asarray(file.read([name]).column(0).to_numpy()).reshape(-1, months)
+        values = np.asarray(file.read_row_groups(groups, [name]).column(0).to_numpy())
+        return values.reshape(-1, months)[first - skipped : last - skipped]
 
     numbers = column("scenario")[:, 0].copy()
     yields, funds = (

@@ -16,7 +16,7 @@ from pbrlib.projection.portfolio import Assets
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reserves.post_level import without_profits
 from pbrlib.reserves.segment import Segment
-from pbrlib.reserves.stochastic import scenario_reserves
+from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.representative import Indexed
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.simplified.method2 import Method2, method2
@@ -65,7 +65,8 @@ class Runner:
         """On the measure that the settings choose."""
         if self.assumptions.settings.simplified.scenario_reserve == "present_value":
             return self.present_values(basis, scenarios)
-        return scenario_reserves([self.project(basis, scenarios)], scenarios) - self.deducted
+        assets = self.project(basis, scenarios).statement_value
+        return scenario_reserves([discounted_deficiencies(assets, scenarios)]) - self.deducted
 
     def fully_stochastic(self, scenarios: ScenarioSet) -> Floats:
         return self.reserves("central_with_margin", scenarios)
@@ -86,7 +87,9 @@ class Runner:
         flows, ratios = self._early_flows(own, no_shocks), {}
         for name, (flow, parts) in _ASSUMPTIONS.items():
             swapped = replace(own, **{part: getattr(central, part) for part in parts})
-            ratios[name] = share(total(flows[flow]), total(self._early_flows(swapped, no_shocks)[flow]))
+            ratios[name] = share(
+                total(flows[flow]), total(self._early_flows(swapped, no_shocks)[flow])
+            )
         return ratios
 
     def objectivity(

@@ -107,7 +107,7 @@ class Workspace:
         process = self.start(*arguments, **options)
         said = process.communicate()[0]
         assert process.returncode == status, said
-        assert "Traceback" not in said
+        assert "Traceback" not in said, said
         return said
 
     def tool(self, *command):

@@ -44,8 +44,6 @@ def _method_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     needed = "correlated" in (simplified.aggregation, simplified.capital_aggregation)
     if all(sources) or (needed and not any(sources)):
         yield "simplified.correlations", "give either these or files.risk_history"
-    if "pool" in demonstration.model_fields_set and demonstration.pool < settings.scenarios.count:
-        yield "demonstration.pool", "must be at least scenarios.count"
     if max(demonstration.years, default=0) > settings.scenarios.years:
         yield "demonstration.years", "must lie within scenarios.years"
 

@@ -51,7 +51,7 @@ class Demonstration(Section):
     depth: Literal["auto", "light", "full"] = "auto"
     """Full adds the pool, future dates and scenario reduction. Auto is full at a calibration."""
     pool: int = Field(default=10_000, ge=10, le=MOST_SCENARIOS)
-    """The scenarios from which a full demonstration draws its samples."""
+    """The scenarios from which a full demonstration draws its samples; scenarios.count if more."""
     samples: int = Field(default=2000, ge=100, le=100_000)
     """Independent samples at each of Method 1's counts."""
     tolerated_chance: Fraction = 0.05

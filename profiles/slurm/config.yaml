@@ -1,0 +1,19 @@
+# For: pbr run --profile slurm. The workspace and pbrlib must be on storage that every node sees.
+executor: slurm
+jobs: 16
+latency-wait: 60
+set-scatter:
+  scenarios: 8
+set-threads:
+  projection: 4
+  projection_plan: 4
+  projection_shard: 4
+  sensitivities: 4
+  simplified: 4
+  simplified_shard: 4
+  demonstration: 4
+default-resources:
+  mem_mb: 4000
+  runtime: 240  # minutes
+  # slurm_partition: your-partition
+  # slurm_account: your-account

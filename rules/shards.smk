@@ -1,0 +1,57 @@
+# With more than one shard, the stochastic projections are scattered. Results do not change.
+# Paths under .pbr/shards are scratch: the Snakefile clears them as each run starts.
+
+
+def memory(input, attempt):
+    """Megabytes: the engine, one shard's scenarios and the policies. A retry gets more."""
+    stored = (Path(input.stochastic_set).stat().st_size / len(SHARDS), Path(input.inforce).stat().st_size)
+    return attempt * int(1500 + (4 * stored[0] + 200 * stored[1]) / 1e6)
+
+
+def round_before(wildcards):
+    last = int(wildcards.round) - 1
+    shards = {f"shard_{i}": f".pbr/shards/{last}/{item}.pickle" for i, item in enumerate(SHARDS)}
+    return {"known": f".pbr/shards/{last}/known.pickle", **shards} if last else {}
+
+
+checkpoint projection_plan:
+    input:
+        unpack(round_before),
+        **PROJECTION_INPUTS,
+    output:
+        known=r".pbr/shards/{round,\d+}/known.pickle",
+        wanted=r".pbr/shards/{round,\d+}/wanted.json",
+    threads: THREADS
+    resources:
+        mem_mb=lambda wildcards, input, attempt: memory(input, attempt),
+    retries: 2
+    script:
+        "../scripts/run_shard.py"
+
+
+rule projection_shard:
+    input:
+        **PROJECTION_INPUTS,
+        known=".pbr/shards/{round}/known.pickle",
+        wanted=".pbr/shards/{round}/wanted.json",
+    output:
+        shard=r".pbr/shards/{round,\d+}/{scatteritem,\d+-of-\d+}.pickle",
+    threads: THREADS
+    resources:
+        mem_mb=lambda wildcards, input, attempt: memory(input, attempt),
+    retries: 2
+    script:
+        "../scripts/run_shard.py"
+
+
+rule simplified_shard:
+    input:
+        **SIMPLIFIED_INPUTS,
+    output:
+        shard=".pbr/shards/simplified/{scatteritem}.pickle",
+    threads: THREADS
+    resources:
+        mem_mb=lambda wildcards, input, attempt: memory(input, attempt),
+    retries: 2
+    script:
+        "../scripts/run_shard.py"
