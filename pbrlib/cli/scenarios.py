@@ -14,10 +14,13 @@ class Kind(StrEnum):
     representative = "representative"
     stochastic = "stochastic"
     level = "level"
+    ny7 = "ny7"
 
 
 def scenarios(
-    kind: Annotated[Kind, Option(help="sert is the 16 scenarios of the exclusion test.")],
+    kind: Annotated[
+        Kind, Option(help="sert is the exclusion test's 16; ny7 is those of cash flow testing.")
+    ],
     out: Annotated[Path, Option(metavar="FILE.csv", help="The file to write, CSV or Parquet.")],
     settings: Annotated[
         Path, Option(metavar="FILE", help="The settings; paths in it start from its folder.")

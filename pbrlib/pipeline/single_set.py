@@ -15,14 +15,14 @@ from pbrlib.inputs.store import as_csv
 from pbrlib.inputs.treasury import curve_on, read_treasury
 from pbrlib.pipeline.check import check
 from pbrlib.progress import tracked
-from pbrlib.scenarios import prescribed, sources
+from pbrlib.scenarios import ny7, prescribed, sources
 from pbrlib.scenarios.files import index_path, write_scenarios
 from pbrlib.scenarios.representative import representative_set
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 
-KINDS = ("sert", "representative", "stochastic", "level")
+KINDS = ("sert", "representative", "stochastic", "level", "ny7")
 _SECTIONS = ["valuation_date", "edition", "seed", "files", "scenarios", "risks", "simplified"]
 
 
@@ -99,7 +99,7 @@ def single_set(kind: str, file: Path, overrides: Mapping[str, int | None]) -> Sc
         content["scenarios"] = given | {
             name: value for name, value in overrides.items() if value is not None
         }
-    settings = settings_from(content, _SECTIONS, file.name)
+    settings = settings_from(content, _SECTIONS + ["cft"] * (kind == "ny7"), file.name)
     treasury = settings.files.treasury
     history = read_treasury(root / treasury.path, treasury.path, treasury).frame
     months = 12 * settings.scenarios.years
@@ -109,6 +109,11 @@ def single_set(kind: str, file: Path, overrides: Mapping[str, int | None]) -> Sc
             curve_on(history, settings.valuation_date, treasury.path), months
         )
         return ScenarioSource(kind, prescribed.level_index(), lambda: [level], notices)
+    if kind == "ny7":
+        paths = ny7.rate_paths(settings.cft)
+        curve = curve_on(history, settings.valuation_date, treasury.path)
+        shifted = ny7.path_set(paths, curve, months)
+        return ScenarioSource(kind, ny7.path_index(paths), lambda: [shifted], notices)
     notices += sources.built_in_notices(settings, [kind])
     rates = sources.rates_from(settings, history, treasury.path, notices)
     distributions = {} if kind == "sert" else _distributions(settings, file, notices)

@@ -1,0 +1,97 @@
+"""What is in force at each year's end of a seriatim projection."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbrlib.inputs.rates import AGES
+from pbrlib.numerics.sums import sum_along
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection.block import Terms, Year
+from pbrlib.projection.flows import Tally
+from pbrlib.projection.lanes import Records
+from pbrlib.projection.reinsured import Direct, NetBlock
+from pbrlib.projection.universal import UniversalBlock
+from pbrlib.projection.whole_life import WholeLifeBlock
+
+State = Callable[[str], Floats]
+"""One field of the policies' state, by policy and scenario."""
+Value = Callable[[Direct, State, Ints], Floats]
+"""An amount for each life, by policy and scenario, given the policy months completed."""
+
+
+def between_anniversaries(values: Floats, rows: Ints, months: Ints) -> Floats:
+    """By policy, as a column."""
+    year, later = np.minimum(months // 12, AGES - 1), months % 12 / 12
+    return np.asarray((1 - later) * values[rows, year] + later * values[rows, year + 1])[:, None]
+
+
+def dividend_values(block: WholeLifeBlock, state: State, months: Ints) -> Floats:
+    """Paid-up additions and deposits."""
+    cost = between_anniversaries(block.contracts.additions_cost, block.terms.policies.cell, months)
+    return state("additions") * cost + state("deposit")
+
+
+def cash_values(block: Direct, state: State, months: Ints) -> Floats:
+    """Before loans."""
+    policies = block.terms.policies
+    if isinstance(block, WholeLifeBlock):
+        guaranteed = between_anniversaries(block.contracts.cash_value, policies.cell, months)
+        return policies.face[:, None] * guaranteed + dividend_values(block, state, months)
+    if isinstance(block, UniversalBlock):
+        terms, at = block.contracts, (policies.cell, np.minimum((months - 1) // 12, AGES - 1))
+        charge = terms.charge_of_premium[at] * policies.premium
+        charge += terms.charge_per_dollar[at] * policies.face
+        return np.maximum(state("account") - charge[:, None], 0.0)
+    return np.zeros((len(months), 1))
+
+
+@dataclass(frozen=True)
+class _Extended(Terms):
+    horizon: int = 0
+
+    @property
+    def years(self) -> int:
+        return self.horizon
+
+
+class Watched:
+    """A block that runs for ``years``, even past its last policy, and notes what is in force.
+
+    It serves one tile at a time, and notes its first ``scenarios``, net of coinsurance.
+    """
+
+    def __init__(
+        self, block: NetBlock, years: int, scenarios: int = 0, value: Value = cash_values
+    ) -> None:
+        self._block, self._scenarios, self._value = block, scenarios, value
+        self.terms: Terms = _Extended(**vars(block.terms), horizon=years)
+        self.follows_assets = block.follows_assets
+        self.face, self.value = np.zeros((2, scenarios, years + 1))
+        """By scenario and year. Year 0 is left at nothing."""
+
+    def start(self, lanes: int) -> Records:
+        self.face[:] = self.value[:] = 0.0
+        return self._block.start(lanes)
+
+    def declared_rates(self, earned: list[Floats]) -> Floats | None:
+        return self._block.declared_rates(earned)
+
+    def advance(self, state: Records, year: Year, tally: Tally) -> None:
+        self._block.advance(state, year, tally)
+        for part, records in state if self._scenarios else ():
+            self._note(part, records, year.number + 1)
+
+    def _note(self, part: Direct, records: Records, year: int) -> None:
+        def state(name: str) -> Floats:
+            return np.asarray(records[name][:, : self._scenarios])
+
+        policies = part.terms.policies
+        months = policies.elapsed + 12 * year
+        running = (months <= policies.last_month)[:, None]
+        for noted, each in (
+            (self.face, policies.face[:, None]),
+            (self.value, self._value(part, state, months)),
+        ):
+            noted[:, year] += sum_along(np.where(running, state("lives") * each, 0.0), axis=0)

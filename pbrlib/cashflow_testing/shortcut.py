@@ -1,0 +1,138 @@
+"""The asset-share model run on a seriatim par block, to measure what the shortcut costs.
+
+The asset shares are the block's own policies, issued afresh and projected by our engine. Both
+models then have the same assumptions, so both adjustment factors are nil, and neither has tax.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pbrlib.assumptions.basis import Basis
+from pbrlib.cashflow_testing.asset_share import AssetShareModel, Variant
+from pbrlib.cashflow_testing.closed_block import closed_block
+from pbrlib.cashflow_testing.in_force import State, Watched, between_anniversaries, dividend_values
+from pbrlib.cashflow_testing.measures import measures
+from pbrlib.cashflow_testing.run_off import from_bonds
+from pbrlib.cashflow_testing.seriatim import EXPENSES, yearly
+from pbrlib.inputs.coverage import completed_years
+from pbrlib.inputs.settings.cft import AssetShare, ExpenseInflation, Statement, Taxes
+from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
+from pbrlib.inputs.settings.plans import plans_of
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection.driver import Projector
+from pbrlib.projection.reinsured import Direct
+from pbrlib.projection.whole_life import WholeLifeBlock, base_premiums, dividend_basis, scales_now
+from pbrlib.reserves.segment import Segment, model_segments
+from pbrlib.scenarios.ny7 import PIVOT, RatePath
+from pbrlib.scenarios.prescribed import level_set
+
+_OUTGO = ("death_benefits", "surrender_benefits", "maturity_benefits")
+
+
+def obstacle(segment: Segment, reserve: float) -> str | None:
+    """Why the comparison cannot be made, if it cannot."""
+    if not (segment.policies["annual_premium"] > 0).all():
+        return "some policies show no premium, so they cannot be issued afresh"
+    if segment.bonds.empty:
+        return "the product has no bonds to run off"
+    return None if reserve > 0 else "the product has no starting assets"
+
+
+def _issued_today(segment: Segment) -> Segment:
+    """With the first premium still due, and no bonds."""
+    settings, policies = segment.settings, segment.policies
+    plans, today = plans_of(WholeLifePlan, settings.plans), settings.valuation_date
+    base, fee = base_premiums(policies, plans, today)
+    new = policies.assign(
+        issue_date=pd.Timestamp(today),
+        paid_up_additions=0.0,
+        dividend_deposit=0.0,
+        loan_balance=0.0,
+    )
+    premium = fee + base * scales_now(new, plans, today)
+    new = new.assign(annual_premium=premium, due_premium=premium / new["premium_mode"])
+    return next(model_segments(new, segment.bonds[:0], segment.credit, segment.tables, settings))
+
+
+def model_office(segment: Segment, basis: Basis, curve: Floats) -> tuple[pd.DataFrame, float]:
+    """Asset shares under level rates, with the reserves of the dividend basis; and the net
+    new-money rate that their dividends come to rest on."""
+    office = _issued_today(segment)
+    plans = plans_of(WholeLifePlan, segment.settings.plans)
+    per_dollar = dividend_basis(office.policies, plans, segment.tables).reserve
+
+    def reserves(block: Direct, state: State, months: Ints) -> Floats:
+        assert isinstance(block, WholeLifeBlock)
+        base = between_anniversaries(per_dollar, np.arange(len(months)), months)
+        return block.terms.policies.face[:, None] * base + dividend_values(block, state, months)
+
+    block = office.block(basis)
+    watched = Watched(block, block.terms.years, 1, reserves)
+    run = Projector(watched, level_set(curve, 12 * block.terms.years), {}).run(
+        office.assets(basis), 0.0
+    )
+    premiums = yearly(run, ["premiums"])[0]
+    shares = {
+        "duration": np.arange(len(premiums)),
+        "gross_premium": premiums,
+        "reserves": watched.value[0, 1:],
+        "dividends": yearly(run, ["dividends"])[0],
+        "surrender_benefits": yearly(run, ["surrender_benefits"])[0],
+        "liability_flow": yearly(run, _OUTGO + EXPENSES)[0] - premiums,
+    }
+    return pd.DataFrame(shares), float(run.portfolio_yield[0, -1])
+
+
+def _settings(
+    segment: Segment, reserve: float, rate: float, curve: Floats, years: int
+) -> AssetShare:
+    """As near to the seriatim model's as they go. ``rate`` is net of investment expense."""
+    strategy, terms = segment.settings.investments.strategy(segment.product), dict[int, float]()
+    for purchase in strategy.reinvestment:
+        terms[purchase.years] = terms.get(purchase.years, 0.0) + purchase.share
+    plans = plans_of(WholeLifePlan, segment.settings.plans)
+    gross = rate + strategy.expense
+    return AssetShare.model_construct(
+        years=years,
+        statement=Statement.model_construct(reserves=reserve, portfolio_yield=rate),
+        dividend_factor=0.0,
+        gains_factor=0.0,
+        new_money_rate=gross,
+        minimum_rate=gross - max(float(curve[PIVOT]), 0.0) / 2,
+        investment_expense=strategy.expense,
+        reinvestment=terms,
+        dividend_lag_years=max(plan.dividends.lag_years for plan in plans.values()),
+        inflation=ExpenseInflation(of_premium=0.0),
+        taxes=Taxes(income=0.0),
+    )
+
+
+def shortcut_test(
+    segment: Segment,
+    basis: Basis,
+    reserve: float,
+    curve: Floats,
+    paths: Sequence[RatePath],
+    interim_year: int,
+) -> dict[str, Any]:
+    """The paper's model as it stands; then told the block's age; then with lapses that move too."""
+    today = segment.settings.valuation_date
+    shares, rate = model_office(segment, basis, curve)
+    mature = _settings(segment, reserve, rate, curve, max(len(shares), interim_year))
+    issue_years = int(completed_years(segment.policies, today).max()) + 1
+    young = mature.model_copy(update={"issue_years": issue_years})
+    run_off = from_bonds(segment.bonds, segment.credit, today, basis.default_margin, mature)
+    forms: dict[str, tuple[AssetShare, Variant]] = {
+        "every_duration": (mature, "base"),
+        "issue_years": (young, "base"),
+        "moving_lapses": (young, "moving_lapses"),
+    }
+    results = {}
+    for name, (settings, variant) in forms.items():
+        model = AssetShareModel(settings, closed_block(shares, settings), run_off)
+        course = model.project(paths, variant)
+        results[name] = {p.name: measures(course, row, interim_year) for row, p in enumerate(paths)}
+    return {"issue_years": issue_years, "forms": results}

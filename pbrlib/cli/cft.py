@@ -1,0 +1,70 @@
+"""pbr cft."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Annotated
+
+from typer import Option
+
+from pbrlib.cli.output import say, warn
+
+
+def _print_table(title: str, rows: Sequence[Sequence[str]]) -> None:
+    """The first row is headings, which wrap."""
+    headings, *body = [[cell.replace("\N{MINUS SIGN}", "-") for cell in row] for row in rows]
+    widths = [
+        max(map(len, [*heading.split(), *cells]))
+        for heading, *cells in zip(headings, *body, strict=True)
+    ]
+    widths = [max(w, min(len(h), 12)) for w, h in zip(widths, headings, strict=True)]
+    wrapped = [textwrap.wrap(h, w) for h, w in zip(headings, widths, strict=True)]
+    height = max(map(len, wrapped))
+    top = zip(*([""] * (height - len(lines)) + lines for lines in wrapped), strict=True)
+    print(f"\n{title}")
+    for first, *rest in (*top, *body):
+        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
+        print("  ".join(["", first.ljust(widths[0]), *cells]).rstrip())
+
+
+def cft(
+    everything: Annotated[
+        bool, Option("--all", help="Print every table, and not only the main ones.")
+    ] = False,
+    cores: Annotated[
+        int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
+    ] = None,
+) -> None:
+    """Test cash flows under the New York 7 and your own scenarios."""
+    from pbrlib.cli.workspace import require_workspace
+    from pbrlib.inputs.settings.load import FILE, load_settings
+    from pbrlib.inputs.store import read_frame, read_json
+    from pbrlib.pipeline import cft_alone
+    from pbrlib.reporting.cft_tables import cft_tables
+
+    root = require_workspace()
+    if alone := cft_alone.stands_alone(root):
+        cft_alone.run_alone(root)
+    else:
+        from pbrlib.audit import runner
+
+        if not runner.run(root, "cft", cores=cores, say=say):
+            say("Everything is up to date.")
+        sources = read_frame(root / "results" / "inputs" / "sources.csv")
+        if stand_ins := sorted(set(sources["input"][sources["stand_in"]])):
+            warn([f"These inputs are stand-ins, not for filing: {', '.join(stand_ins)}."])
+    folder, settings = (
+        root / "results" / "cft",
+        load_settings(root / FILE, ["company", "valuation_date"]),
+    )
+    warn(read_json(folder / "notices.json"))
+    synthetic = " (synthetic data)" if settings.company.synthetic else ""
+    print(f"{settings.company.name}{synthetic}: cash flow testing at {settings.valuation_date}")
+    for tables in cft_tables(read_json(folder / "cft.json")).values():
+        for table in tables:
+            if table.main or everything:
+                _print_table(table.title, [table.headings, *table.rows])
+    print(f"\nResults: {folder.resolve()}")
+    if alone:
+        print(f"Report: {(root / cft_alone.PAGE).resolve()}")
+    else:
+        print("For the report with its charts, run: pbr run")
