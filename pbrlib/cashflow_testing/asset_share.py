@@ -9,11 +9,11 @@ import pandas as pd
 
 from pbrlib.cashflow_testing import search
 from pbrlib.cashflow_testing.closed_block import ClosedBlock, lapse_adjusted
-from pbrlib.cashflow_testing.loans import policy_loans
+from pbrlib.cashflow_testing.loans import Loans, policy_loans
 from pbrlib.cashflow_testing.measures import Course, additional_reserve, by_year, measures, rounded
 from pbrlib.cashflow_testing.run_off import BONDS, RunOff
 from pbrlib.cashflow_testing.surplus import dac_tax, expense_inflation, project_surplus
-from pbrlib.inputs.settings.cft import AssetShare, CashFlowTesting, OwnScenario
+from pbrlib.inputs.settings.cft import AssetShare, CashFlowTesting, PolicyLoans
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.sums import mean
 from pbrlib.numerics.types import Floats
@@ -31,7 +31,7 @@ class AssetShareModel:
     settings: AssetShare
     block: ClosedBlock
     run_off: RunOff
-    own_scenarios: Mapping[str, OwnScenario] = field(default_factory=dict)
+    testing: CashFlowTesting = field(default_factory=CashFlowTesting)
 
     @property
     def scale(self) -> float:
@@ -39,13 +39,13 @@ class AssetShareModel:
         return self.settings.statement.reserves / float(self.block.mean_reserves[0])
 
     def _rates(self, path: RatePath) -> Floats:
-        """A year's new money earns the rate at that year's end. They run a year past the last."""
+        """A year's new money earns the rate at that year's end."""
         start, least = self.settings.new_money_rate, self.settings.minimum_rate
-        rates = start + path.shifts(12 * self.settings.years + 12)[::12]
+        rates = start + path.shifts(12 * self.settings.years)[::12]
         return np.maximum(rates, start / 2 if least is None else least) if path.floor else rates
 
     def _lapse_factors(self, path: RatePath, rates: Floats, variant: Variant) -> Floats:
-        settings, own = self.settings, self.own_scenarios.get(path.name)
+        settings, own = self.settings, self.testing.scenarios.get(path.name)
         if variant == "moving_lapses":
             rule = settings.moving_lapses
             return np.clip(
@@ -57,9 +57,17 @@ class AssetShareModel:
         listed = np.array([1.0, *(chosen or getattr(usual, path.direction))])
         return np.asarray(listed[np.minimum(np.arange(len(rates)), len(listed) - 1)])
 
-    def _assets(
-        self, paths: Sequence[RatePath], reserve: Floats, rates: Floats, added: float
-    ) -> Course:
+    def _liabilities(self, paths: Sequence[RatePath], variant: Variant) -> Course:
+        """With the new-money rates."""
+        rates = np.array([self._rates(path) for path in paths])
+        factors = [self._lapse_factors(*pair, variant) for pair in zip(paths, rates, strict=True)]
+        return lapse_adjusted(self.block, np.array(factors)) | {"rates": rates}
+
+    def _loans(self, terms: PolicyLoans, assets: float, block: Course) -> Loans:
+        reserves, rates = block["mean_reserves"], block["rates"]
+        return policy_loans(terms, assets, reserves, rates, self.settings.taxes.income)
+
+    def _assets(self, paths: Sequence[RatePath], block: Course, added: float) -> Course:
         """Scaled so that they start at the reserve, plus ``added``."""
         sources, terms = [self.run_off.source(path) for path in paths], self.settings.loans
         book = np.array([self.run_off.book_values[source] for source in sources])
@@ -67,10 +75,15 @@ class AssetShareModel:
         shown = {}
         if terms:
             whole = book[0, 0] + (0.0 if terms.in_asset_flows else terms.balance)
-            loans = policy_loans(terms, whole, reserve, rates, self.settings.taxes.income)
+            loans = self._loans(terms, whole, block)
             shown = {"fixed_loans": loans.fixed, "variable_loans": loans.variable}
-            if not terms.in_asset_flows:
-                book, cash = book + loans.balance, cash + loans.cash_flow
+            book, cash = book + loans.balance, cash + loans.cash_flow
+            if terms.in_asset_flows:
+                # Take out the loans of the scenario that the flows were made for.
+                known = {path.name: path for path in rate_paths(self.testing)}
+                made_for = self._liabilities([known[source] for source in sources], "base")
+                held = self._loans(terms, whole, made_for)
+                book, cash = book - held.balance, cash - held.cash_flow
         scale = (self.settings.statement.reserves + added) / book[0, 0]
         amounts = {"existing_assets": book, "asset_flows": cash, **shown}
         return {name: scale * values for name, values in amounts.items()}
@@ -78,11 +91,8 @@ class AssetShareModel:
     def project(
         self, paths: Sequence[RatePath], variant: Variant = "base", added: float = 0.0
     ) -> Course:
-        settings = self.settings
-        rates = np.array([self._rates(path) for path in paths])
-        factors = [self._lapse_factors(*pair, variant) for pair in zip(paths, rates, strict=True)]
-        longer = lapse_adjusted(self.block, np.array(factors))
-        block, rates = {name: values[:, :-1] for name, values in longer.items()}, rates[:, :-1]
+        settings, block = self.settings, self._liabilities(paths, variant)
+        rates = block["rates"]
         premiums, reserve = self.scale * block["premiums"], self.scale * block["mean_reserves"]
         given = {
             "new_money_rate": rates,
@@ -92,10 +102,9 @@ class AssetShareModel:
             "reserve": reserve,
             "liability_flows": self.scale * block["liability_flows"],
             "dividend_scale": self.scale * block["dividends"],
-            "expense_inflation": self.scale
-            * expense_inflation(longer["premiums"], rates, settings),
+            "expense_inflation": expense_inflation(premiums, rates, settings),
             "dac_tax": dac_tax(premiums, settings.taxes),
-            **self._assets(paths, reserve, rates, added),
+            **self._assets(paths, block, added),
         }
         terms = settings.ladder if variant == "ladder" else settings.reinvestment
         return project_surplus(given, terms, settings)
@@ -112,8 +121,9 @@ def _variant(
     variant: Variant,
     course: Course,
     paths: Sequence[RatePath],
-    settings: CashFlowTesting,
 ) -> dict[str, Any]:
+    settings = model.testing
+
     def evaluate(sizes: Floats) -> search.Values:
         return {variant: model.present_values([shock(size) for size in sizes], variant)}
 
@@ -130,7 +140,7 @@ def _variant(
         }
         for row, path in enumerate(paths)
     }
-    shocks = search.smallest_shocks(grid, evaluate(grid), evaluate)[variant]
+    shocks = search.smallest_shocks(grid, evaluate(grid), evaluate, passes=2)[variant]
     return {"scenarios": scenarios, "shocks": shocks}
 
 
@@ -148,8 +158,7 @@ def _notices(
     if borrowing := [name for name, source in sources.items() if source not in (name, BONDS)]:
         notices.append(
             f"In the asset-share model, {len(borrowing)} of the {len(sources)} scenarios borrow "
-            "another's asset flows, so their calls, prepayments and any loans in those flows do "
-            "not follow their own rates."
+            "another's asset flows, so their calls and prepayments do not follow their own rates."
         )
     if (left := level[-1] / level[0]) > _UNFINISHED:
         notices.append(
@@ -164,10 +173,9 @@ def _notices(
     return notices
 
 
-def asset_share_test(
-    model: AssetShareModel, settings: CashFlowTesting
-) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
+def asset_share_test(model: AssetShareModel) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
     """The results, every year's figures, and notices."""
+    settings = model.testing
     # The model has one rate, at the term about which the inverted curve turns.
     paths = [path for path in rate_paths(settings) if not path.inverted]
     seven, own, block = [path for path in paths if path.regulatory], model.settings, model.block
@@ -194,8 +202,7 @@ def asset_share_test(
         },
         "asset_flows": sources,
         "variants": {
-            variant: _variant(model, variant, course, paths, settings)
-            for variant, course in courses.items()
+            variant: _variant(model, variant, course, paths) for variant, course in courses.items()
         },
     }
     table = by_year({str(name): course for name, course in courses.items()}, "variant", paths)

@@ -67,7 +67,7 @@ def _factor(name: str, target: float, needed: float, base: float, of: str) -> fl
     raise setting_error(
         f"cft.asset_share.statement.{name}",
         f"no factor can bring {name} to the target of {target:.2%} of reserves: {cause}. "
-        "Check that the statement's amounts are in one unit, and that the asset shares are this block's",
+        "Are the statement's amounts in one unit, and are these the block's asset shares?",
     )
 
 
@@ -75,7 +75,7 @@ def closed_block(shares: pd.DataFrame, settings: AssetShare) -> ClosedBlock:
     """Both factors enter linearly, so they are solved exactly."""
     statement, issues = settings.statement, min(settings.issue_years or len(shares), len(shares))
     sales = power_each(1 + settings.sales_growth, -np.arange(issues, dtype=np.float64))
-    years = max(len(shares), settings.years) + 3
+    years = max(len(shares), settings.years) + 2
     shares = shares.assign(increase=np.diff(shares["reserves"], prepend=0.0))
     summed = {name: _in_force(shares[name].to_numpy(), sales, years) for name in shares.columns}
 

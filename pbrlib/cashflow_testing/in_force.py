@@ -27,20 +27,15 @@ def between_anniversaries(values: Floats, rows: Ints, months: Ints) -> Floats:
     return np.asarray((1 - later) * values[rows, year] + later * values[rows, year + 1])[:, None]
 
 
-def dividend_values(block: WholeLifeBlock, state: State, months: Ints) -> Floats:
-    """Paid-up additions and deposits."""
-    cost = between_anniversaries(block.contracts.additions_cost, block.terms.policies.cell, months)
-    return state("additions") * cost + state("deposit")
-
-
 def cash_values(block: Direct, state: State, months: Ints) -> Floats:
     """Before loans."""
     policies = block.terms.policies
     if isinstance(block, WholeLifeBlock):
         guaranteed = between_anniversaries(block.contracts.cash_value, policies.cell, months)
-        return policies.face[:, None] * guaranteed + dividend_values(block, state, months)
+        cost = between_anniversaries(block.contracts.additions_cost, policies.cell, months)
+        return policies.face[:, None] * guaranteed + state("additions") * cost + state("deposit")
     if isinstance(block, UniversalBlock):
-        terms, at = block.contracts, (policies.cell, np.minimum((months - 1) // 12, AGES - 1))
+        terms, at = block.contracts, (policies.cell, np.clip((months - 1) // 12, 0, AGES - 1))
         charge = terms.charge_of_premium[at] * policies.premium
         charge += terms.charge_per_dollar[at] * policies.face
         return np.maximum(state("account") - charge[:, None], 0.0)
@@ -69,21 +64,26 @@ class Watched:
         self.terms: Terms = _Extended(**vars(block.terms), horizon=years)
         self.follows_assets = block.follows_assets
         self.face, self.value = np.zeros((2, scenarios, years + 1))
-        """By scenario and year. Year 0 is left at nothing."""
+        """By scenario and year from 0."""
 
     def start(self, lanes: int) -> Records:
         self.face[:] = self.value[:] = 0.0
-        return self._block.start(lanes)
+        state = self._block.start(lanes)
+        self._note(state, 0)
+        return state
 
     def declared_rates(self, earned: list[Floats]) -> Floats | None:
         return self._block.declared_rates(earned)
 
     def advance(self, state: Records, year: Year, tally: Tally) -> None:
         self._block.advance(state, year, tally)
-        for part, records in state if self._scenarios else ():
-            self._note(part, records, year.number + 1)
+        self._note(state, year.number + 1)
 
-    def _note(self, part: Direct, records: Records, year: int) -> None:
+    def _note(self, state: Records, year: int) -> None:
+        for part, records in state if self._scenarios else ():
+            self._note_part(part, records, year)
+
+    def _note_part(self, part: Direct, records: Records, year: int) -> None:
         def state(name: str) -> Floats:
             return np.asarray(records[name][:, : self._scenarios])
 

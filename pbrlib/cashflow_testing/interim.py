@@ -1,8 +1,8 @@
 """An estimate of the reserve at each future year's end, for interim surplus.
 
-A VM-20 reserve at every date of every scenario would need scenarios within scenarios. So the
-reserve held is run off once, under level rates, and then moved to each scenario's policies in force
-and cash values, as a formula reserve would be. Ending surplus does not depend on it.
+A VM-20 reserve at every date of every scenario would need scenarios within scenarios. This one
+follows each scenario's policies and cash values, but not its rates, as a formula reserve would.
+Ending surplus does not depend on it.
 """
 
 import numpy as np
@@ -23,21 +23,27 @@ def _still_to_come(run: Projection, flows: tuple[str, ...]) -> Floats:
     return np.asarray(np.append(np.cumsum(monthly[::-1])[::-1], 0.0)[::12] / discount[0, ::12])
 
 
-def level_reserves(run: Projection) -> Floats:
-    """A gross premium valuation of the first scenario, with the load on benefits that makes it
-    equal to the starting assets."""
+def _loaded_valuation(run: Projection) -> Floats:
+    """Of the first scenario, with the load on benefits that makes it start at the assets."""
     loans = np.append(run.opening_loans, run.flows["loan_balance"][0, 11::12])
     outgo, benefits = _still_to_come(run, FLOWS) + loans, _still_to_come(run, BENEFITS)
     load = (run.statement_value[0, 0] - outgo[0]) / benefits[0] if benefits[0] > 0 else 0.0
     return np.asarray(outgo + load * benefits)
 
 
-def interim_reserves(product: Product, level: Floats, face: Floats, cash_value: Floats) -> Floats:
-    """By scenario and year, as are ``face`` and ``cash_value``. The first scenario is level."""
-    in_force = face / np.where(face[0] > 0, face[0], np.inf)
+def interim_reserves(
+    product: Product, level: Projection, face: Floats, cash_value: Floats
+) -> Floats:
+    """By scenario and year from 0, as are ``face`` and ``cash_value``.
+
+    The first scenario is level, in these and in ``level``.
+    """
+    held = level.statement_value[0, 0]
     if product in _SAVINGS:
-        reserves = cash_value + np.maximum(level - cash_value[0], 0.0) * in_force
+        in_force = face / (face[0, 0] or np.inf)
+        reserves = cash_value + (held - cash_value[0, 0]) * in_force
     else:
-        reserves = np.maximum(cash_value, level * in_force)
-    reserves[:, 0] = level[0]
-    return reserves
+        in_force = face / np.where(face[0] > 0, face[0], np.inf)
+        reserves = np.maximum(cash_value, _loaded_valuation(level) * in_force)
+    reserves[:, 0] = held
+    return np.asarray(reserves)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pbrlib.numerics.solve import find_root
+from pbrlib.errors import ConvergenceError
 from pbrlib.numerics.types import Floats
 from pbrlib.scenarios.ny7 import RatePath
 
@@ -17,6 +17,7 @@ Course = dict[str, Floats]
 
 _PLACES = 6
 _LEAST_COVER = 0.5
+_MOST_STEPS, _JUMP_WIDTH = 80, 1e-6
 
 
 def implied_yield(income: Floats, opening: Floats, closing: Floats, reserve: Floats) -> Floats:
@@ -69,12 +70,24 @@ def by_year(courses: Mapping[str, Course], key: str, paths: Sequence[RatePath]) 
 
 
 def additional_reserve(worst: Callable[[float], float], today: float, tolerance: float) -> float:
-    """The added assets at which ``worst``, the least present value of ending surplus, is nil.
+    """The least added assets at which ``worst``, a present value of ending surplus, is not negative.
 
-    ``today`` is that value with nothing added.
+    ``today`` is that value with nothing added. It can jump, as the month moves in which a block
+    sells its last bond, so the answer is kept bracketed, and is the end that passes.
     """
     if today >= 0:
         return 0.0
-    return find_root(
-        worst, -today, tolerance=lambda _: tolerance, slope=1.0, what="The additional reserve"
-    )
+    low, below, high, above = 0.0, today, math.inf, math.inf
+    for step in range(_MOST_STEPS):
+        if high == math.inf:
+            amount = low + (tolerance / 2 - below) * (1 << step)
+        else:
+            share = (tolerance / 2 - below) / (above - below)
+            amount = low + (high - low) * (0.5 if step % 3 == 2 else share)
+        if (value := worst(amount)) < 0:
+            low, below = amount, value
+        else:
+            high, above = amount, value
+        if above <= tolerance or high - low <= max(_JUMP_WIDTH * low, tolerance):
+            return high
+    raise ConvergenceError(f"No additional reserve up to {low:,.6g} passes every scenario")

@@ -5,7 +5,7 @@ each first change of sign, and a straight line between its two nearest points.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,40 +25,52 @@ def coarse_grid(largest: float, starting_rate: float) -> Floats:
     return np.concatenate([-fall * steps[::-1], [0.0], largest * steps])
 
 
-def _first_negative(values: Floats) -> int | None:
-    return int(np.argmax(values < 0)) if (values < 0).any() else None
+class _Bracket(NamedTuple):
+    """Surplus is not negative at the nearer shock, and is at the farther."""
+
+    ends: tuple[float, float]
+    values: tuple[float, float]
+
+    def crossing(self) -> float:
+        (near, far), (before, after) = self
+        return round(near + (far - near) * before / (before - after), 1) + 0.0
 
 
-def _crossing(shocks: Sequence[float], values: Floats) -> float:
-    """The first value is not negative, and the last is."""
-    i = int(np.argmax(values < 0))
-    share = values[i - 1] / (values[i - 1] - values[i])
-    return round(float(shocks[i - 1] + share * (shocks[i] - shocks[i - 1])), 1) + 0.0
+def _first_bracket(shocks: Sequence[float], values: Sequence[float]) -> _Bracket:
+    i = next(i for i, value in enumerate(values) if value < 0)
+    return _Bracket((shocks[i - 1], shocks[i]), (values[i - 1], values[i]))
+
+
+def _narrowed(
+    brackets: Mapping[tuple[str, str], _Bracket], evaluate: Callable[[Floats], Values]
+) -> dict[tuple[str, str], _Bracket]:
+    spans = sorted({bracket.ends for bracket in brackets.values()})
+    points = np.array([np.linspace(*ends, _LANES // len(spans) + 2) for ends in spans])
+    found, narrowed = evaluate(points[:, 1:-1].ravel()), {}
+    for (name, way), (ends, (before, after)) in brackets.items():
+        row = spans.index(ends)
+        between = found[name].reshape(len(spans), -1)[row].tolist()
+        narrowed[name, way] = _first_bracket(points[row].tolist(), [before, *between, after])
+    return narrowed
 
 
 def smallest_shocks(
-    grid: Floats, coarse: Values, evaluate: Callable[[Floats], Values]
+    grid: Floats, coarse: Values, evaluate: Callable[[Floats], Values], passes: int = 1
 ) -> dict[str, dict[str, Any]]:
     """For each block. A shock is 0 where level rates exhaust surplus, and None where none does."""
-    outward = {"down": np.arange(_STEPS, -1, -1), "up": np.arange(_STEPS, len(grid))}
+    outward = {"down": slice(_STEPS, None, -1), "up": slice(_STEPS, None)}
     found: dict[str, dict[str, Any]] = {}
-    brackets: dict[tuple[int, int], list[tuple[str, str]]] = {}
+    brackets = {}
     for name, values in coarse.items():
         tried = [[rounded(size), rounded(value)] for size, value in zip(grid, values, strict=True)]
         found[name] = {"down": None, "up": None, "tried": tried}
-        for way, order in outward.items():
-            if (step := _first_negative(values[order])) == 0:
+        for way, side in outward.items():
+            if values[_STEPS] < 0:
                 found[name][way] = 0.0
-            elif step:
-                brackets.setdefault((order[step - 1], order[step]), []).append((name, way))
-    if not brackets:
-        return found
-    each = _LANES // len(brackets)
-    points = np.array([np.linspace(grid[near], grid[far], each + 2) for near, far in brackets])
-    fine = evaluate(points[:, 1:-1].ravel())
-    for i, ((near, far), owners) in enumerate(brackets.items()):
-        for name, way in owners:
-            between = fine[name][i * each : (i + 1) * each]
-            values = np.array([coarse[name][near], *between, coarse[name][far]])
-            found[name][way] = _crossing(points[i], values)
+            elif (values[side] < 0).any():
+                brackets[name, way] = _first_bracket(grid[side].tolist(), values[side].tolist())
+    for _ in range(passes if brackets else 0):
+        brackets = _narrowed(brackets, evaluate)
+    for (name, way), bracket in brackets.items():
+        found[name][way] = bracket.crossing()
     return found

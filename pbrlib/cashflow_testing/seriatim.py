@@ -10,7 +10,7 @@ import pandas as pd
 from pbrlib.assumptions.basis import Basis
 from pbrlib.cashflow_testing import search
 from pbrlib.cashflow_testing.in_force import Watched
-from pbrlib.cashflow_testing.interim import interim_reserves, level_reserves
+from pbrlib.cashflow_testing.interim import interim_reserves
 from pbrlib.cashflow_testing.measures import (
     Course,
     additional_reserve,
@@ -18,6 +18,7 @@ from pbrlib.cashflow_testing.measures import (
     implied_yield,
     measures,
 )
+from pbrlib.errors import ConvergenceError
 from pbrlib.inputs.settings.cft import CashFlowTesting
 from pbrlib.numerics.parallel import SERIAL
 from pbrlib.numerics.sums import sum_along, total
@@ -29,6 +30,7 @@ from pbrlib.scenarios.ny7 import PIVOT, RatePath, path_set, rate_paths, shock
 from pbrlib.scenarios.sets import ScenarioSet
 
 COMPANY = "company"
+_LEAST_SEARCH = 100
 EXPENSES = ("premium_costs", "expenses", "claim_expenses")
 
 
@@ -80,7 +82,7 @@ class SeriatimModel:
     def _product(
         self, name: str, scenarios: ScenarioSet, watch: int, added: float
     ) -> tuple[Floats, Course]:
-        values, parts, level = [], [], np.empty(0)
+        values, parts, runs = [], [], []
         for first in range(0, len(scenarios), SERIAL.lanes):
             tile = scenarios[first : first + SERIAL.lanes]
             kept = min(max(watch - first, 0), len(tile))
@@ -89,7 +91,7 @@ class SeriatimModel:
             discount = run.discount[:, ::12]
             values.append(run.statement_value[:, -1] * discount[:, -1])
             if kept:
-                level = level if first else level_reserves(run)
+                runs.append(run)
                 flows = {"premiums": ("premiums",), "benefits": BENEFITS, "expenses": EXPENSES}
                 part = {
                     key: np.pad(yearly(run, own), ((0, 0), (1, 0))) for key, own in flows.items()
@@ -101,11 +103,9 @@ class SeriatimModel:
             return np.concatenate(values), {}
         c = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
         product = self._segments[name].product
-        c["reserve"] = interim_reserves(product, level, c["face_amount"], c["cash_value"])
-        c["reserve"][:, 0] = c["assets"][:, 0]
+        c["reserve"] = interim_reserves(product, runs[0], c["face_amount"], c["cash_value"])
         c["surplus"] = c["assets"] - c["reserve"]
         c["discounted_surplus"] = c["surplus"] * c.pop("discount")
-        c["face_amount"][:, 0] = c["cash_value"][:, 0] = np.nan
         return np.concatenate(values), c
 
     def project(
@@ -145,8 +145,8 @@ def _additional(
     def worst(amount: float) -> float:
         return float(model.project(seven, added=shared(amount))[0][COMPANY].min())
 
-    needed = additional_reserve(worst, float(together.min()), tolerance=0.5)
-    return {name: float(round(amount)) for name, amount in shared(needed).items()}
+    needed = additional_reserve(worst, float(together.min()), tolerance=1.0)
+    return {name: float(np.ceil(amount)) for name, amount in shared(needed).items()}
 
 
 def _notices(results: Mapping[str, Any], seven: Sequence[RatePath]) -> list[str]:
@@ -175,19 +175,39 @@ def _notices(results: Mapping[str, Any], seven: Sequence[RatePath]) -> list[str]
     return notices
 
 
-def seriatim_test(
-    model: SeriatimModel, positions: Mapping[str, Mapping[str, float]], settings: CashFlowTesting
-) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
-    """The results, every year's figures, and notices, from each product's opening position."""
-    paths = rate_paths(settings)
-    seven = [path for path in paths if path.regulatory]
-    grid = search.coarse_grid(settings.largest_shock, float(model.curve[PIVOT]))
+def _with_search(
+    model: SeriatimModel, paths: Sequence[RatePath], largest: float
+) -> tuple[dict[str, Floats], dict[str, Course], dict[str, dict[str, Any]]]:
+    """The coarse grid of shocks takes the lanes that the scenarios leave."""
+    grid = search.coarse_grid(largest, float(model.curve[PIVOT]))
     values, courses = model.project([*paths, *map(shock, grid)], watch=len(paths))
     shocks = search.smallest_shocks(
         grid,
         {name: own[len(paths) :] for name, own in values.items()},
         lambda sizes: model.project([shock(size) for size in sizes])[0],
     )
+    return values, courses, shocks
+
+
+def seriatim_test(
+    model: SeriatimModel, positions: Mapping[str, Mapping[str, float]], settings: CashFlowTesting
+) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
+    """The results, every year's figures, and notices, from each product's opening position."""
+    paths = rate_paths(settings)
+    seven = [path for path in paths if path.regulatory]
+    largest, notices = float(settings.largest_shock), []
+    while True:
+        try:
+            values, courses, shocks = _with_search(model, paths, largest)
+            break
+        except ConvergenceError as error:
+            # A forced sale of borrowed-against bonds can lose more than the net assets.
+            if (largest := largest / 2) < _LEAST_SEARCH:
+                raise ConvergenceError(f"In a scenario of cash flow testing, {error}") from None
+            notices = [
+                f"The search for the shock that exhausts surplus stops at {largest:,.0f} basis "
+                "points. Some larger shock loses all of a product's assets within a month."
+            ]
     added: dict[str, float] = {}
     for group in [list(positions)] if settings.aggregate else [[name] for name in positions]:
         added |= _additional(model, seven, {name: values[name] for name in group})
@@ -212,4 +232,4 @@ def seriatim_test(
             for name, course in courses.items()
         },
     }
-    return results, by_year(courses, "block", paths), _notices(results, seven)
+    return results, by_year(courses, "block", paths), _notices(results, seven) + notices

@@ -13,8 +13,8 @@ import pandas as pd
 from pbrlib.assumptions.basis import Basis
 from pbrlib.cashflow_testing.asset_share import AssetShareModel, Variant
 from pbrlib.cashflow_testing.closed_block import closed_block
-from pbrlib.cashflow_testing.in_force import State, Watched, between_anniversaries, dividend_values
-from pbrlib.cashflow_testing.measures import measures
+from pbrlib.cashflow_testing.in_force import State, Watched, between_anniversaries
+from pbrlib.cashflow_testing.measures import Course, measures
 from pbrlib.cashflow_testing.run_off import from_bonds
 from pbrlib.cashflow_testing.seriatim import EXPENSES, yearly
 from pbrlib.inputs.coverage import completed_years
@@ -24,7 +24,7 @@ from pbrlib.inputs.settings.plans import plans_of
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.driver import Projector
 from pbrlib.projection.reinsured import Direct
-from pbrlib.projection.whole_life import WholeLifeBlock, base_premiums, dividend_basis, scales_now
+from pbrlib.projection.whole_life import base_premiums, dividend_basis, scales_now
 from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.scenarios.ny7 import PIVOT, RatePath
 from pbrlib.scenarios.prescribed import level_set
@@ -42,7 +42,7 @@ def obstacle(segment: Segment, reserve: float) -> str | None:
 
 
 def _issued_today(segment: Segment) -> Segment:
-    """With the first premium still due, and no bonds."""
+    """With the first premium still due and no bonds. Dividends are in cash, as in asset shares."""
     settings, policies = segment.settings, segment.policies
     plans, today = plans_of(WholeLifePlan, settings.plans), settings.valuation_date
     base, fee = base_premiums(policies, plans, today)
@@ -53,7 +53,9 @@ def _issued_today(segment: Segment) -> Segment:
         loan_balance=0.0,
     )
     premium = fee + base * scales_now(new, plans, today)
-    new = new.assign(annual_premium=premium, due_premium=premium / new["premium_mode"])
+    new = new.assign(
+        dividend_option="cash", annual_premium=premium, due_premium=premium / new["premium_mode"]
+    )
     return next(model_segments(new, segment.bonds[:0], segment.credit, segment.tables, settings))
 
 
@@ -65,9 +67,8 @@ def model_office(segment: Segment, basis: Basis, curve: Floats) -> tuple[pd.Data
     per_dollar = dividend_basis(office.policies, plans, segment.tables).reserve
 
     def reserves(block: Direct, state: State, months: Ints) -> Floats:
-        assert isinstance(block, WholeLifeBlock)
         base = between_anniversaries(per_dollar, np.arange(len(months)), months)
-        return block.terms.policies.face[:, None] * base + dividend_values(block, state, months)
+        return np.asarray(block.terms.policies.face[:, None] * base)
 
     block = office.block(basis)
     watched = Watched(block, block.terms.years, 1, reserves)
@@ -110,6 +111,14 @@ def _settings(
     )
 
 
+def _discounted_as_earned(course: Course) -> Course:
+    """At the portfolio's yield, as the seriatim model is, wherever that is defined."""
+    earned = course["portfolio_yield"]
+    growth = 1 + np.where(np.isnan(earned), course["new_money_rate"], earned)
+    growth[:, 0] = 1.0
+    return course | {"discounted_surplus": course["surplus"] / np.cumprod(growth, axis=1)}
+
+
 def shortcut_test(
     segment: Segment,
     basis: Basis,
@@ -133,6 +142,6 @@ def shortcut_test(
     results = {}
     for name, (settings, variant) in forms.items():
         model = AssetShareModel(settings, closed_block(shares, settings), run_off)
-        course = model.project(paths, variant)
+        course = _discounted_as_earned(model.project(paths, variant))
         results[name] = {p.name: measures(course, row, interim_year) for row, p in enumerate(paths)}
     return {"issue_years": issue_years, "forms": results}

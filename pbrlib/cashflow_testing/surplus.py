@@ -15,10 +15,10 @@ from pbrlib.numerics.types import Floats
 
 
 def expense_inflation(premiums: Floats, rates: Floats, settings: AssetShare) -> Floats:
-    """Table 11. A year's expenses go with the next year's premiums, so those run a year longer."""
+    """Section IV.J: what inflation since the valuation date has added."""
     prices = np.ones_like(rates)
     prices[:, 1:] = np.cumprod(1 + settings.inflation.of_rate * rates[:, 1:], axis=1)
-    return settings.inflation.of_premium * premiums[:, 1:] * (prices - 1)
+    return settings.inflation.of_premium * premiums * (prices - 1)
 
 
 def dac_tax(premiums: Floats, taxes: Taxes) -> Floats:

@@ -52,8 +52,8 @@ def asset_share_part(
             own,
         )
     block = closed_block(frame("asset_shares"), own)
-    model = AssetShareModel(own, block, assets, settings.cft.scenarios)
-    results, by_year, notices = asset_share_test(model, settings.cft)
+    model = AssetShareModel(own, block, assets, settings.cft)
+    results, by_year, notices = asset_share_test(model)
     tables = {"asset_share": by_year, "closed_block": block.table().round(9) + 0}
     return Part({"asset_share": results}, tables, notices)
 
@@ -97,7 +97,6 @@ def gathered(parts: Iterable[Part], settings: Settings) -> dict[str, Any]:
     results: dict[str, Any] = {
         "format": CFT_FORMAT,
         "scenarios": scenarios,
-        "largest_shock": settings.cft.largest_shock,
         **dict.fromkeys(("seriatim", "shortcut", "asset_share")),
     }
     tables = {name: pd.DataFrame(columns=columns.split()) for name, columns in _NO_ROWS.items()}

@@ -96,7 +96,7 @@ def _shock_table(title: str, heading: str, shocks: Mapping[str, Results]) -> Tex
         return number(abs(own[way]), 1) if own[way] else "fails when level"
 
     rows = [[name, shown(own, "down"), shown(own, "up")] for name, own in shocks.items()]
-    note = "The shock is made over the first year, with no floor. Falls are tried down to a rate of zero."
+    note = "It is made over the first year, with no floor. Falls are tried down to a rate of zero."
     return TextTable(title, [heading, "Fall", "Rise"], rows, note, main=True)
 
 

@@ -103,7 +103,7 @@ class PolicyLoans(Section):
     expense: Spread = 0.01
     """A year, as a share of the balance."""
     in_asset_flows: bool = False
-    """The asset flows already hold the loans, which are then shown but not added."""
+    """The asset flows hold the loans of their own scenario, so only a departure from those is added."""
 
     @model_validator(mode="after")
     def _at_most_all(self) -> "PolicyLoans":
