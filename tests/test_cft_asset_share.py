@@ -337,6 +337,14 @@ def test_borrowed_flows_and_an_unfinished_run_off_are_noticed(paper, copy):
     )
 
 
+@pytest.mark.parametrize("years", [1, 60])
+def test_a_projection_may_be_shorter_than_the_interim_year_or_outlast_the_block(copy, years):
+    results = with_one_bond(copy).set({f"{OWN}.years": years}).cft("--all").results
+    assert results["interim_year"] == min(years, 20)
+    assert copy.years["surplus"].notna().all()
+    assert (copy.course("level").loc[years, "reserve"] == 0) == (years == 60)
+
+
 def test_the_page_shows_the_results_and_keeps_names_as_text(tmp_path):
     name = "=<b>x</b>"
     company = (

@@ -186,6 +186,17 @@ def test_the_shortcuts_asset_shares_are_the_block_at_issue(parts):
     assert shares["reserves"].iloc[-1] == 0 and shares.notna().all(axis=None)
 
 
+@pytest.mark.parametrize(("plan", "product"), [("TERM10", "term"), ("PARWL", "par_wl")])
+def test_one_product_with_no_bonds_of_its_own_is_the_company(tmp_path, plan, product):
+    company = Company(tmp_path, [plan])
+    company.write("assets", company.read("assets").assign(product="ulsg"))
+    results = company.run_to("reserves").run("cft").result("cft/cft.json")
+    assert blocks(company)["company"] == blocks(company)[product]
+    assert results["shortcut"] is None
+    told = any("no bonds to run off" in notice for notice in company.result("cft/notices.json"))
+    assert told == (product == "par_wl")
+
+
 def test_both_models_run_in_one_stage_and_reach_the_report(again):
     example = CHECKOUT / "examples" / "par-paper"
     shutil.copytree(example / "data", again.root / "data", dirs_exist_ok=True)
@@ -201,7 +212,7 @@ def test_both_models_run_in_one_stage_and_reach_the_report(again):
     frames = (read_frame(again.root / f"results/cft/{n}.csv") for n in ("seriatim", "asset_share"))
     page = render("cft.html", **cft_section(results, *frames))
     assert f"${values(blocks(again)['company'])[0]:,.0f}" in page
-    assert "Inverted-pop-up" in page and page.count("<img") == 11
+    assert "Inverted pop-up" in page and page.count("<img") == 11
 
     again.write("asset_shares", again.read("asset_shares").drop(index=5))
     checked = again.pbr("check")

@@ -123,7 +123,7 @@ def lapse_adjusted(block: ClosedBlock, factors: Floats) -> dict[str, Floats]:
     ratio, surrenders = block.surrender_ratio[:years], block.surrender_benefits[:years]
     factors = np.minimum(factors, 1 + 1 / np.maximum(ratio, 1e-300))
     factors[:, :2] = 1.0
-    survivorship = np.cumprod(np.maximum(1 + ratio * (1 - factors), 0.0), axis=1)
+    survivorship = np.cumprod(np.maximum(1 + ratio * (1 - factors), 0.0), axis=1, dtype=np.float64)
     opening = np.hstack([survivorship[:, :1], survivorship[:, :-1]])
     return {
         "lapse_factor": factors,

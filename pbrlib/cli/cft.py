@@ -6,33 +6,27 @@ from typing import Annotated
 
 from typer import Option
 
-from pbrlib.cli.output import say, warn
+from pbrlib.cli.options import Cores
+from pbrlib.cli.output import print_table, say, warn
+
+_HEADING_WIDTH = 10
 
 
 def _print_table(title: str, rows: Sequence[Sequence[str]]) -> None:
     """The first row is headings, which wrap."""
     headings, *body = [[cell.replace("\N{MINUS SIGN}", "-") for cell in row] for row in rows]
-    widths = [
-        max(map(len, [*heading.split(), *cells]))
-        for heading, *cells in zip(headings, *body, strict=True)
-    ]
-    widths = [max(w, min(len(h), 12)) for w, h in zip(widths, headings, strict=True)]
-    wrapped = [textwrap.wrap(h, w) for h, w in zip(headings, widths, strict=True)]
+    wrapped = [textwrap.wrap(h, _HEADING_WIDTH, break_long_words=False) for h in headings]
     height = max(map(len, wrapped))
-    top = zip(*([""] * (height - len(lines)) + lines for lines in wrapped), strict=True)
+    first, *rest = zip(*([""] * (height - len(lines)) + lines for lines in wrapped), strict=True)
     print(f"\n{title}")
-    for first, *rest in (*top, *body):
-        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
-        print("  ".join(["", first.ljust(widths[0]), *cells]).rstrip())
+    print_table([first[0], *(f">{heading}" for heading in first[1:])], [*rest, *body])
 
 
 def cft(
     everything: Annotated[
         bool, Option("--all", help="Print every table, and not only the main ones.")
     ] = False,
-    cores: Annotated[
-        int | None, Option(metavar="N", min=1, help="Threads to use; all unless set.")
-    ] = None,
+    cores: Cores = None,
 ) -> None:
     """Test cash flows under the New York 7 and your own scenarios."""
     from pbrlib.cli.workspace import require_workspace

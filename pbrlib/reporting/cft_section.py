@@ -28,7 +28,7 @@ def _seriatim_charts(results: Results, years: pd.DataFrame) -> list[Chart]:
     searches = {block_label(name): own["shocks"] for name, own in results["blocks"].items()}
     return [
         charts.by_scenario(early, "surplus", "Company surplus, on estimated reserves", 1.0),
-        charts.by_scenario(company, "discounted_surplus", "Its present value, to the end", 1.0),
+        charts.by_scenario(company, "discounted_surplus", "Present value of company surplus", 1.0),
         charts.by_scenario(early, "portfolio_yield", "Company portfolio yield", None),
         charts.shocks(searches, 1.0),
     ]

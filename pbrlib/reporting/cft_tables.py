@@ -36,7 +36,9 @@ class TextTable:
 
 
 def scenario_label(name: str) -> str:
-    return name.replace("_", "-").capitalize() if name in (*REGULATORY, INVERTED) else name
+    if name == INVERTED:
+        return "Inverted pop-up"
+    return name.replace("_", "-").capitalize() if name in REGULATORY else name
 
 
 def block_label(name: str) -> str:
@@ -133,7 +135,8 @@ def _seriatim(results: Results) -> Iterator[TextTable]:
             results,
             dollars,
             "First year assets fall",
-            note="Surplus before the last year rests on an estimate of the reserves then.",
+            note="Surplus before the last year rests on estimated reserves, which are not revalued "
+            "for rates. Where rates fall, that overstates it for term and ULSG.",
             main=not i,
             folded=bool(i),
         )
