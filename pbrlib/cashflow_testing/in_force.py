@@ -54,7 +54,8 @@ class _Extended(Terms):
 class Watched:
     """A block that runs for ``years``, even past its last policy, and notes what is in force.
 
-    It serves one tile at a time, and notes its first ``scenarios``, net of coinsurance.
+    It serves one tile at a time, and notes its first ``scenarios``, net of coinsurance. Where
+    the driver projects one scenario for all, that one's figures stand for each.
     """
 
     def __init__(

@@ -58,10 +58,10 @@ def from_bonds(
     portfolio = assets.portfolio._replace(purchase_share=np.zeros(1), expense=0.0)
     months = (1, 12 * years + 1)
     economy = Economy(np.zeros((*months, len(TENORS))), np.zeros(months), np.ones(months))
-    book = [total(accounts.holdings["book"])]
+    book = [total(accounts.book)]
     for year in range(years):
         advance_assets(portfolio, economy, accounts, year, np.zeros((1, 12)), np.zeros((1, 12)))
-        book.append(total(accounts.holdings["book"]))
+        book.append(total(accounts.book))
     income = (1 - settings.taxes.income) * sum_along(accounts.income.reshape(years, 12))
     return RunOff(
         {BONDS: np.array(book)},
