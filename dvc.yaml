@@ -12,6 +12,7 @@ stages:
     - results/stamps/projection.json
     - results/stamps/reserves.json
     - results/stamps/sensitivities.json
+    - results/stamps/cft.json
     - results/stamps/simplified.json
     - results/stamps/demonstration.json
     - results/stamps/summary.json
@@ -35,6 +36,8 @@ stages:
     - results/inputs/future_improvement.parquet
     - results/inputs/post_level_lapses.parquet
     - results/inputs/risk_correlations.csv
+    - results/inputs/asset_shares.parquet
+    - results/inputs/asset_flows.parquet
     - results/inputs/valuation_rates.csv
     - results/inputs/table_rates.parquet
     - results/inputs/tables.csv
@@ -192,6 +195,33 @@ stages:
     - results/projection/lapse_margins.csv
     outs:
     - results/sensitivities/sensitivities.csv
+  cft:
+    cmd: snakemake cft --force --allowed-rules cft --cores all --nolock --rerun-incomplete --quiet all
+    deps:
+    - Snakefile
+    - rules/cft.smk
+    - scripts/run_cft.py
+    - results/stamps/cft.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/treasury.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/future_improvement.parquet
+    - results/inputs/table_rates.parquet
+    - results/inputs/asset_shares.parquet
+    - results/inputs/asset_flows.parquet
+    - results/assumptions/mortality_rates.csv
+    - results/assumptions/lapse_rates.csv
+    - results/assumptions/shock_curve.json
+    - results/projection/lapse_margins.csv
+    - results/reserves/minimum.json
+    outs:
+    - results/cft/cft.json
+    - results/cft/seriatim.csv
+    - results/cft/asset_share.csv
+    - results/cft/closed_block.csv
+    - results/cft/notices.json
   simplified:
     cmd: snakemake simplified --force --allowed-rules simplified simplified_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
@@ -285,6 +315,7 @@ stages:
     - results/npr/notices.json
     - results/projection/notices.json
     - results/reserves/notices.json
+    - results/cft/notices.json
     - results/simplified/notices.json
     - results/demonstration/notices.json
     outs:
@@ -323,6 +354,9 @@ stages:
     - results/sensitivities/sensitivities.csv
     - results/simplified/fully_stochastic.csv
     - results/simplified/risk_margins.csv
+    - results/cft/cft.json
+    - results/cft/seriatim.csv
+    - results/cft/asset_share.csv
     - results/summary.json
     outs:
     - reports/index.html

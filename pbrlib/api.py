@@ -122,7 +122,7 @@ def study(
 
 
 def scenarios(
-    kind: Literal["sert", "representative", "stochastic", "level"],
+    kind: Literal["sert", "representative", "stochastic", "level", "ny7"],
     settings: str | Path = "params.yaml",
     *,
     count: int | None = None,

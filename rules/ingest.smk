@@ -13,6 +13,8 @@ rule ingest:
         future_improvement="results/inputs/future_improvement.parquet",
         post_level_lapses="results/inputs/post_level_lapses.parquet",
         risk_history="results/inputs/risk_correlations.csv",
+        asset_shares="results/inputs/asset_shares.parquet",
+        asset_flows="results/inputs/asset_flows.parquet",
         valuation_rates="results/inputs/valuation_rates.csv",
         table_rates="results/inputs/table_rates.parquet",
         tables="results/inputs/tables.csv",

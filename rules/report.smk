@@ -25,6 +25,9 @@ rule report:
         sensitivities="results/sensitivities/sensitivities.csv",
         fully_stochastic="results/simplified/fully_stochastic.csv",
         risk_margins="results/simplified/risk_margins.csv",
+        cft="results/cft/cft.json",
+        cft_seriatim="results/cft/seriatim.csv",
+        cft_asset_share="results/cft/asset_share.csv",
         summary="results/summary.json",
     output:
         html="reports/index.html",

@@ -15,6 +15,7 @@ rule summary:
         npr_notices="results/npr/notices.json",
         projection_notices="results/projection/notices.json",
         reserves_notices="results/reserves/notices.json",
+        cft_notices="results/cft/notices.json",
         simplified_notices="results/simplified/notices.json",
         demonstration_notices="results/demonstration/notices.json",
     output:

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from pbrlib.inputs import assets, experience, inforce, published, treasury, valuation_rates
+from pbrlib.inputs import (
+    asset_shares,
+    assets,
+    experience,
+    inforce,
+    published,
+    treasury,
+    valuation_rates,
+)
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.tabular import Field
 
@@ -25,6 +33,8 @@ _FILES: dict[str, Sequence[Field]] = {
     "future_improvement": published.FUTURE_IMPROVEMENT,
     "corporate_yields": valuation_rates.FIELDS,
     "post_level_lapses": experience.JUMP_CELLS,
+    "cft.asset_share.shares": asset_shares.SHARES,
+    "cft.asset_share.asset_flows": asset_shares.ASSET_FLOWS,
 }
 
 

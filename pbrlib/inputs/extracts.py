@@ -152,6 +152,10 @@ def _credit_problems(files: dict[str, Table], settings: Settings) -> Iterator[Pr
     strategies = (settings.investments, *settings.investments.segments.values())
     needed = {THRESHOLD_RATING, *(rating for rating, _ in ALTERNATIVE_STRATEGY)}
     needed |= {purchase.rating for strategy in strategies for purchase in strategy.reinvestment}
+    return rating_problems(files, needed)
+
+
+def rating_problems(files: dict[str, Table], needed: set[int]) -> Iterator[Problem]:
     for name in sorted({"spreads", "default_costs"} & files.keys()):
         ratings = set(files[name].frame["rating"])
         for rating in sorted(needed - ratings):

@@ -12,7 +12,7 @@ from pbrlib.inputs.rates import CRITERIA, Tables
 from pbrlib.inputs.settings.model import Settings
 
 
-def _is_stand_in(source: str) -> bool:
+def is_stand_in(source: str) -> bool:
     return folded(source).startswith("standin")
 
 
@@ -44,11 +44,11 @@ def table_index(tables: Tables) -> pd.DataFrame:
 def _sources(extracts: Extracts, settings: Settings) -> Iterator[tuple[str, str, bool]]:
     for table in extracts.files.values():
         for source in sorted(set(table.frame.get("source", ()))):
-            yield table.file, source, _is_stand_in(source)
+            yield table.file, source, is_stand_in(source)
     yield (
         "industry lapse rates",
         settings.lapse.industry_source,
-        _is_stand_in(settings.lapse.industry_source),
+        is_stand_in(settings.lapse.industry_source),
     )
     for name in sorted(settings.tables.keys() & extracts.tables.keys()):
         if any(source.stand_in for source in settings.tables[name]):

@@ -25,6 +25,8 @@ _REQUIRED = {
     "inputs/future_improvement": "sex attained_age projection_year unloaded loaded",
     "inputs/post_level_lapses": "premium_jump exposure_amount lapse_amount",
     "inputs/risk_correlations": "first second correlation",
+    "inputs/asset_shares": "duration gross_premium reserves dividends liability_flow",
+    "inputs/asset_flows": "scenario_name duration book_value after_tax_cash_flow",
     "inputs/table_rates": f"set {_LIFE} age_basis table issue_age policy_year rate",
     "inputs/valuation_rates": "band issue_year rate",
     "inputs/tables": "set table sha256",
@@ -62,6 +64,9 @@ _REQUIRED = {
     "projection/exclusion_test": "product scenario pattern reserve",
     "npr/npr": "policy_id plan product npr deferred_premium coinsurance_credit yrt_credit",
     "sensitivities/sensitivities": "product kind item change material",
+    "cft/seriatim": "block scenario_name year reserve surplus",
+    "cft/asset_share": "variant scenario_name year reserve surplus",
+    "cft/closed_block": "year premiums mean_reserves",
     "results/policy_reserves": "policy_id plan npr reserve",
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",
@@ -80,11 +85,11 @@ _TYPES = {
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
     "death_benefit_option dividend_option kind material first second assumption "
-    "method against verdict not_material not_lower path estimator",
+    "method against verdict not_material not_lower path estimator block variant scenario_name",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
     "issue_year grading_s grading_m grading_z grading_e grading_g "
-    "trials years_on scenarios population projected",
+    "trials years_on scenarios population projected duration",
     "bool": "stand_in passed rider",
     "datetime64[s]": "issue_date termination_date maturity_date date",
 }

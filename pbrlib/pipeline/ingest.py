@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pbrlib.errors import Problems
-from pbrlib.inputs import plausibility, provenance, risk_history
+from pbrlib.inputs import asset_shares, plausibility, provenance, risk_history
 from pbrlib.inputs.coverage import completed_years, coverage_years
 from pbrlib.inputs.experience import JUMP_COLUMNS
 from pbrlib.inputs.extracts import Extracts
@@ -65,6 +65,7 @@ def run(job: Job) -> None:
     problems.raise_any()
     frames = {"experience": pd.DataFrame(), "post_level_lapses": pd.DataFrame(columns=JUMP_COLUMNS)}
     frames["risk_history"] = pd.DataFrame(columns=risk_history.COLUMNS)
+    frames |= asset_shares.NOT_GIVEN
     frames |= {name: table.frame for name, table in extracts.files.items()}
     frames.pop("corporate_yields", None)
     for name in ("inforce", "experience"):

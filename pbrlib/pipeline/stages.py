@@ -29,6 +29,7 @@ SECTIONS = {
     "projection": f"{_MODEL} reserves",
     "reserves": "valuation_date edition reserves",
     "sensitivities": f"{_MODEL} reserves",
+    "cft": f"{_MODEL} cft",
     "simplified": f"{_MODEL} reserves risks simplified",
     "demonstration": f"{_MODEL} npr reserves seed scenarios risks simplified demonstration",
     "summary": _ALL,

@@ -8,6 +8,7 @@ import pandas as pd
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.manual.modeled import EXCLUSION_RATIO_LIMIT
 from pbrlib.reporting import charts
+from pbrlib.reporting.cft_section import cft_section
 from pbrlib.reporting.figures import Chart
 from pbrlib.reporting.pages import render
 
@@ -73,6 +74,7 @@ def valuation_page(frames: Frames, values: Mapping[str, Any], settings: Settings
         products={name: _product(name, group, frames) for name, group in groups.items()},
         study_charts=_study_charts(frames),
         mortality_chart=charts.mortality_bases(frames["mortality_rates"]),
+        **cft_section(values["cft"], frames["cft_seriatim"], frames["cft_asset_share"]),
         fans=_fans(frames),
         inputs_hash=values["summary"]["inputs_hash"],
         exclusion_limit=EXCLUSION_RATIO_LIMIT,

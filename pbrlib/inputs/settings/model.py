@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from pbrlib.inputs.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.inputs.settings.base import Section
+from pbrlib.inputs.settings.cft import CashFlowTesting
 from pbrlib.inputs.settings.files import ControlTotals, Files, TableSource, Waiver
 from pbrlib.inputs.settings.minimum import Reserves, Treaty
 from pbrlib.inputs.settings.plans import Plan
@@ -61,6 +62,8 @@ class Settings(Section):
     """For the simplified methods, by a name of your own. The SR uses none."""
     simplified: Simplified = Simplified()
     demonstration: Demonstration = Demonstration()
+    cft: CashFlowTesting = CashFlowTesting()
+    """Cash flow testing."""
 
     @property
     def rules(self) -> Edition:
