@@ -1,13 +1,18 @@
-"""python -m benchmarks [kernels] [scenarios] [study]"""
+"""python -m benchmarks [kernels] [scenarios] [study] [scale]"""
 
 import sys
 
-from benchmarks import kernels, scenarios, study
+from benchmarks import kernels, scale, scenarios, study
 
-BENCHMARKS = {"kernels": kernels.run, "scenarios": scenarios.run, "study": study.run}
+BENCHMARKS = {
+    "kernels": kernels.run,
+    "scenarios": scenarios.run,
+    "study": study.run,
+    "scale": scale.run,
+}
 
 if unknown := [name for name in sys.argv[1:] if name not in BENCHMARKS]:
     sys.exit(f"there is no benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")
-for name in sys.argv[1:] or BENCHMARKS:
+for name in sys.argv[1:] or ["kernels", "scenarios", "study"]:
     BENCHMARKS[name]()
     print()

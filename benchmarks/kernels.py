@@ -1,45 +1,96 @@
-"""Policy-scenario-months a second for each product, counting only months that are projected."""
+"""Our kernels, the ceiling and the peers in one run, counting only months that are projected."""
 
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numba
 import numpy as np
 
 from benchmarks.blocks import Company, sample_company
+from benchmarks.ceiling import bare_rate
+from benchmarks.peers import PEER_PYTHON, peer_rates
 from benchmarks.timing import seconds
+from pbrlib.inputs.settings.plan_parts import Declaration, DynamicLapse
 from pbrlib.numerics.parallel import Workers
+from pbrlib.projection import asset_kernel
 from pbrlib.projection.driver import Projector
-from pbrlib.projection.tile import LiabilityTile
-from pbrlib.reserves.segment import Segment
+from pbrlib.projection.term_kernel import advance_term
+from pbrlib.projection.universal_kernel import advance_universal
+from pbrlib.projection.whole_life_kernel import advance_whole_life
+from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.stochastic import stochastic_set
 
-POLICIES, SCENARIOS = 20_000, 256
+POLICIES, SCENARIOS = 40_000, 256
 
 
-def _row(company: Company, segment: Segment, scenarios: ScenarioSet) -> str:
+def _changed(segment: Segment, **terms: object) -> Segment:
+    plans = {name: plan.model_copy(update=terms) for name, plan in segment.settings.plans.items()}
+    settings = segment.settings.model_copy(update={"plans": plans})
+    return next(
+        model_segments(segment.policies, segment.bonds, segment.credit, segment.tables, settings)
+    )
+
+
+def _cases(company: Company) -> Iterator[tuple[str, Segment]]:
+    """Every product with dynamic lapses. An account at a fixed rate is rolled once for all lanes."""
+    dynamic = DynamicLapse(sensitivity=15, threshold=0.01)
+    for segment in company.segments:
+        if segment.product == "ulsg":
+            following = Declaration(spread=0.01)
+            yield "ulsg", _changed(segment, dynamic_lapse=dynamic, crediting=following)
+        label = "ulsg, at a fixed rate" if segment.product == "ulsg" else segment.product
+        yield label, _changed(segment, dynamic_lapse=dynamic)
+
+
+def _rates(company: Company, segment: Segment, scenarios: ScenarioSet) -> tuple[float, float]:
+    """With assets, on one thread and on two."""
     basis, risks = company.assumptions.basis("prudent"), company.generator.risks
-    block, assets, lanes = segment.direct(basis), segment.assets(basis), Workers().lanes
+    block, assets = segment.direct(basis), segment.assets(basis)
     policies = block.terms.policies
-    months = int((policies.last_month - policies.elapsed).sum())
+    months = int((policies.last_month - policies.elapsed).sum()) * len(scenarios)
 
-    def liabilities() -> None:
-        tile = LiabilityTile(block, scenarios[:lanes], risks, lanes)
-        for year in range(block.terms.years):
-            tile.flows(year, [np.full(lanes, 0.045)])
-
-    def coupled(threads: int) -> float:
-        return seconds(
-            lambda: Projector(block, scenarios, risks, Workers(threads)).run(assets, 1e7), 2
+    def rate(threads: int) -> float:
+        workers = Workers(threads)
+        return months / seconds(
+            lambda: Projector(block, scenarios, risks, workers).run(assets, 1e7), 3
         )
 
-    alone, one, two = months * lanes / seconds(liabilities, 3), coupled(1), coupled(2)
-    with_assets = months * len(scenarios) / one
-    rates = f"{alone / 1e6:>14,.0f}{with_assets / 1e6:>14,.0f}"
-    return f"{segment.product:10}{len(policies.face):>10,}{rates}{one / two:>14.2f}"
+    return rate(1), rate(2)
+
+
+def _assembly(kernel: Any) -> str:
+    """Compiled afresh, since numba cannot show what it has loaded from its cache."""
+    signature = max(kernel.signatures, key=lambda types: str(types).count("(64,)"))
+    fresh = numba.njit(signature, error_model="numpy", _nrt=False)(kernel.py_func)
+    text = fresh.inspect_asm(fresh.signatures[0])
+    found = re.findall(r"v(?:add|sub|mul|div|min|max)([ps])d\s.*%([xyz])mm", text)
+    bits = max(
+        ({"x": 128, "y": 256, "z": 512}[size] for kind, size in found if kind == "p"), default=0
+    )
+    packed = sum(kind == "p" for kind, _ in found)
+    return f"{packed} of {len(found)} arithmetic instructions are vectors, of up to {bits} bits"
 
 
 def run() -> None:
     company = sample_company(POLICIES)
     scenarios = stochastic_set(company.generator, np.arange(1, SCENARIOS + 1))
-    print(f"Million policy-scenario-months a second on one thread, {SCENARIOS} scenarios")
-    print(f"{'':10}{'policies':>10}{'kernel':>14}{'with assets':>14}{'2 threads ÷ 1':>14}")
-    for segment in company.segments:
-        print(_row(company, segment, scenarios))
+    ceiling, peers = bare_rate(), peer_rates()
+    lifelib = max(rate or 0.0 for name, rate in peers.items() if name.startswith("lifelib"))
+    print(f"Million policy-scenario-months a second; ours with assets, over {SCENARIOS} scenarios")
+    print(f"{'':32}{'policies':>9}{'rate':>9}{'÷ bare':>9}{'÷ lifelib':>11}{'2 threads ÷ 1':>15}")
+    for label, segment in _cases(company):
+        one, two = _rates(company, segment, scenarios)
+        ratios = f"{one / ceiling:>9.2f}{one / lifelib:>11.0f}{two / one:>15.2f}"
+        print(f"{label:32}{len(segment.policies):>9,}{one / 1e6:>9,.0f}{ratios}")
+    for label, rate in {"bare loop": ceiling, **peers}.items():
+        shown = f"{rate / 1e6:>9,.1f}" if rate else f"  not installed; see {PEER_PYTHON}"
+        print(f"{label:41}{shown}")
+    for kernel in (
+        advance_term,
+        advance_universal,
+        advance_whole_life,
+        asset_kernel.advance_assets,
+    ):
+        print(f"{kernel.__name__}: {_assembly(kernel)}")

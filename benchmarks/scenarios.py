@@ -45,7 +45,7 @@ def run() -> None:
         for name, text in sample_files(DEFAULT_YEAR, 100).items():
             (Path(folder) / name).write_bytes(text.encode())
         options = f"scenarios --kind stochastic --count {COUNT} --out set.parquet --charts".split()
-        time, memory = measured_command(options, Path(folder))
+        time, memory, _ = measured_command(options, Path(folder))
     print(
         f"  pbr scenarios, with funds, four risks and charts, to Parquet: {time:.0f} s, {memory:.2f} GB"
     )

@@ -46,5 +46,5 @@ def run() -> None:
     with TemporaryDirectory() as folder:
         for count in SIZES:
             _census(count).to_csv(Path(folder) / "census.csv", index=False)
-            time, memory = measured_command(["study", "census.csv", *options], Path(folder))
+            time, memory, _ = measured_command(["study", "census.csv", *options], Path(folder))
             print(f"{count:>10,}{time:>10.1f}{memory:>8.2f}")

@@ -1,10 +1,13 @@
 """Timing."""
 
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -17,19 +20,35 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
-# Linux only. VmHWM, unlike the figure from getrusage, leaves out what a child inherits.
+# Linux only. The command's own peak, plus that of the largest process that it waited for.
 _MEASURED = """
-import atexit, sys
+import atexit, resource, sys
 from pbrlib.cli.main import main
-atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+
+def peak():
+    own = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+    print(own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+
+atexit.register(peak)
 main()
 """
 
 
-def measured_command(arguments: list[str], folder: Path) -> tuple[float, float]:
-    """The seconds and the peak gigabytes of one pbr command."""
-    start = time.perf_counter()
-    command = [sys.executable, "-c", _MEASURED, *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
-    kilobytes = int(done.stderr.split("VmHWM:")[1].split()[0])
-    return time.perf_counter() - start, kilobytes * 1024 / 1e9
+class Measured(NamedTuple):
+    seconds: float
+    gigabytes: float
+    stages: dict[str, float]
+    """The seconds of each stage that ran."""
+
+
+def measured_command(arguments: list[str], folder: Path) -> Measured:
+    start, command = time.perf_counter(), [sys.executable, "-c", _MEASURED, *arguments]
+    with subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as process:
+        lines = [(time.perf_counter(), line) for line in process.stderr or ()]
+    if process.returncode:
+        raise RuntimeError("".join(line for _, line in lines))
+    marks = [*((at, line) for at, line in lines if re.match(r"\[\d+/\d+\] ", line)), lines[-1]]
+    stages = {line.split()[1]: end - at for (at, line), (end, _) in pairwise(marks)}
+    return Measured(lines[-1][0] - start, int(lines[-1][1]) * 1024 / 1e9, stages)

@@ -8,5 +8,6 @@ rule npr:
     output:
         npr="results/npr/npr.parquet",
         notices="results/npr/notices.json",
+    threads: THREADS
     script:
         "../scripts/run_npr.py"

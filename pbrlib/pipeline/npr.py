@@ -11,6 +11,7 @@ def run(job: Job) -> None:
         job.tables(),
         job.frame("valuation_rates"),
         job.frame("mortality_rates"),
+        job.threads,
     )
     notices = [
         f"Anticipated mortality for {plan} exceeds its valuation table, which is raised to "

@@ -92,6 +92,7 @@ def net_premium_reserves(
     tables: Tables,
     rates: pd.DataFrame,
     mortality: pd.DataFrame,
+    threads: int = 1,
 ) -> pd.DataFrame:
     """A row a policy, to the cent. ``rates`` are valuation rates, and ``mortality`` the assumption."""
     plans = settings.plans
@@ -107,7 +108,7 @@ def net_premium_reserves(
         cell, cells = cells_of(own, ["plan", *LIFE, "mortality_rating"])
         table = by_cell(cells, plans, lambda plan, rows: rated(plan.valuation_table, rows, tables))
         statutory = np.array(statutory_rates(own, plans, rates)["rate"])
-        lives = Lives(own, cell, cells, table, statutory, settings, tables)
+        lives = Lives(own, cell, cells, table, statutory, settings, tables, threads)
         parts.append(_product_steps(lives, str(product), anticipated))
     steps = pd.concat(parts).loc[policies.index]
     coinsured = total_ceded(policies, settings.reinsurance, "coinsurance")

@@ -15,15 +15,17 @@ from pbrlib.inputs.settings.plan_universal import UniversalPlan
 from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
 from pbrlib.inputs.settings.plans import plans_of
 from pbrlib.manual.interest import term_interest
+from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection import whole_life
-from pbrlib.projection.accumulation import Life, Target, level_premium
 from pbrlib.projection.term import renewal_rates
 from pbrlib.projection.universal import planned_contracts
-from pbrlib.reserves import npr_universal as universal
 from pbrlib.reserves.npr_term import term_year_values
+from pbrlib.reserves.npr_universal_block import FIGURES, Facts, fill_figures
 from pbrlib.reserves.npr_whole_life import whole_life_year_values
 from pbrlib.reserves.policy_year import Position, at_valuation_date, position
+
+_POLICIES_AT_ONCE = 2048
 
 Steps = dict[str, Floats]
 """By policy. Always among them: the reserve before its floor, the floor, the deferred premium,
@@ -43,6 +45,7 @@ class Lives:
     """Each policy's rate under 3.C.2.a."""
     settings: Settings
     tables: Tables
+    threads: int = 1
 
     def column(self, name: str) -> Floats:
         return np.array(self.policies[name], dtype=np.float64)
@@ -148,46 +151,29 @@ def universal_life(lives: Lives) -> Steps:
     policies, plans = lives.policies, plans_of(UniversalPlan, lives.settings.plans)
     at = lives.position(np.full(len(policies), 12))
     terms = planned_contracts(policies, lives.cells, plans, lives.tables, guaranteed=True)
-    face, account, higher = (
-        lives.column("face_amount"),
-        lives.column("account_value"),
-        lives.higher_interest(),
+    face, account = lives.column("face_amount"), lives.column("account_value")
+    is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
+    facts = Facts(
+        cell=np.array(lives.cell),
+        face=face,
+        account=account,
+        guarantee_fund=lives.column("shadow_value") + lives.column("cumulative_premium"),
+        coverage_months=12 * coverage_years(policies, plans),
+        statutory=lives.statutory,
+        higher_interest=lives.higher_interest(),
+        months=at.months,
+        month_left=at.month_left,
+        completed=at.completed,
+        elapsed=at.elapsed,
     )
-    actual = lives.column("shadow_value") + lives.column("cumulative_premium")
-    months, is_ulsg = (
-        12 * coverage_years(policies, plans),
-        plans[policies["plan"].iloc[0]].product == "ulsg",
+    figures = np.empty((len(policies), len(FIGURES)))
+    Workers(lives.threads, _POLICIES_AT_ONCE).run(
+        len(policies),
+        lambda rows: fill_figures(
+            facts, terms, lives.mortality, is_ulsg, (rows.start, rows.stop), figures
+        ),
     )
-    basic, funding, net, gross, guarantee, prefunding, lapse = np.full((7, len(policies)), np.nan)
-    for p, cell in enumerate(lives.cell.tolist()):
-        today = universal.Today(at.months[p] + 1, at.month_left[p], at.completed[p], at.elapsed[p])
-        life, corridor = Life(cell, face[p], terms.option_b[p], 0.0), terms.corridor[cell]
-        basis = universal.Valuation(lives.mortality[cell], lives.statutory[p], 0.0)
-        in_force = Target(1, terms.premium_months[p], months[p], 0.0, True)
-        target = (
-            in_force if is_ulsg else in_force._replace(final_value=face[p], never_negative=False)
-        )
-        policy = universal.funded(terms.account, corridor, life, target, basis, today, account[p])
-        reserve = universal.basic_reserve if is_ulsg else universal.model_regulation_reserve
-        basic[p], net[p] = reserve(policy, face[p], target, basis, today)
-        funding[p] = policy.funding_ratio
-        gross[p] = (
-            policy.gross if is_ulsg else level_premium(terms.account, corridor, life, in_force)
-        )
-        if (end := terms.guarantee_months[p]) > at.months[p]:
-            target = Target(1, min(terms.premium_months[p], end), end, 0.0, True)
-            guarantee[p], prefunding[p], lapse[p], premium = universal.guarantee_reserve(
-                terms.shadow,
-                life._replace(required=terms.required[p]),
-                target,
-                basis.q,
-                higher[p],
-                today,
-                actual[p],
-                funding[p],
-            )
-            net[p] = max(net[p], premium)
-
+    basic, funding, net, gross, guarantee, prefunding, lapse = figures.T
     where = lives.cell, at.completed
     charge = (
         terms.charge_of_premium[where] * lives.column("annual_premium")

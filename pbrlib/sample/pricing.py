@@ -13,9 +13,10 @@ from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.inputs.settings.plan_universal import UniversalPlan
 from pbrlib.inputs.settings.plan_whole_life import WholeLifePlan
 from pbrlib.inputs.settings.plans import Plan
+from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.accumulation import Life, Target, level_premium, projected
+from pbrlib.projection.accumulation import Fund, Life, Target, level_premium, projected
 from pbrlib.projection.block import cells_of, timing
 from pbrlib.projection.contracts import monthly_interest
 from pbrlib.projection.universal import planned_contracts
@@ -51,6 +52,18 @@ def term_premiums(lives: pd.DataFrame, plan: TermPlan, industry: TableSet) -> Fl
     return np.asarray(np.round(plan.policy_fee + rate * lives["face_amount"].to_numpy() / 1000, 2))
 
 
+@kernel
+def _built_up(
+    fund: Fund, corridor: Floats, life: Life, target: Target, premium: float, months: int
+) -> float:
+    value = 0.0
+    for month in range(months):
+        value = max(
+            projected(fund, corridor, life, target, premium, month, month + 1, value)[1], 0.0
+        )
+    return value
+
+
 def _universal_life(
     lives: pd.DataFrame, plan: UniversalPlan, tables: Tables, year: int
 ) -> pd.DataFrame:
@@ -84,11 +97,7 @@ def _universal_life(
         )
         premium[p] = np.ceil(100 * solved * (1 if plan.guarantee else 1.1)) / 100
         for fund, values in ((account, value), (terms.shadow, shadow)):
-            for month in range(elapsed[p] + settled[p]):
-                _, grown = projected(
-                    fund, corridor, life, target, premium[p], month, month + 1, values[p]
-                )
-                values[p] = max(grown, 0.0)
+            values[p] = _built_up(fund, corridor, life, target, premium[p], elapsed[p] + settled[p])
             values[p] /= 1 + fund.interest[c] * settled[p]
     if plan.guarantee:
         return lives.assign(

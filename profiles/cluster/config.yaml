@@ -11,10 +11,12 @@ latency-wait: 60
 set-scatter:
   scenarios: 8
 set-threads:
+  npr: 4
   projection: 4
   projection_plan: 4
   projection_shard: 4
   sensitivities: 4
+  cft: 4
   simplified: 4
   simplified_shard: 4
   demonstration: 4

@@ -1,0 +1,76 @@
+"""The net premium reserves of many universal life policies, in one compiled loop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.projection.accumulation import Life, Target, level_premium
+from pbrlib.projection.universal_kernel import UniversalContracts
+from pbrlib.reserves import npr_universal as universal
+from pbrlib.reserves.npr_universal import Today, Valuation
+
+FIGURES = ("basic", "funding", "net", "gross", "guarantee", "prefunding", "lapse")
+
+
+class Facts(NamedTuple):
+    """By policy."""
+
+    cell: Ints
+    face: Floats
+    account: Floats
+    guarantee_fund: Floats
+    coverage_months: Ints
+    statutory: Floats
+    higher_interest: Floats
+    months: Ints
+    """With the next three, its position on the valuation date."""
+    month_left: Floats
+    completed: Ints
+    elapsed: Floats
+
+
+@kernel
+def fill_figures(
+    facts: Facts,
+    terms: UniversalContracts,
+    mortality: Floats,
+    is_ulsg: bool,
+    rows: tuple[int, int],
+    figures: Floats,
+) -> None:
+    """``figures`` is by policy, in the order of ``FIGURES``."""
+    for p in range(rows[0], rows[1]):
+        cell, face, months = facts.cell[p], facts.face[p], facts.coverage_months[p]
+        today = Today(
+            facts.months[p] + 1, facts.month_left[p], facts.completed[p], facts.elapsed[p]
+        )
+        life, corridor = Life(cell, face, terms.option_b[p], 0.0), terms.corridor[cell]
+        basis = Valuation(mortality[cell], facts.statutory[p], 0.0)
+        in_force = Target(1, terms.premium_months[p], months, 0.0, True)
+        target = in_force if is_ulsg else Target(1, terms.premium_months[p], months, face, False)
+        policy = universal.funded(
+            terms.account, corridor, life, target, basis, today, facts.account[p]
+        )
+        if is_ulsg:
+            basic, net = universal.basic_reserve(policy, face, target, basis, today)
+            gross = policy.gross
+        else:
+            basic, net = universal.model_regulation_reserve(policy, face, target, basis, today)
+            gross = level_premium(terms.account, corridor, life, in_force)
+        guarantee = prefunding = lapse = np.nan
+        end = terms.guarantee_months[p]
+        if end > facts.months[p]:
+            guarantee, prefunding, lapse, premium = universal.guarantee_reserve(
+                terms.shadow,
+                Life(cell, face, terms.option_b[p], terms.required[p]),
+                Target(1, min(terms.premium_months[p], end), end, 0.0, True),
+                basis.q,
+                facts.higher_interest[p],
+                today,
+                facts.guarantee_fund[p],
+                policy.funding_ratio,
+            )
+            net = max(net, premium)
+        figures[p] = (basic, policy.funding_ratio, net, gross, guarantee, prefunding, lapse)
