@@ -94,3 +94,11 @@ def test_rates_have_the_same_bits_when_compiled_for_a_plain_cpu():
     )
     assert len(host) > 64
     assert host == generic
+
+
+def test_a_root_at_a_jump_is_located():
+    def jumping(x):
+        return 1000 - x + (3 if x < 1000 else -3)
+
+    found = find_root(jumping, 0.0, tolerance=lambda x: 0.5, what="It")
+    assert found == pytest.approx(1000, abs=0.05)

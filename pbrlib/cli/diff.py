@@ -31,9 +31,9 @@ def _print_walk(walk: dict[str, Any], last: str) -> None:
     print_table(
         ["Step", ">Total", *(f">{name}" for name in products)],
         [
-            [f"Reserve in {walk['from']}", f"{walk['start']:,.2f}"],
+            [f"From {walk['from']}", f"{walk['start']:,.2f}"],
             *map(row, walk["steps"]),
-            [f"Reserve in {last}", f"{walk['end']:,.2f}"],
+            [f"To {last}", f"{walk['end']:,.2f}"],
         ],
     )
 

@@ -17,12 +17,14 @@ def find_root(
     """An x with ``abs(function(x)) <= tolerance(x)``, for a monotone function.
 
     Secant steps, the first on the guessed ``slope``, until the root is bracketed; then the
-    Illinois form of false position, which keeps it bracketed.
+    Illinois form of false position, which keeps it bracketed. A function may jump across zero, as
+    when a policy's fund just runs out: then x is within a tenth of the tolerance of the jump.
     """
     x, value = start, function(start)
     other, other_value = x, value
     for step in range(most_steps):
-        if abs(value) <= tolerance(x):
+        jumps = value * other_value < 0 and abs(x - other) <= tolerance(x) / 10
+        if abs(value) <= tolerance(x) or jumps:
             return x
         if step and value != other_value:
             slope = (value - other_value) / (x - other)

@@ -92,7 +92,8 @@ def _date_row(valuation: Valuation, headroom: float) -> dict[str, Any]:
     return row | {"npr_headroom": headroom}
 
 
-def _tables(dates: list[Valuation], counts: list[int], tests: Tests) -> dict[str, pd.DataFrame]:
+def _tables(dates: list[Valuation], group: dict[str, Any], tests: Tests) -> dict[str, pd.DataFrame]:
+    counts, added = list(map(int, group["method1"])), group["additional_amount"]
     first = [{n: method1(own.scenario_reserves, n) for n in counts} for own in dates]
     return {
         "tests": pd.DataFrame(
@@ -106,7 +107,7 @@ def _tables(dates: list[Valuation], counts: list[int], tests: Tests) -> dict[str
             for (method, count, name), t in tests.items()
         ),
         "dates": pd.DataFrame(
-            _date_row(own, npr_headroom(own, (m.reserve for m in by_count.values())))
+            _date_row(own, npr_headroom(own, (m.reserve for m in by_count.values())) - added)
             for own, by_count in zip(dates, first, strict=True)
         ),
         "method1": pd.DataFrame(
@@ -157,7 +158,7 @@ def run(job: Job) -> None:
         dates = [_today(job, product, group, known[product]), *evidence.later.get(product, ())]
         pool = evidence.pools[product]
         tests[product] = _tests(dates, group, pool, _of(prudent, product), settings)
-        tables[product] = _tables(dates, list(map(int, group["method1"])), tests[product])
+        tables[product] = _tables(dates, group, tests[product])
         tables[product]["pool"] = pd.DataFrame(
             {"scenario": np.arange(1, len(pool) + 1), "reserve": pool}
         )

@@ -18,7 +18,9 @@ class _Product:
         basis: BasisName = "central_with_margin"
         self._runner, self._reserves, self._proxies = runner, [known], list[Floats]()
         self._terms, self._assets = runner.block(basis).terms, runner.assets(basis)
-        self._base = proxy.base_of(runner.project(basis, no_shocks), self._terms, self._assets)
+        self._base = proxy.base_of(
+            runner.project(basis, no_shocks), runner.block(basis), self._assets
+        )
         self._usual = self._drivers(no_shocks)
 
     def _drivers(self, scenarios: ScenarioSet) -> proxy.Drivers:

@@ -11,25 +11,30 @@ import numpy as np
 
 from pbrlib.inputs.settings.scenarios import Risk, Target
 from pbrlib.inputs.treasury import TENOR_YEARS
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import inlined, kernel
 from pbrlib.numerics.sums import mean, sum_along, total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import Terms
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.portfolio import Assets
+from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.universal import UniversalBlock
+from pbrlib.projection.whole_life import WholeLifeBlock
 from pbrlib.projection.tile import economy_of, ratio_on
 from pbrlib.scenarios.sets import ScenarioSet
 
-# What each pass lets vary: new money rates, the pace at which the portfolio takes them on,
-# mortality, improvement, lapses, and the rest. The first pass is the proxy proper.
+# What each pass lets vary: new money rates, mortality, improvement, lapses, the rest, and credited
+# rates. Then a multiple on the bonds' term, and whether credited rates have a floor.
+# The first pass is the proxy proper.
 _PASSES = np.array([
-    (1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
-    (1.0, 1.0, 0.0, 0.0, 0.0, 0.0),
-    (1.0, 0.4, 0.0, 0.0, 0.0, 0.0),
-    (0.0, 1.0, 1.0, 0.0, 0.0, 0.0),
-    (0.0, 1.0, 0.0, 1.0, 0.0, 0.0),
-    (0.0, 1.0, 0.0, 0.0, 1.0, 0.0),
-    (0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
+    (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
+    (1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0),
+    (1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.5, 0.0),
+    (1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2.0, 0.0),
+    (0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0),
+    (0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 1.0),
+    (0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 1.0),
+    (0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0),
 ])  # fmt: skip
 _CLAIM_AGES = slice(55, 86)
 
@@ -45,8 +50,14 @@ class Base(NamedTuple):
     lapse_rate: Floats
     improvement: Floats
     earned: Floats
-    renewed: Floats
-    """The share of the portfolio that is bought in the year."""
+    fund: Floats
+    """The value of the flows to come, where the block credits what its assets earn."""
+    least_earned: float
+    """Below this, credited rates fall no further."""
+    starting_assets: float
+    spread: float
+    term: float
+    """Of purchases, as is the spread."""
 
 
 class Drivers(NamedTuple):
@@ -65,7 +76,19 @@ def _by_year(monthly: Floats) -> Floats:
     return sum_along(monthly.reshape(*monthly.shape[:-1], -1, 12))
 
 
-def base_of(run: Projection, terms: Terms, assets: Assets) -> Base:
+def _least_earned(block: NetBlock) -> float:
+    """A dividend has no floor on its rate, so that of its basis stands in."""
+    if isinstance(block.direct, WholeLifeBlock):
+        return mean(
+            [plan.dividends.interest + plan.dividends.spread for plan in block.direct.plans]
+        )
+    plans = block.direct.plans if isinstance(block.direct, UniversalBlock) else ()
+    return mean([p.guaranteed_interest + p.crediting.spread for p in plans if p.crediting] or [0.0])
+
+
+def base_of(run: Projection, block: NetBlock, assets: Assets) -> Base:
+    terms = block.terms
+
     def yearly(*names: str) -> Floats:
         return sum_along(np.array([_by_year(run.flows[name][0]) for name in names]), axis=0)
 
@@ -76,8 +99,11 @@ def base_of(run: Projection, terms: Terms, assets: Assets) -> Base:
     improvement = np.zeros(terms.years)
     for year, scale in enumerate(terms.improvement[: terms.years]):
         improvement[year] = mean(scale[:, _CLAIM_AGES])
-    portfolio, held = assets.portfolio, np.abs(run.statement_value[0]) + 1.0
-    term = total(portfolio.purchase_share * portfolio.purchase_years)
+    portfolio, discount = assets.portfolio, run.discount[0, 6::12]
+    spreads = portfolio.spreads[
+        portfolio.rating[portfolio.purchase_slot], portfolio.purchase_years - 1, -1
+    ]
+    fund = np.cumsum((outgo * discount)[::-1])[::-1] / discount
     return Base(
         claims,
         surrenders,
@@ -87,7 +113,11 @@ def base_of(run: Projection, terms: Terms, assets: Assets) -> Base:
         np.minimum(yearly("lapses") / lives, 0.9),
         improvement,
         run.portfolio_yield[0],
-        np.clip(1 - held[:-1] / held[1:] * (1 - 1 / term), 0.0, 1.0),
+        np.maximum(fund, 0.0) * block.follows_assets,
+        _least_earned(block),
+        float(run.statement_value[0, 0]),
+        total(portfolio.purchase_share * spreads) - portfolio.expense,
+        total(portfolio.purchase_share * portfolio.purchase_years),
     )
 
 
@@ -107,26 +137,52 @@ def drivers_of(
     return Drivers(new_money, other, *ratios)
 
 
+@inlined
+def _invested(
+    assets: float, book_yield: float, market: float, outgo: float, term: float
+) -> tuple[float, float, float]:
+    """One year of one bond that is always being renewed: its book value, yield and return."""
+    after = assets * (1 + book_yield) - outgo * (1 + book_yield / 2)
+    if assets <= 0.0:
+        return assets * (1 + market) - outgo * (1 + market / 2), market, market
+    unmatured = assets * (1 - 1 / term)
+    if after > unmatured:
+        return after, market + unmatured / after * (book_yield - market), book_yield
+    gain = (unmatured - max(after, 0.0)) * (book_yield - market) * term / (2 + market * term)
+    return after + gain, book_yield, book_yield + gain / assets
+
+
 @kernel
 def _values(base: Base, usual: Drivers, own: Drivers, passes: Floats) -> Floats:
     values = np.zeros((len(own.lapse), len(passes)))
     for s in range(len(values)):
         for k in range(len(passes)):
-            rates, pace, deaths, trend, lapses, rest = passes[k]
-            lives, improved, discount, drift = 1.0, 1.0, 1.0, 0.0
+            rates, deaths, trend, lapses, rest, credits, length, floored = passes[k]
+            lives, improved, discount = 1.0, 1.0, 1.0
+            assets, book_yield, least = (
+                base.starting_assets,
+                base.earned[0],
+                floored * base.least_earned,
+            )
             for t in range(len(base.claims)):
                 q = improved * (1 + deaths * (own.mortality[s, t] - 1))
                 w = 1 + lapses * (own.lapse[s, t] - 1)
-                costs = base.expenses[t] * (1 + rest * (own.expense[s, t] - 1))
-                outgo = lives * (
-                    q * base.claims[t] + w * base.surrenders[t] + costs + base.other[t]
+                outgo = q * base.claims[t] + w * base.surrenders[t] + base.other[t]
+                outgo += base.expenses[t] * (1 + rest * (own.expense[s, t] - 1))
+                outgo += (
+                    credits * base.fund[t] * (max(book_yield, least) - max(base.earned[t], least))
                 )
-                gap = rates * (own.new_money[s, t] - usual.new_money[0, t]) - drift
-                earned = base.earned[t] + drift + pace * base.renewed[t] * gap / 2
-                earned += rest * (own.other_return[s, t] - usual.other_return[0, t])
-                values[s, k] += outgo * discount / (1 + earned / 2)
+                market = own.new_money[s, t] if rates else usual.new_money[0, t]
+                assets, book_yield, earned = _invested(
+                    assets,
+                    book_yield,
+                    market + base.spread,
+                    lives * outgo,
+                    max(length * base.term, 1.0),
+                )
+                earned += own.other_return[s, t] if rest else usual.other_return[0, t]
+                values[s, k] += lives * outgo * discount / (1 + earned / 2)
                 discount /= 1 + earned
-                drift += pace * base.renewed[t] * gap
                 lives *= max(1 - q * base.death_rate[t], 0.0) / (1 - base.death_rate[t])
                 lives *= max(1 - w * base.lapse_rate[t], 0.0) / (1 - base.lapse_rate[t])
                 improved *= 1 - trend * (own.improvement[s, t] - 1) * base.improvement[t]
