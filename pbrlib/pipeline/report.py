@@ -1,11 +1,32 @@
-"""Render the report from stored results."""
+"""Render the reports from stored results and the actuary's narrative."""
 
 from pbrlib.pipeline.job import Job
+from pbrlib.reporting.assumptions_workbook import assumptions_workbook
+from pbrlib.reporting.demonstration_report import demonstration_pdf
+from pbrlib.reporting.narrative import read_narrative
+from pbrlib.reporting.results import Results
 from pbrlib.reporting.valuation_page import valuation_page
+from pbrlib.reporting.vm31.draft import Draft
+
+
+def stored_results(job: Job) -> Results:
+    files = {name: path for name, path in job.inputs.items() if name != "stamp"}
+    return Results(
+        frames={name: job.frame(name) for name, path in files.items() if path.suffix != ".json"},
+        values={name: job.json(name) for name, path in files.items() if path.suffix == ".json"},
+        paths={name: path.relative_to(job.root).as_posix() for name, path in files.items()},
+        settings=job.settings,
+    )
 
 
 def run(job: Job) -> None:
-    stored = {name: path.suffix == ".json" for name, path in job.inputs.items() if name != "stamp"}
-    frames = {name: job.frame(name) for name, is_json in stored.items() if not is_json}
-    values = {name: job.json(name) for name, is_json in stored.items() if is_json}
-    job.outputs["html"].write_bytes(valuation_page(frames, values, job.settings).encode())
+    narrative, results = read_narrative(job.root), stored_results(job)
+    draft = Draft.of(results, narrative)
+    reports = {
+        "html": valuation_page(results, len(draft.open_items)).encode(),
+        "demonstration": demonstration_pdf(results, narrative),
+        "actuarial_report": draft.pdf(),
+        "workbook": assumptions_workbook(results),
+    }
+    for name, content in reports.items():
+        job.outputs[name].write_bytes(content)

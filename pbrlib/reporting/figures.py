@@ -11,7 +11,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#555555"
@@ -27,6 +27,7 @@ _STYLE: dict[str, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
+    "legend.columnspacing": 1.2,
 }
 
 
@@ -36,6 +37,7 @@ class Chart:
 
     title: str
     axes: Axes
+    svg: str = ""
     uri: str = ""
 
 
@@ -47,6 +49,7 @@ def chart(title: str, x_label: str = "", y_label: str = "") -> Iterator[Chart]:
         yield result
         svg = io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    result.svg = svg.getvalue().decode()
     result.uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
@@ -63,4 +66,10 @@ def in_dollars(axis: Axis) -> None:
 
 
 def in_percent(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.6g}%"))
+
+
+def legend_below(result: Chart, columns: int = 3) -> None:
+    """Where it can hide nothing."""
+    result.axes.figure.legend(loc="outside lower center", ncols=columns)

@@ -1,81 +1,189 @@
 """reports/index.html."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
-import pandas as pd
-
-from pbrlib.inputs.settings.model import Settings
-from pbrlib.manual.modeled import EXCLUSION_RATIO_LIMIT
-from pbrlib.reporting import charts
+from pbrlib.reporting import formats
 from pbrlib.reporting.cft_section import cft_section
-from pbrlib.reporting.figures import Chart
+from pbrlib.reporting.document import Block, Heading, plain
+from pbrlib.reporting.exhibits import (
+    assumptions,
+    data,
+    evidence,
+    exclusion,
+    experience,
+    modeled,
+    reserves,
+    scenarios,
+    simplified,
+)
+from pbrlib.reporting.formats import counted
 from pbrlib.reporting.pages import render
-
-Frames = Mapping[str, pd.DataFrame]
-_CHARTED_ONLY = ("mortality_rates", "percentiles", "scenario_reserves", "fully_stochastic")
+from pbrlib.reporting.results import Results, cautions_of, stamp_of
 
 
-def _product(name: str, group: Mapping[str, Any], frames: Frames) -> dict[str, Any]:
-    own = {
-        key: frame[frame["product"] == name] for key, frame in frames.items() if "product" in frame
+def _reserves(r: Results) -> Iterator[Block]:
+    yield from reserves.how_it_is_set(r)
+    yield reserves.both_sides(r)
+    yield (
+        "The DR that enters the minimum reserve is the gross premium valuation. Each product is "
+        "valued under the company's investment strategy and the prescribed alternative, and the "
+        f"higher result is reported. {modeled.collar(r)}"
+    )
+    yield modeled.reserves(r)
+
+
+def _experience(r: Results) -> Iterator[Block]:
+    yield f"The studies run from {r.settings.study.start} to {r.settings.study.end}."
+    yield Heading(3, "Mortality")
+    yield from experience.study_results(r, "mortality")
+    yield Heading(3, "Lapses")
+    yield from experience.study_results(r, "lapse")
+
+
+def _credibility(r: Results) -> Iterator[Block]:
+    yield Heading(3, "Mortality")
+    yield from assumptions.credibility(r)
+    yield assumptions.segments(r)
+    yield from assumptions.grading(r)
+    yield Heading(3, "Lapses")
+    yield assumptions.lapse_bands(r)
+    yield from assumptions.lapse_directions(r)
+    yield from assumptions.shock(r)
+
+
+def _cash_flows(r: Results) -> Iterator[Block]:
+    yield (
+        "These are of the DR's scenario, on the prudent basis and after coinsurance. Benefits "
+        "include dividends, and are shown before policy loans."
+    )
+    yield modeled.cash_flows(r)
+    yield (
+        "The earned rate includes gains and losses on sales, so it can "
+        "jump as the last bonds are sold."
+    )
+    yield modeled.earned_rates(r)
+
+
+def _distributions(r: Results) -> Iterator[Block]:
+    yield Heading(3, "Section 5: interest and equity vary, on the prudent basis")
+    yield from modeled.distributions(r)
+    yield Heading(3, "Fully stochastic: every material risk varies")
+    yield simplified.measure(r) + " It does not enter the minimum reserve."
+    yield simplified.figures(r, ["fully_stochastic"])
+    yield simplified.shape(r)
+
+
+def _margins(r: Results) -> Iterator[Block]:
+    yield Heading(3, "By risk, under Method 2")
+    yield (
+        "A risk's margin is the most that its representative scenarios add to the central estimate."
+    )
+    yield simplified.figures(r, ["risk_margins"])
+    yield from (simplified.risk_margins(r, product) for product in r.groups)
+    yield simplified.aggregations(r)
+    yield simplified.capital(r)
+    yield Heading(3, "In the prudent assumptions")
+    yield modeled.standard(r)
+    yield modeled.margins(r)
+    yield modeled.sensitivities(r)
+
+
+def _methods(r: Results) -> Iterator[Block]:
+    yield (
+        "Method 1 is the CTE70 of a few fully stochastic scenarios, plus its standard error. Method "
+        "2 is a central estimate plus an aggregate margin. The minimum reserve uses neither. "
+        "Section 2.G asks that a method does not understate the reserve materially (the first "
+        "condition), and is not lower on average (the second). demonstration.pdf has the whole case."
+    )
+    yield simplified.methods(r)
+    yield simplified.figures(r, ["summary"])
+    yield (
+        "“Prudent” marks Method 1 applied to the SR's own scenario reserves. Where the NPR stands "
+        "well above every modeled figure, the short form of demonstration is enough."
+    )
+    yield from (evidence.verdicts(r, against) for against in evidence.TARGETS)
+    yield evidence.forms(r)
+    tests = (evidence.tests(r, name, against) for name in r.groups for against in evidence.TARGETS)
+    yield from (table for table in tests if table.rows)
+    yield simplified.figures(r, ["dates"])
+    yield Heading(3, "Scenario reduction")
+    yield from evidence.reduction(r)
+
+
+_SECTIONS: dict[str, tuple[str, Callable[[Results], Iterable[Block]]]] = {
+    "reserves": ("Reserves", _reserves),
+    "data": ("Data quality", data.quality),
+    "experience": ("Actual to expected", _experience),
+    "credibility": ("Credibility and grading", _credibility),
+    "scenarios": ("Scenarios", scenarios.scenarios),
+    "cash-flows": ("Cash flows and earned rates", _cash_flows),
+    "distributions": ("Scenario reserves", _distributions),
+    "convergence": ("Convergence", modeled.convergence),
+    "margins": ("Risk margins", _margins),
+    "exclusion": ("Exclusion tests", exclusion.exclusion_tests),
+    "objectivity": ("Objectivity", simplified.objectivity),
+    "methods": ("Simplified methods", _methods),
+    "walk": ("Reserve walk", reserves.walk),
+    "lineage": ("Lineage", data.lineage),
+}
+
+
+def _concerns(r: Results) -> list[str]:
+    """What needs attention, in a few words each."""
+    summary, (failed, waived) = r.summary, data.failed_checks(r)
+    failing = sum(
+        g["demonstration"]["form"] == "full"
+        and any("fails" in own.values() for own in g["demonstration"]["verdicts"].values())
+        for g in r.groups.values()
+    )
+    stand_ins, notices = len(summary["stand_ins"]), len(summary["notices"])
+    found = {
+        "Synthetic data": summary["synthetic"],
+        f"{counted(stand_ins, 'stand-in input')}: not for filing": stand_ins,
+        counted(failed, "failed data check"): failed,
+        counted(waived, "waived data check"): waived,
+        "Starting assets outside the collar": not summary["collar"]["within"],
+        f"A simplified method fails for {counted(failing, 'product')}": failing,
+        counted(notices, "notice"): notices,
     }
-    modeled = [charts.cash_flows(own["cash_flows"]), charts.earned_rates(own["cash_flows"])]
-    if group["sr"] is not None:
-        adjustments = (
-            group["additional_amount"] - group["pimr"] - group["yrt_credit"] - group["sr_phase_in"]
-        )
-        reserves = own["scenario_reserves"]["reserve"] + adjustments
-        modeled.append(charts.distribution(reserves, group["sr"], "Section 5 scenario reserves"))
-    return {
-        "rows": {key: frame.to_dict("records") for key, frame in own.items()},
-        "modeled_charts": modeled,
-        "simplified_charts": [
-            charts.distribution(
-                own["fully_stochastic"]["reserve"],
-                group["fully_stochastic"],
-                "Fully stochastic scenario reserves",
-            ),
-            charts.method1(group),
-            charts.risk_margins(own["risk_margins"]),
-        ],
-    }
+    return [text for text, applies in found.items() if applies]
 
 
-def _study_charts(frames: Frames) -> list[Chart]:
-    studies = {"Mortality": frames["mortality"], "Lapses": frames["lapse"]}
-    return [
-        charts.actual_to_expected(study, title)
-        for title, study in studies.items()
-        if study["exposure"].iloc[0] > 0
-    ]
+def _movement(r: Results) -> dict[str, str]:
+    prior, walk = r.summary["prior"], r.summary["walk"]
+    if not prior:
+        return {"amount": "", "text": reserves.NO_PRIOR}
+    then = prior["minimum_reserve"]
+    moved = r.summary["minimum_reserve"] - then
+    text = f"From {formats.dollars(then)} at {prior['valuation_date']}"
+    text += (
+        f", {'up' if moved >= 0 else 'down'} {formats.percent(abs(moved) / then)}."
+        if then > 0
+        else "."
+    )
+    if not walk:
+        text += f" {reserves.how_to_walk(r)}"
+    elif walk["from"] == prior["name"]:
+        largest = max(walk["steps"], key=lambda step: abs(step["change"]))
+        text += f" Largest step: {largest['label']}, {formats.change(largest['change'])}."
+    return {"amount": formats.change(moved), "text": text}
 
 
-def _fans(frames: Frames) -> list[Chart]:
-    percentiles = frames["percentiles"][frames["percentiles"]["set"] == "stochastic"]
-    return [
-        charts.fan(percentiles, series, "stochastic")
-        for series in ("ust_1y", "ust_20y", *frames["risks"]["risk"])
-    ]
-
-
-def valuation_page(frames: Frames, values: Mapping[str, Any], settings: Settings) -> str:
-    """From the stored results: tables in ``frames``, and JSON in ``values``."""
-    groups = values["summary"]["groups"]
+def valuation_page(r: Results, open_items: int) -> str:
+    """``open_items`` are those of the VM-31 draft that the actuary has still to write."""
     return render(
         "valuation.html",
-        **values,
-        settings=settings,
-        rows={
-            name: frame.to_dict("records")
-            for name, frame in frames.items()
-            if name not in _CHARTED_ONLY
+        **cft_section(r.values["cft"], r.frames["cft_seriatim"], r.frames["cft_asset_share"]),
+        summary=r.summary,
+        settings=r.settings,
+        stamp=dict(stamp_of(r.summary)),
+        movement=_movement(r),
+        concerns=_concerns(r),
+        attention=[*cautions_of(r.summary), *r.summary["notices"]],
+        headline=plain([reserves.headline(r)], "uri"),
+        open_items=open_items,
+        sections={
+            anchor: (title, plain(blocks(r), "uri"))
+            for anchor, (title, blocks) in _SECTIONS.items()
         },
-        products={name: _product(name, group, frames) for name, group in groups.items()},
-        study_charts=_study_charts(frames),
-        mortality_chart=charts.mortality_bases(frames["mortality_rates"]),
-        **cft_section(values["cft"], frames["cft_seriatim"], frames["cft_asset_share"]),
-        fans=_fans(frames),
-        inputs_hash=values["summary"]["inputs_hash"],
-        exclusion_limit=EXCLUSION_RATIO_LIMIT,
     )

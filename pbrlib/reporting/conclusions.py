@@ -1,0 +1,107 @@
+"""The demonstration's conclusions. Every sentence follows from the stored tests."""
+
+from collections.abc import Iterator
+
+from pbrlib.reporting.cells import is_missing
+from pbrlib.reporting.document import Block, Bullets
+from pbrlib.reporting.exhibits.evidence import TARGETS, method_name
+from pbrlib.reporting.formats import counted, dollars, listed, number, percent, rate
+from pbrlib.reporting.results import Results, Row
+
+_FITTED = "its percentile was fitted today, and no other date was valued"
+_VERBS = {"passes": "passes", "fails": "fails", "not shown": "is not shown to pass"}
+
+
+def _first_condition(test: Row, tolerated: float) -> str:
+    short, limit = test["target"] - test["today"], test["threshold"]
+    if test["not_material"] == "not shown":
+        return "no materiality standard is set" if is_missing(limit) else _FITTED
+    if short > limit:
+        return f"today it is {dollars(short)} too low, beyond the material {dollars(limit)}"
+    if test["chance_material"] > tolerated:
+        return (
+            f"its chance of a material understatement is {percent(test['chance_material'])}, above "
+            f"the {rate(tolerated)} tolerated"
+        )
+    return "it understates the reserve materially at a future date"
+
+
+def _second_condition(test: Row) -> str:
+    if test["not_lower"] == "not shown":
+        return _FITTED
+    if is_missing(test["bias"]):
+        return f"today it is {dollars(test['target'] - test['today'])} lower"
+    return f"on average it is {dollars(-test['bias'])} lower"
+
+
+def finding(test: Row, tolerated: float) -> str:
+    """Why a method did not pass."""
+    reasons = [_first_condition(test, tolerated)] if test["not_material"] != "passes" else []
+    reasons += [_second_condition(test)] if test["not_lower"] != "passes" else []
+    name = method_name(test) + "," * (test["method"] != "method2")
+    return f"{name} {_VERBS[test['verdict']]}: {'; '.join(dict.fromkeys(reasons))}."
+
+
+def _passing(tests: list[Row]) -> Iterator[str]:
+    for method, name in (("method1", "Method 1"), ("method1_prudent", "Method 1, prudent,")):
+        if own := [t for t in tests if t["method"] == method and t["verdict"] == "passes"]:
+            counts = listed(number(t["scenarios"]) for t in own)
+            chances = sorted(t["chance_below"] for t in own)
+            below = " to ".join(dict.fromkeys(map(percent, (chances[0], chances[-1]))))
+            yield (
+                f"{name} passes with {counts} scenarios. It is below the "
+                f"target in {below} of samples."
+            )
+    for t in tests:
+        if t["method"] == "method2" and t["verdict"] == "passes":
+            yield (
+                f"Method 2 passes, on the evidence of {counted(t['trials'], 'date')}. On average it "
+                f"is {dollars(t['bias'])} higher."
+            )
+
+
+def _against(tests: list[Row], target: str, tolerated: float) -> Iterator[Block]:
+    passed = sum(test["verdict"] == "passes" for test in tests)
+    some = f"{passed} of the {len(tests)} methods tested {'meets' if passed == 1 else 'meet'}"
+    share = {0: "no method is shown to meet", len(tests): "every method meets"}.get(passed, some)
+    yield f"Against {target}, {share} both conditions of Section 2.G."
+    failing = (finding(test, tolerated) for test in tests if test["verdict"] != "passes")
+    yield Bullets([*_passing(tests), *failing])
+
+
+def _objectivity(measures: Row) -> str:
+    impact, share = measures["margin_impact"], measures["pct_aggregate_margin_impact"]
+    if abs(impact) < 0.5:
+        return "The anticipated assumptions give the same reserve as the central estimate."
+    side = "above" if impact > 0 else "below"
+    text = (
+        f"The anticipated assumptions give a reserve {dollars(abs(impact))} "
+        f"{side} the central estimate's"
+    )
+    return text + (
+        "." if share is None else f", which is {percent(abs(share))} of the aggregate margin."
+    )
+
+
+def conclusion(r: Results, product: str) -> Iterator[Block]:
+    own = r.groups[product]["demonstration"]
+    if own["form"] == "short":
+        dates = (
+            "today" if not own["future_dates"] else f"in all {own['future_dates'] + 1} valuations"
+        )
+        yield (
+            f"The NPR exceeds every modeled figure {dates}, by at least "
+            f"{dollars(own['npr_headroom'])}. Putting either method in place of the SR would "
+            "therefore leave the minimum reserve as it is, and could not understate it. The "
+            "methods' own results follow for information."
+        )
+    for against, target in TARGETS.items():
+        if tests := r.rows("tests", product=product, against=against):
+            yield from _against(tests, target, r.settings.demonstration.tolerated_chance)
+    yield _objectivity(r.groups[product]["objectivity"])
+    if own["depth"] == "light":
+        yield (
+            f"This is a light demonstration. Its samples come from the valuation's own "
+            f"{number(own['pool'])} scenarios, and no future date was valued. For a larger pool and "
+            "future dates, set demonstration.depth to full."
+        )

@@ -1,0 +1,82 @@
+"""The quality of the data, and where each input came from."""
+
+from collections.abc import Iterator
+
+from pbrlib.reporting.cells import Cell, Flagged
+from pbrlib.reporting.document import Block, Bullets, Table
+from pbrlib.reporting.formats import counted
+from pbrlib.reporting.results import Results, Row, stamp_of
+
+
+def failed_checks(r: Results) -> tuple[int, int]:
+    """Those that stand, and those that have been waived."""
+    failed = r.rows("findings", passed=False)
+    waived = sum(bool(row.get("waiver")) for row in failed)
+    return len(failed) - waived, waived
+
+
+def _outcome(row: Row) -> str:
+    if row["passed"]:
+        return "passed"
+    return Flagged("failed, waived" if row.get("waiver") else "failed")
+
+
+def findings(r: Results) -> Table:
+    found = sorted(r.rows("findings"), key=lambda row: bool(row["passed"]))
+    waivers = any(row.get("waiver") for row in found)
+    rows: list[list[Cell]] = [
+        [
+            _outcome(row),
+            row["file"],
+            row["check"],
+            row["observed"] + f", from rows {row['rows'].replace(' ', ', ')}" * bool(row["rows"]),
+            *[row.get("waiver", "")] * waivers,
+        ]
+        for row in found
+    ]
+    headings = ["Result", "File", "Check", "Found", *["Reason for the waiver"] * waivers]
+    return Table(
+        "Plausibility checks", headings, rows, r.source("VM-20 9.A.6; VM-31 3.D.4.a", "findings")
+    )
+
+
+def quality(r: Results) -> Iterator[Block]:
+    (failed, waived), checks = failed_checks(r), len(r.frames["findings"])
+    yield (
+        "Every input met its schema. The extracts then passed "
+        f"{checks - failed - waived} of {counted(checks, 'check')} of plausibility."
+        + f" A reason is recorded for waiving {waived} of the rest."
+        * bool(waived)
+    )
+    yield findings(r)
+    if notes := r.values["notes"]:
+        yield "The files were read with these conventions:"
+        yield Bullets(notes)
+
+
+def sources(r: Results) -> Table:
+    rows: list[list[Cell]] = [
+        [row["input"], row["source"], Flagged("yes") if row["stand_in"] else "no"]
+        for row in r.rows("sources")
+    ]
+    source = r.source("VM-20 9.C.3, 9.D and 9.F", "sources")
+    return Table("Sources of published inputs", ["Input", "Source", "Stand-in"], rows, source)
+
+
+def file_hashes(r: Results) -> Table:
+    rows = [[row["file"], row["sha256"]] for row in r.rows("files")]
+    return Table("Files read", ["File", "SHA-256"], rows, r.source("VM-31 2.D", "files"))
+
+
+def lineage(r: Results) -> Iterator[Block]:
+    yield (
+        "The hash of the inputs covers every file and rate table below, and the settings. The same "
+        "inputs and engine give the same bytes in every result and report."
+    )
+    stamp = [*stamp_of(r.summary), ("Random seed", str(r.settings.seed))]
+    yield Table("This valuation", ["Item", "Value"], stamp, r.source("VM-31 2.D", "summary"))
+    yield sources(r)
+    yield file_hashes(r)
+    rows = [[row["set"], row["table"], row["sha256"]] for row in r.rows("tables")]
+    source = r.source("VM-20 3.C.1 and 9.C.3", "tables")
+    yield Table("Rate tables read", ["Set", "Table", "SHA-256"], rows, source, folded=True)

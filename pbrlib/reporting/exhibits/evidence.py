@@ -1,0 +1,164 @@
+"""The evidence for Section 2.G: the tests of each method, later dates, and scenario reduction."""
+
+from collections.abc import Iterator
+
+from pbrlib.reporting.cells import Cell, change, modeled, num, pct, usd, verdict
+from pbrlib.reporting.document import Block, Table
+from pbrlib.reporting.formats import number, product_name
+from pbrlib.reporting.results import Line, Results, Row
+
+RULE = "VM-20 2.G"
+TARGETS = {"sr": "the Section 5 reserve", "fully_stochastic": "the fully stochastic reserve"}
+_ESTIMATORS = {
+    "random": "At random",
+    "significance": "By significance",
+    "clusters": "By clusters",
+    "control_variate": "Control variate",
+}
+
+
+def method_name(test: Row) -> str:
+    if test["method"] == "method2":
+        return "Method 2"
+    return f"Method 1{', prudent' * (test['method'] != 'method1')}, {test['scenarios']:,} scenarios"
+
+
+def verdicts(r: Results, against: str) -> Table | str:
+    found = {(t["product"], method_name(t)): t["verdict"] for t in r.rows("tests", against=against)}
+
+    def line(name: str) -> Line:
+        return name, lambda g: verdict(found.get((g["product"], name), "no SR"))
+
+    lines = map(line, dict.fromkeys(name for _, name in found))
+    table = r.across(f"Verdicts against {TARGETS[against]}", r.source(RULE, "tests"), lines)
+    return table.or_else("Every SR is excluded, so no method is tested against one.")
+
+
+def forms(r: Results) -> Table:
+    lines: list[Line] = [
+        ("Minimum reserve", lambda g: usd(g["minimum_reserve"])),
+        ("Binds", lambda g: g["binding"].upper()),
+        ("Form of demonstration", lambda g: g["demonstration"]["form"]),
+        ("Scenarios sampled from", lambda g: num(g["demonstration"]["pool"])),
+        ("Future valuations", lambda g: num(g["demonstration"]["future_dates"])),
+        ("Least headroom of the NPR", lambda g: usd(g["demonstration"]["npr_headroom"])),
+    ]
+    return r.across("The scope of the demonstration", r.source(RULE, "summary"), lines)
+
+
+def tests(r: Results, product: str, against: str) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            method_name(t),
+            change(t["bias"]) if t["trials"] else "",
+            pct(t["chance_below"], missing=""),
+            pct(t["chance_material"], missing=""),
+            verdict(t["not_material"]),
+            verdict(t["not_lower"]),
+        ]
+        for t in r.rows("tests", product=product, against=against)
+    ]
+    headings = ["Method", "Mean excess", "Chance below", "Chance materially below"]
+    headings += ["First condition", "Second condition"]
+    title = f"{product_name(product)}: tests against {TARGETS[against]}"
+    return Table(title, headings, rows, r.source(RULE, "tests"), folded=True)
+
+
+def along(r: Results, product: str, path: str) -> list[Row]:
+    """Today's valuation, and those on one outer path, each with Method 1's results."""
+    return [
+        row | {"method1": r.rows("method1", product=product, path=own, years_on=row["years_on"])}
+        for own in dict.fromkeys(("today", path))
+        for row in r.rows("dates", product=product, path=own)
+    ]
+
+
+def by_date(r: Results, dates: list[Row], title: str, lines: list[Line]) -> Iterator[Table]:
+    """A column a date, four to a table so that they fit a page."""
+    today = r.settings.valuation_date
+    for first in range(0, len(dates), 4):
+        own = dates[first : first + 4]
+        headings = ["", *(f"{today.year + d['years_on']}-{today.month:02}" for d in own)]
+        rows = [[label, *map(cell, own)] for label, cell in lines]
+        yield Table(title, headings, rows, r.source(RULE, "dates", "method1"))
+
+
+def reserve_lines(r: Results, product: str) -> list[Line]:
+    lines: list[Line] = [
+        ("NPR", lambda d: usd(d["npr"])),
+        ("Premium asset", lambda d: usd(d["deferred_premium"])),
+    ]
+    if product != "term":
+        lines.append(("NPR's floor, mostly cash value", lambda d: usd(d["npr_floor"])))
+    if product in ("ulsg", "accum_ul"):
+        lines.append(("Account value", lambda d: usd(d["account_value"])))
+    return [
+        *lines,
+        ("DR", lambda d: modeled(d["dr"])),
+        ("Section 5 reserve", lambda d: modeled(d["sr"])),
+        (
+            f"Fully stochastic, {number(r.scenario_count)} scenarios",
+            lambda d: usd(d["fully_stochastic"]),
+        ),
+    ]
+
+
+def method1_lines(today: Row) -> list[Line]:
+    def block(i: int, count: int) -> list[Line]:
+        return [
+            (f"CTE70 of {count:,} scenarios", lambda d: usd(d["method1"][i]["cte70"])),
+            ("Its standard error", lambda d: usd(d["method1"][i]["standard_error"])),
+            (f"Method 1, {count:,} scenarios", lambda d: usd(d["method1"][i]["reserve"])),
+            (
+                "Less fully stochastic",
+                lambda d: change(d["method1"][i]["reserve"] - d["fully_stochastic"]),
+            ),
+        ]
+
+    return [line for i, own in enumerate(today["method1"]) for line in block(i, own["scenarios"])]
+
+
+def _share(row: Row) -> Cell:
+    target = row["fully_stochastic"]
+    return pct((row["method2"] - target) / abs(target) if target else None)
+
+
+METHOD2_LINES: list[Line] = [
+    ("Central estimate", lambda d: usd(d["central_estimate"])),
+    ("Aggregate margin", lambda d: usd(d["method2"] - d["central_estimate"])),
+    ("Method 2", lambda d: usd(d["method2"])),
+    ("Less fully stochastic", lambda d: change(d["method2"] - d["fully_stochastic"])),
+    ("As a share of it", _share),
+    ("Less the Section 5 reserve", lambda d: change(d["method2"] - d["sr"], "excluded")),
+]
+
+
+def reduction(r: Results, *products: str) -> Iterator[Block]:
+    if r.frames["reduction"].empty:
+        yield (
+            "Ways of reducing scenarios were not compared in this run. A full demonstration "
+            "compares them, where demonstration.reduced_cost is below scenarios.count."
+        )
+        return
+    own = r.settings.demonstration
+    yield (
+        "Each way of choosing scenarios estimates the CTE70 of a larger set, at the cost of "
+        f"projecting {own.reduced_cost:,}. Its errors are measured over {own.reduction_trials:,} "
+        "sets whose true CTE70 is known. The minimum reserve uses none of them."
+    )
+    for product in products or r.groups:
+        rows: list[list[Cell]] = [
+            [
+                _ESTIMATORS[row["estimator"]],
+                num(row["population"]),
+                num(row["projected"]),
+                change(row["bias"]),
+                usd(row["rmse"]),
+                pct(row["rmse_ratio"], 0),
+            ]
+            for row in r.rows("reduction", product=product)
+        ]
+        headings = ["Estimator", "Scenarios in the set", "Projected", "Mean error"]
+        headings += ["Root mean square error", "Relative to random"]
+        source = r.source("VM-20 2.G and 7.G.2", "reduction")
+        yield Table(f"{product_name(product)}: scenario reduction", headings, rows, source)

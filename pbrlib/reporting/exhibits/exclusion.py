@@ -1,0 +1,117 @@
+"""The exclusion tests of Section 6."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pbrlib.inputs.settings.minimum import Exclusion
+from pbrlib.manual.modeled import BASELINE_SCENARIO, EXCLUSION_RATIO_LIMIT
+from pbrlib.numerics.sums import total
+from pbrlib.reporting.cells import Cell, pct, usd, verdict
+from pbrlib.reporting.document import Block, Table
+from pbrlib.reporting.formats import listed, percent, product_name, sentence_case
+from pbrlib.reporting.results import Line, Results, Row
+
+TESTS = {
+    "ratio_test": "the ratio test",
+    "demonstration": "the demonstration test",
+    "certification": "certification",
+}
+
+
+def elections(r: Results, test: str | None = None) -> dict[str, Exclusion]:
+    return {
+        name: own
+        for name, own in r.settings.reserves.exclusions.items()
+        if name in r.groups and test in (None, own.stochastic)
+    }
+
+
+def _result(passes: bool | None, otherwise: str = "") -> str:
+    return otherwise if passes is None else verdict("passes" if passes else "fails")
+
+
+def what_is_excluded(r: Results) -> Iterator[str]:
+    if not elections(r):
+        yield "The company elects no exclusion, so every product has all three reserves."
+    for name, own in elections(r).items():
+        g, dated = r.groups[name], f", as of {own.last_shown}" * bool(own.last_shown)
+        left_out = [f"the {part.upper()}" for part in ("sr", "dr") if g[part] is None]
+        yield f"{product_name(name)} elects exclusion by {TESTS[own.stochastic]}{dated}. " + (
+            f"It is excluded from {listed(left_out)}."
+            if left_out
+            else "It does not pass, so all three reserves are computed."
+        )
+
+
+def outcomes(r: Results) -> Table:
+    lines: list[Line] = [
+        ("Ratio test (6.A.2)", lambda g: _result(g["sert_passes"])),
+        ("Demonstration test (6.A.3)", lambda g: _result(g["demonstration_passes"], "not run")),
+        ("Net premium test (6.B)", lambda g: _result(g["net_premium_test_passes"], "not open")),
+    ]
+    return r.across("Exclusion tests", r.source("VM-20 6.A and 6.B", "summary"), lines)
+
+
+def _terms(r: Results, g: Row) -> tuple[float, float, float | None]:
+    """a, b and c. The last is read back from the ratio."""
+    own = {
+        row["scenario"]: row["reserve"] for row in r.rows("exclusion_test", product=g["product"])
+    }
+    a = own.pop(BASELINE_SCENARIO)
+    b = max(own.values())
+    return a, b, (b - a) / g["sert_ratio"] if g["sert_ratio"] else None
+
+
+def ratio_test(r: Results) -> Table:
+    lines: list[Line] = [
+        ("a: baseline reserve", lambda g: usd(_terms(r, g)[0])),
+        ("b: largest of the others", lambda g: usd(_terms(r, g)[1])),
+        ("c: value of benefits", lambda g: usd(_terms(r, g)[2])),
+        ("Ratio, (b − a) ÷ c", lambda g: pct(g["sert_ratio"], 2)),
+        ("Ratio before reinsurance", lambda g: pct(g["before_reinsurance"]["sert_ratio"], 2)),
+    ]
+    if any(g["sert_yrt_variant"] is not None for g in r.groups.values()):
+        lines.append(("YRT variant (6.A.2.c)", lambda g: pct(g["sert_yrt_variant"], 2, "")))
+    title = f"The ratio test, which is passed under {percent(EXCLUSION_RATIO_LIMIT, 0)}"
+    return r.across(title, r.source("VM-20 6.A.2", "exclusion_test", "summary"), lines)
+
+
+def sixteen(r: Results) -> Table:
+    by_product = [r.rows("exclusion_test", product=name) for name in r.groups]
+    rows: list[list[Cell]] = [
+        [
+            f"{same[0]['scenario']}. {sentence_case(same[0]['pattern'])}",
+            *(usd(row["reserve"]) for row in same),
+        ]
+        for same in zip(*by_product, strict=True)
+    ]
+    headings = ["Scenario", *map(product_name, r.groups)]
+    source = r.source("VM-20 6.A.2 and Appendix 1.E", "exclusion_test")
+    return Table("The adjusted DR in each scenario, after reinsurance", headings, rows, source)
+
+
+def net_premium_test(r: Results) -> Table | str:
+    if not (products := [name for name in r.groups if name != "term"]):
+        return "The net premium test is not open to term insurance."
+
+    def line(kind: str) -> Line:
+        def cell(g: Row) -> Cell:
+            return usd(total(r.frame("npr", product=g["product"])[f"future_{kind}_premiums"]))
+
+        return f"Sum of future {kind} premiums", cell
+
+    lines = [
+        line("net"),
+        line("gross"),
+        ("Result", lambda g: _result(g["net_premium_test_passes"])),
+    ]
+    title = "The net premium test, which is passed where net premiums do not exceed gross"
+    return r.across(title, r.source("VM-20 6.B.2", "npr"), lines, products)
+
+
+def exclusion_tests(r: Results) -> Iterator[Block]:
+    yield from what_is_excluded(r)
+    yield outcomes(r)
+    yield ratio_test(r)
+    yield replace(sixteen(r), folded=True)
+    yield net_premium_test(r)

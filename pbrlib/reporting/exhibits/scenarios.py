@@ -1,0 +1,69 @@
+"""The scenarios, and the risks that they vary."""
+
+from collections.abc import Iterator
+
+from pbrlib.reporting import charts
+from pbrlib.reporting.cells import Cell, pct
+from pbrlib.reporting.document import Block, Figures, Table
+from pbrlib.reporting.formats import number, percent
+from pbrlib.reporting.results import Results, once
+
+_TARGETS = {
+    "mortality": "mortality",
+    "improvement": "improvement",
+    "lapse": "lapses",
+    "default_cost": "default costs",
+    "expense": "expenses",
+}
+
+
+def origin(r: Results) -> str:
+    generator = r.values["generator"]
+    text = f"The {number(r.scenario_count)} stochastic scenarios come from "
+    text += f"{generator['stochastic_source']}."
+    if not r.settings.scenarios.stochastic_file:
+        point = percent(generator["mean_reversion_point"], 2)
+        text += f" Its seed is {r.settings.seed}, and its mean reversion point {point}."
+    return text
+
+
+def risks(r: Results) -> Table | str:
+    rows: list[list[Cell]] = [
+        [
+            risk["risk"],
+            _TARGETS.get(risk["applies_to"], "nothing"),
+            "a year" if risk["period"] == "single_year" else "lasting",
+            *(pct(risk[key]) for key in ("minus_3", "minus_1", "median", "plus_1", "plus_3")),
+        ]
+        for risk in r.rows("risks")
+    ]
+    headings = ["Risk", "Multiplies", "Period", "−3", "−1", "Median", "+1", "+3"]
+    title = "Each risk's ratio to the assumed rates, by standard errors from its median"
+    table = Table(title, headings, rows, r.source("VM-20 9.A.4; SOA report, Section 3", "risks"))
+    return table.or_else("No risk is described besides interest and equity returns.")
+
+
+@once
+def _fans(r: Results, *series: str) -> Figures:
+    percentiles = r.frame("percentiles", set="stochastic")
+    drawn = [charts.fan(percentiles, name, "stochastic") for name in series]
+    rule = (
+        "VM-20 7.G and Appendix 1" if "ust_1y" in series else "VM-20 9.A.4; SOA report, Section 3"
+    )
+    return Figures(drawn, r.source(rule, "percentiles"))
+
+
+def interest_fans(r: Results) -> Figures:
+    return _fans(r, "ust_1y", "ust_20y")
+
+
+def risk_fans(r: Results) -> Figures:
+    return _fans(r, *r.frames["risks"]["risk"])
+
+
+def scenarios(r: Results) -> Iterator[Block]:
+    yield origin(r) + " The SR varies interest and equity returns only."
+    yield interest_fans(r)
+    yield "The simplified methods vary these risks as well."
+    yield risks(r)
+    yield risk_fans(r)

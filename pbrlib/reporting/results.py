@@ -1,0 +1,106 @@
+"""The stored results, as the reports read them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import pandas as pd
+
+from pbrlib import __version__
+from pbrlib.inputs.settings.model import Settings
+from pbrlib.inputs.settings.plans import Plan
+from pbrlib.reporting.cells import Cell
+from pbrlib.reporting.document import Table
+from pbrlib.reporting.formats import product_name
+
+Row = dict[Any, Any]
+"""A row of a result file, or a product's entry in summary.json."""
+Line = tuple[str, Callable[[Row], Cell]]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def stamp_of(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What identifies a valuation, in every report."""
+    return [
+        ("Company", summary["company"] + " (synthetic data)" * summary["synthetic"]),
+        ("Valuation date", summary["valuation_date"]),
+        ("Valuation Manual", f"VM-20, {summary['edition']} edition"),
+        ("Engine", f"pbrlib {__version__}"),
+        ("SHA-256 of the inputs", summary["inputs_hash"]),
+    ]
+
+
+def cautions_of(summary: Mapping[str, Any]) -> list[str]:
+    """What is not real."""
+    found = ["The policies, experience and assets are synthetic."] * summary["synthetic"]
+    if summary["stand_ins"]:
+        names = ", ".join(summary["stand_ins"])
+        found.append(f"These inputs are stand-ins, so the reserve is not for filing: {names}.")
+    return list(found)
+
+
+@dataclass(frozen=True)
+class Results:
+    """Each file goes by its name in the report's rule."""
+
+    frames: Mapping[str, pd.DataFrame]
+    values: Mapping[str, Any]
+    paths: Mapping[str, str]
+    settings: Settings
+    made: dict[object, Any] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> Row:
+        return dict(self.values["summary"])
+
+    @property
+    def groups(self) -> dict[str, Row]:
+        return dict(self.summary["groups"])
+
+    @property
+    def scenario_count(self) -> int:
+        return int(self.values["generator"]["count"])
+
+    def frame(self, name: str, **equal: object) -> pd.DataFrame:
+        frame = self.frames[name]
+        for column, value in equal.items():
+            frame = frame[frame[column] == value]
+        return frame
+
+    def rows(self, name: str, **equal: object) -> list[Row]:
+        return self.frame(name, **equal).to_dict("records")
+
+    def plans(self, product: str | None = None) -> dict[str, Plan]:
+        """Those that have policies in force."""
+        held = set(self.frames["inforce"]["plan"].unique())
+        return {
+            name: plan
+            for own in ([product] if product else self.groups)
+            for name, plan in sorted(self.settings.plans.items())
+            if name in held and plan.product == own
+        }
+
+    def source(self, rule: str, *names: str) -> str:
+        paths = {**self.paths, "settings": "params.yaml"}
+        return f"{rule} · {', '.join(paths[name] for name in names)}"
+
+    def across(
+        self, title: str, source: str, lines: Iterable[Line], products: Iterable[str] = ()
+    ) -> Table:
+        """A column a product. A line is given its entry in the summary, with ``product`` added."""
+        groups = [self.groups[name] | {"product": name} for name in [*products] or self.groups]
+        rows = [[label, *map(cell, groups)] for label, cell in lines]
+        return Table(title, ["", *(product_name(g["product"]) for g in groups)], rows, source)
+
+
+def once(draw: F) -> F:
+    """A chart is drawn once, however many reports show it."""
+
+    @wraps(draw)
+    def shared(results: Results, *arguments: object) -> Any:
+        if (draw, arguments) not in results.made:
+            results.made[draw, arguments] = draw(results, *arguments)
+        return results.made[draw, arguments]
+
+    return cast(F, shared)

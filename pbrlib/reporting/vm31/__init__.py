@@ -1,0 +1,1 @@
+"""The draft of the PBR Actuarial Report (VM-31)."""
