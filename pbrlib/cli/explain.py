@@ -1,0 +1,52 @@
+"""pbr explain."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pbrlib.cli.output import warn
+from pbrlib.cli.workspace import require_workspace
+from pbrlib.errors import InputError
+
+
+def explain(
+    policy_id: Annotated[str, Argument(metavar="POLICY_ID", help="As in the in-force extract.")],
+    scenario: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="dr, or the Nth of a set: sert:N, sr:N, stochastic:N (every risk varies) or "
+            "representative:N.",
+        ),
+    ] = "dr",
+    months: Annotated[int, Option(metavar="N", min=1, help="How many months to print.")] = 24,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.xlsx", help="Write every month as a workbook of live formulas instead."
+        ),
+    ] = None,
+) -> None:
+    """Show one policy's net premium reserve and monthly projection, step by step."""
+    root = require_workspace()
+    if out and out.suffix.lower() != ".xlsx":
+        raise InputError(f"{out}: a workbook's name ends in .xlsx")
+    from pbrlib.pipeline import explain as explaining
+    from pbrlib.reporting.explain.spreadsheet import as_workbook
+    from pbrlib.reporting.explain.terminal import as_text
+
+    warn(
+        f"{name} has changed since the results, and the change is not shown. Run: pbr run"
+        for name in explaining.stale_inputs(root)
+    )
+    explanation = explaining.explain(root, policy_id, scenario)
+    if out is None:
+        print(as_text(explanation, months))
+        return
+    content = as_workbook(explanation)
+    try:
+        out.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}") from None
+    print(f"Wrote {out}")

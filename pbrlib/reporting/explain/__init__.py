@@ -1,0 +1,1 @@
+"""One policy's calculation, for a reviewer to follow."""
