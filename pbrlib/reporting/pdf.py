@@ -13,7 +13,6 @@ from pbrlib.reporting.document import Block, Note, Table, plain
 from pbrlib.reporting.narrative import Narrative, file_for
 from pbrlib.reporting.results import Results, cautions_of, stamp_of
 
-
 _MATPLOTLIB_FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
 

@@ -18,13 +18,17 @@ Sheet = Any
 Column = tuple[str, str, str]
 """A frame's column, its heading and its number format."""
 
-DOLLARS, CENTS, WHOLE, TEXT = '"$"#,##0', '"$"#,##0.00', "0", "@"
-RATE, PERCENT = "0.000000", "0.00%"
+DOLLARS, PERCENT, WHOLE, TEXT = '"$"#,##0', "0.00%", "0", "@"
 _TITLE = {"bold": True, "font_size": 13, "font_color": "#005A8C"}
 _QUIET = {"font_color": "#555555"}
 _HEADING = {"bold": True, "bg_color": "#EAF2F8", "bottom": 1, "text_wrap": True, "valign": "bottom"}
 HEADER_ROW = 4
 """From 0, on a sheet that holds one table."""
+
+
+def _aligned(column: int, numeric: bool) -> dict[str, Any]:
+    """Text is indented, so that it does not touch a figure to its left."""
+    return {"align": "right"} if numeric else {"align": "left", "indent": min(column, 1)}
 
 
 class Book:
@@ -70,7 +74,7 @@ class Book:
 
     def headings(self, sheet: Sheet, row: int, texts: Iterable[str], right: Iterable[bool]) -> None:
         for column, (text, numeric) in enumerate(zip(texts, right, strict=True)):
-            self.text(sheet, row, column, text, align="right" if numeric else "left", **_HEADING)
+            self.text(sheet, row, column, text, **_aligned(column, numeric), **_HEADING)
 
     def table(self, sheet: Sheet, row: int, table: Table, aligned: bool = True) -> int:
         """Returns the row at which the next may start."""
@@ -80,8 +84,7 @@ class Book:
         for y, cells in enumerate(table.rows, 1):
             bold = table.totalled and y == len(table.rows)
             for x, cell in enumerate(cells):
-                align = "right" if numeric[x] else "left"
-                self.cell(sheet, row + 1 + y, x, cell, align=align, bold=bold)
+                self.cell(sheet, row + 1 + y, x, cell, **_aligned(x, numeric[x]), bold=bold)
         self.text(sheet, row + len(table.rows) + 2, 0, table.source, **_QUIET)
         return row + len(table.rows) + 4
 
@@ -102,14 +105,14 @@ class Book:
                 width = max(map(len, [*values, *heading.split()])) + 3
                 for y, value in enumerate(values, first):
                     if value:
-                        self.text(sheet, y, x, value)
+                        self.text(sheet, y, x, value, **_aligned(x, False))
             else:
-                width, shown = 16 if style in (DOLLARS, CENTS) else 13, self.style(num_format=style)
+                width, shown = 17 if style == DOLLARS else 15, self.style(num_format=style)
                 for y, value in enumerate(values, first):
                     if math.isfinite(value):
                         sheet.write_number(y, x, value, shown)
             sheet.set_column(x, x, min(width, 50))
-        sheet.set_row(HEADER_ROW, 62, None)
+        sheet.set_row(HEADER_ROW, 48)
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(frame), len(columns) - 1)
         sheet.freeze_panes(HEADER_ROW + 1, 0)
         sheet.repeat_rows(HEADER_ROW)

@@ -22,7 +22,6 @@ from pbrlib.projection.flows import (
     NO_TALLY,
     CashFlows,
     Tally,
-    discount_weights,
 )
 from pbrlib.projection.lanes import Records, lane_records
 from pbrlib.projection.reinsured import Direct, NetBlock
@@ -121,9 +120,6 @@ def traced(
     return Trace(
         block.direct,
         months.iloc[: int(np.argmax(months["lives"].to_numpy() == 0)) + 1],
-        {
-            name: float(direct.weighted(discount_weights(discount, (name,)))[0])
-            for name in (*AT_START, *AT_END)
-        },
-        float(net.weighted(discount_weights(discount))[0]) + block.terms.loans,
+        {name: float(direct.discounted(discount, (name,))[0]) for name in (*AT_START, *AT_END)},
+        float(net.discounted(discount, FLOWS)[0]) + block.terms.loans,
     )

@@ -94,7 +94,7 @@ def _without_results(path, copy):
 
 def recalculated(paths, folder):
     """Copies of the workbooks whose every formula LibreOffice has worked out afresh."""
-    command = program("soffice")
+    command = program("localc")
     (folder / "bare").mkdir()
     for path in paths:
         _without_results(path, folder / "bare" / path.name)

@@ -11,26 +11,32 @@ from pbrlib.reporting.results import Results, Row, stamp_of
 def failed_checks(r: Results) -> tuple[int, int]:
     """Those that stand, and those that have been waived."""
     failed = r.rows("findings", passed=False)
-    waived = sum(bool(row.get("waiver")) for row in failed)
+    waived = sum(bool(row["waiver"]) for row in failed)
     return len(failed) - waived, waived
 
 
 def _outcome(row: Row) -> str:
     if row["passed"]:
         return "passed"
-    return Flagged("failed, waived" if row.get("waiver") else "failed")
+    return Flagged("failed, waived" if row["waiver"] else "failed")
+
+
+def _found(row: Row) -> str:
+    which = "policies" if row["code"].endswith("vanished") else "rows"
+    where = f", from {which} {row['rows'].replace(' ', ', ')}" if row["rows"] else ""
+    return f"{row['observed']}{where}"
 
 
 def findings(r: Results) -> Table:
     found = sorted(r.rows("findings"), key=lambda row: bool(row["passed"]))
-    waivers = any(row.get("waiver") for row in found)
+    waivers = any(row["waiver"] for row in found)
     rows: list[list[Cell]] = [
         [
             _outcome(row),
             row["file"],
             row["check"],
-            row["observed"] + f", from rows {row['rows'].replace(' ', ', ')}" * bool(row["rows"]),
-            *[row.get("waiver", "")] * waivers,
+            _found(row),
+            *[row["waiver"]] * waivers,
         ]
         for row in found
     ]

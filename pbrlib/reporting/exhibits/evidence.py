@@ -145,6 +145,8 @@ def reduction(r: Results, *products: str) -> Iterator[Block]:
         "Each way of choosing scenarios estimates the CTE70 of a larger set, at the cost of "
         f"projecting {own.reduced_cost:,}. Its errors are measured over {own.reduction_trials:,} "
         "sets whose true CTE70 is known. The minimum reserve uses none of them."
+        + " This edition of VM-20 allows only the prescribed scenario picker (7.G.2.c)."
+        * (r.summary["edition"] == 2024)
     )
     for product in products or r.groups:
         rows: list[list[Cell]] = [

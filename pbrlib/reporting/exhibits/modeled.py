@@ -167,7 +167,10 @@ def effects(r: Results, kind: str, title: str, rule: str, *items: str) -> Table:
             if not (row := found.get((g["product"], item))):
                 return ""
             shown = change(row["change"])
-            return replace(shown, text=f"* {shown}") if row["material"] == "yes" else shown
+            if row["material"] != "yes":
+                return shown
+            style = ";".join(f'"* "{part}' for part in shown.style.split(";"))
+            return replace(shown, text=f"* {shown}", style=style)
 
         return sentence_case(item), cell
 

@@ -98,7 +98,9 @@ class Explanation:
 
     def present_values(self) -> Table:
         trace = self.trace
-        values = [(LABELS[name], value) for name, value in trace.values.items() if value]
+        values = [
+            (LABELS[name], value) for name, value in trace.values.items() if abs(value) >= 0.005
+        ]
         if trace.block.terms.loans:
             values.append(("Loan on the valuation date", trace.block.terms.loans))
         values.append(("Net outgo", trace.value))

@@ -18,7 +18,7 @@ _NOTES = {
     "NPR": "Blue figures come from the valuation. Black ones are formulas.",
     "Terms": "Each has a name, by which the formulas use it.",
     "Rates": "What the kernel was given for each month, with every margin in it.",
-    "Projection": "Every figure is a formula. The Formulas sheet spells them out.",
+    "Projection": "Every black figure is a formula. The Formulas sheet spells them out.",
     "Kernel": "What the production kernel gave. These figures do not change with the inputs.",
 }
 
@@ -61,7 +61,7 @@ class _Writer:
             else:
                 text = spreadsheet_text(step.formula, _defined)
                 self.formula(sheet, (row, 1), text, step.style, values[step.name])
-                book.text(sheet, row, 3, text)
+                book.text(sheet, row, 3, text, indent=1)
         for column, width in enumerate((52, 16, 24, 100)):
             sheet.set_column(column, column, width)
 
@@ -77,7 +77,7 @@ class _Writer:
                 sheet, HEADER_ROW, (step.label for step in steps), [True] * len(steps)
             )
             sheet.set_row(HEADER_ROW, 62)
-            sheet.set_column(0, len(steps) - 1, 15)
+            sheet.set_column(0, len(steps) - 1, 17)
             sheet.fit_to_pages(0, 0)
             sheet.freeze_panes(HEADER_ROW + 2, 1)
             for x, step in enumerate(steps):
