@@ -187,7 +187,7 @@ def test_the_policies_values_add_up_to_the_dr(tmp_path):
     treaty = {"kind": "coinsurance", "plans": ["TERM30"], "share": 0.4, "allowance": [0.1]}
     company.set({"reinsurance.some": treaty, "investments.pimr": {"term": 500}})
     company.set({"files.experience": None, "risks": {}})
-    company.run_to("reserves").run("simplified", "demonstration", "summary")
+    company.run_to("summary")
     explained = [explain(company.root, policy) for policy in policies["policy_id"]]
     total = sum(e.trace.value_after_coinsurance for e in explained)
     assert total - 500 == pytest.approx(

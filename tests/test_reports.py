@@ -19,7 +19,8 @@ from pbrlib.assumptions.mortality import LIFE
 from pbrlib.pipeline.model import stored_assumptions, stored_segments
 from pbrlib.pipeline.report import stored_results
 from pbrlib.pipeline.workflow import job_of
-from pbrlib.reporting.exhibits import data
+from pbrlib.reporting.conclusions import conclusion
+from pbrlib.reporting.exhibits import data, modeled
 from pbrlib.reporting.formats import PRODUCT_NAMES
 from pbrlib.reporting.vm31.draft import Draft
 from pbrlib.reporting.vm31.outline import outline
@@ -117,7 +118,7 @@ def test_the_first_screen_answers_the_four_questions(browser, sample, size):
 def test_every_figure_on_the_page_names_its_section_and_a_file_that_exists(browser, sample):
     page = opened(browser, sample)
     assert page.evaluate(
-        "[...document.querySelectorAll('table, img')].every(e => e.closest('figure'))"
+        "[...document.querySelectorAll('table, img')].every(e => e.closest('figure, #testing'))"
     )
     captions = page.locator("figure > figcaption").all_text_contents()
     assert len(captions) == page.locator("figure").count() > 50
@@ -336,6 +337,7 @@ def test_one_product_no_prior_year_a_negative_reserve_and_a_failed_demonstration
     assert term["dr"] < 0
     assert usd(term["dr"]) in page.inner_text("#products")
     assert "No earlier valuation" in page.inner_text("#movement")
+    assert "sampling error" not in page.inner_text("#concerns"), "an SR of 0 has none"
     draft, demonstration = (text_of(awkward, name) for name in PDFS)
     assert f"DR after reinsurance {usd(term['dr'])}" in draft
     assert f"Total VM-20 reserve {usd(summary['minimum_reserve'])} none sealed" in draft
@@ -402,3 +404,21 @@ def test_a_waiver_is_shown_beside_the_check_that_failed(awkward):
         ("passed", ""),
     ]
     assert data.failed_checks(results) == (1, 1)
+
+
+def test_the_short_form_rests_on_the_npr_only_while_no_added_amount_uses_its_headroom(awkward):
+    results = stored_results(job_of("report", awkward.root))
+    term = results.values["summary"]["groups"]["term"]
+    term["demonstration"] |= {"form": "short", "npr_headroom": 1000.0}
+    for added, words in ((999.0, "could not understate"), (1001.0, "takes up that headroom")):
+        term["additional_amount"] = added
+        first = next(conclusion(results, "term"))
+        assert "today, by at least $1,000" in first
+        assert words in first
+
+
+def test_a_standard_error_beyond_the_materiality_standard_needs_attention(awkward):
+    results = stored_results(job_of("report", awkward.root))
+    for error, named in ((99.0, []), (101.0, ["Term"])):
+        results.values["summary"]["groups"]["term"] |= {"sr": 1e6, "sr_standard_error": error}
+        assert modeled.imprecise(results) == named

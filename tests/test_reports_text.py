@@ -44,7 +44,7 @@ def dated(results, fitted):
             dated([1000], True),
             "is not shown to pass: its percentile was fitted today, and no other date was valued.",
         ),
-        (dated([950], True), "was valued; today it is $50 lower."),
+        (dated([950], True), "Method 2 fails: today it is $50 lower."),
         (
             dated([1100] * 30 + [800], False),
             "fails: it understates the reserve materially at a future date.",

@@ -29,7 +29,7 @@ from pbrlib.reserves.npr_trace import policy_years
 from pbrlib.reserves.policy_trace import traced
 from pbrlib.reserves.post_level import without_profits
 from pbrlib.reserves.segment import Segment, model_segments
-from pbrlib.reserves.stochastic import scenario_reserves
+from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.representative import ANTICIPATED
 from pbrlib.scenarios.sets import ScenarioSet
@@ -79,15 +79,19 @@ def _chosen(scenario: str) -> tuple[str, int]:
     raise InputError(Problem(f"a scenario is {forms}", value=scenario))
 
 
+class _Files(dict[str, Path]):
+    def __getitem__(self, name: str) -> Path:
+        if not (path := super().__getitem__(name)).exists():
+            raise InputError(Problem("this result is missing; make it with: pbr run", str(path)))
+        return path
+
+
 def _stored(root: Path) -> Job:
     """The files of the stages that project, under the settings of the last whole run."""
-    files: dict[str, Path] = {}
+    files = _Files()
     for stage in ("projection", "reserves", "simplified", "summary"):
         job = job_of(stage, root)
-        files |= {**job.inputs, **job.outputs}
-    if missing := [path for path in files.values() if not path.exists()]:
-        name = missing[0].relative_to(root).as_posix()
-        raise InputError(Problem("this result is missing; make it with: pbr run", name))
+        files.update({**job.inputs, **job.outputs})
     return Job(files, {}, root=root)
 
 
@@ -159,7 +163,7 @@ def _reserve(
     """As the valuation stores it for this kind of scenario."""
     by_deficiency = job.settings.simplified.scenario_reserve != "present_value"
     if kind == "sr" or (_KINDS[kind].every_risk and by_deficiency):
-        value = scenario_reserves([run], scenario)[0]
+        value = scenario_reserves([discounted_deficiencies(run.statement_value, scenario)])[0]
     else:
         value = run.present_value()[0]
     credit = job.json("minimum")["groups"][segment.product]["yrt_credit"]

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from pbrlib.manual.modeled import CATEGORIES
 from pbrlib.reporting.cells import is_missing
 from pbrlib.reporting.document import Block, Bullets
 from pbrlib.reporting.exhibits.evidence import TARGETS, method_name
-from pbrlib.reporting.formats import counted, dollars, listed, number, percent, rate
+from pbrlib.reporting.formats import dollars, listed, number, percent, rate
 from pbrlib.reporting.results import Results, Row
 
 _FITTED = "its percentile was fitted today, and no other date was valued"
@@ -26,18 +27,22 @@ def _first_condition(test: Row, tolerated: float) -> str:
     return "it understates the reserve materially at a future date"
 
 
+def _over(test: Row) -> str:
+    return "at the one date measured" if test["trials"] == 1 else "on average"
+
+
 def _second_condition(test: Row) -> str:
     if test["not_lower"] == "not shown":
         return _FITTED
     if is_missing(test["bias"]):
         return f"today it is {dollars(test['target'] - test['today'])} lower"
-    return f"on average it is {dollars(-test['bias'])} lower"
+    return f"{_over(test)} it is {dollars(-test['bias'])} lower"
 
 
 def finding(test: Row, tolerated: float) -> str:
     """Why a method did not pass."""
-    reasons = [_first_condition(test, tolerated)] if test["not_material"] != "passes" else []
-    reasons += [_second_condition(test)] if test["not_lower"] != "passes" else []
+    reasons = [_first_condition(test, tolerated)] if test["not_material"] == test["verdict"] else []
+    reasons += [_second_condition(test)] if test["not_lower"] == test["verdict"] else []
     name = method_name(test) + "," * (test["method"] != "method2")
     return f"{name} {_VERBS[test['verdict']]}: {'; '.join(dict.fromkeys(reasons))}."
 
@@ -54,10 +59,8 @@ def _passing(tests: list[Row]) -> Iterator[str]:
             )
     for t in tests:
         if t["method"] == "method2" and t["verdict"] == "passes":
-            yield (
-                f"Method 2 passes, on the evidence of {counted(t['trials'], 'date')}. On average it "
-                f"is {dollars(t['bias'])} higher."
-            )
+            dates = f" over {t['trials']} dates" * (t["trials"] > 1)
+            yield f"Method 2 passes: {_over(t)}{dates} it is {dollars(t['bias'])} higher."
 
 
 def _against(tests: list[Row], target: str, tolerated: float) -> Iterator[Block]:
@@ -83,18 +86,28 @@ def _objectivity(measures: Row) -> str:
     )
 
 
+def _short(r: Results, product: str) -> str:
+    own = r.groups[product]["demonstration"]
+    dates = f"in all {own['future_dates'] + 1} valuations" if own["future_dates"] else "today"
+    text = (
+        f"The NPR exceeds every modeled figure {dates}, by at least {dollars(own['npr_headroom'])}."
+    )
+    category = [g for name, g in r.groups.items() if CATEGORIES[name] == CATEGORIES[product]]
+    if any(g["additional_amount"] >= g["demonstration"]["npr_headroom"] for g in category):
+        return (
+            f"{text} But the amount added to the SR under VM-20 5.E takes up that headroom in this "
+            "category, so the methods must stand on their own results."
+        )
+    return (
+        f"{text} Putting either method in place of the SR would therefore leave the minimum reserve "
+        "as it is, and could not understate it. The methods' own results follow for information."
+    )
+
+
 def conclusion(r: Results, product: str) -> Iterator[Block]:
     own = r.groups[product]["demonstration"]
     if own["form"] == "short":
-        dates = (
-            "today" if not own["future_dates"] else f"in all {own['future_dates'] + 1} valuations"
-        )
-        yield (
-            f"The NPR exceeds every modeled figure {dates}, by at least "
-            f"{dollars(own['npr_headroom'])}. Putting either method in place of the SR would "
-            "therefore leave the minimum reserve as it is, and could not understate it. The "
-            "methods' own results follow for information."
-        )
+        yield _short(r, product)
     for against, target in TARGETS.items():
         if tests := r.rows("tests", product=product, against=against):
             yield from _against(tests, target, r.settings.demonstration.tolerated_chance)

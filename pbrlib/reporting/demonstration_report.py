@@ -93,16 +93,14 @@ def _introduction(r: Results) -> Iterator[Block]:
 
 
 def _description(r: Results, product: str) -> Iterator[Block]:
-    mortality, lapse, expenses = r.settings.mortality, r.settings.lapse, r.settings.expenses
+    mortality, expenses = r.settings.mortality, r.settings.expenses
     yield Heading(2, "Product description and assumptions")
     yield plans.in_force(r, product)
     yield from (plans.description(r, name, with_assumptions=True) for name in r.plans(product))
     yield Bullets([
-        f"Anticipated mortality is {rate(mortality.anticipated_multiple)} of "
-        f"{assumptions.ANTICIPATED[mortality.anticipated]}. The industry table is "
+        f"Anticipated mortality is {assumptions.anticipated(r, 'mortality')}. The industry table is "
         f"{mortality.industry_set}.",
-        f"Anticipated lapses are {rate(lapse.anticipated_multiple)} of "
-        f"{assumptions.ANTICIPATED[lapse.anticipated]}.",
+        f"Anticipated lapses are {assumptions.anticipated(r, 'lapse')}.",
         f"Expenses in dollars grow by {rate(expenses.inflation)} a year.",
         plans.strategy(plans.strategy_of(r, product))
         + " The prescribed alternative mix gives the higher reserve, and is used instead."
@@ -256,7 +254,10 @@ def demonstration_blocks(r: Results, narrative: Narrative) -> Iterator[Block]:
     yield evidence.forms(r)
     yield Contents(1)
     yield Heading(1, "Summary of verdicts")
-    yield "A method passes only if it meets both conditions of Section 2.G."
+    yield (
+        "A method passes only if it meets both conditions of Section 2.G. For a product in the "
+        "short form, read the verdicts with its conclusion: its NPR is above all of these figures."
+    )
     yield from (evidence.verdicts(r, against) for against in evidence.TARGETS)
     yield simplified.methods(r)
     if notices := r.summary["notices"]:

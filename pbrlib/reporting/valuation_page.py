@@ -128,8 +128,8 @@ _SECTIONS: dict[str, tuple[str, Callable[[Results], Iterable[Block]]]] = {
 }
 
 
-def _concerns(r: Results) -> list[str]:
-    """What needs attention, in a few words each."""
+def _concerns(r: Results) -> list[tuple[str, str]]:
+    """What needs attention, in a few words each, and the section that says more."""
     summary, (failed, waived) = r.summary, data.failed_checks(r)
     failing = sum(
         g["demonstration"]["form"] == "full"
@@ -137,16 +137,19 @@ def _concerns(r: Results) -> list[str]:
         for g in r.groups.values()
     )
     stand_ins, notices = len(summary["stand_ins"]), len(summary["notices"])
-    found = {
-        "Synthetic data": summary["synthetic"],
-        f"{counted(stand_ins, 'stand-in input')}: not for filing": stand_ins,
-        counted(failed, "failed data check"): failed,
-        counted(waived, "waived data check"): waived,
-        "Starting assets outside the collar": not summary["collar"]["within"],
-        f"A simplified method fails for {counted(failing, 'product')}": failing,
-        counted(notices, "notice"): notices,
-    }
-    return [text for text, applies in found.items() if applies]
+    tested, imprecise = r.values["cft"]["seriatim"] or {}, modeled.imprecise(r)
+    found = [
+        (summary["synthetic"], "Synthetic data", "attention"),
+        (stand_ins, f"{counted(stand_ins, 'stand-in input')}: not for filing", "lineage"),
+        (failed, counted(failed, "failed data check"), "data"),
+        (waived, counted(waived, "waived data check"), "data"),
+        (not summary["collar"]["within"], "Starting assets outside the collar", "reserves"),
+        (imprecise, f"Material sampling error: {formats.listed(imprecise)}", "convergence"),
+        (failing, f"2.G tests fail for {counted(failing, 'product')}", "methods"),
+        (tested.get("additional_reserve"), "Cash flow testing calls for more reserve", "cft"),
+        (notices, counted(notices, "notice"), "attention"),
+    ]
+    return [(text, anchor) for applies, text, anchor in found if applies]
 
 
 def _movement(r: Results) -> dict[str, str]:

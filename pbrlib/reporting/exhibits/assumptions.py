@@ -13,13 +13,22 @@ from pbrlib.reporting.formats import number, percent, product_name, rate
 from pbrlib.reporting.results import Results, Row, once
 
 CREDIBILITY_METHODS = {"buhlmann": "Bühlmann", "limited_fluctuation": "Limited Fluctuation"}
-ANTICIPATED = {
+_ANTICIPATED = {
     "company": "the company's own experience",
     "central": "the company's experience and the industry's, weighted by credibility",
     "industry": "the industry rates",
 }
 DIRECTIONS = {1: "raised", -1: "lowered", 0: "unchanged"}
 _TYPICAL_AGE = 45
+
+
+def anticipated(r: Results, study: str) -> str:
+    """What the anticipated mortality or lapses are."""
+    own = r.settings.mortality if study == "mortality" else r.settings.lapse
+    basis = _ANTICIPATED[own.anticipated if r.frames[study]["events"].iloc[0] else "industry"]
+    return (
+        basis if own.anticipated_multiple == 1 else f"{rate(own.anticipated_multiple)} of {basis}"
+    )
 
 
 def typical_life(r: Results) -> pd.DataFrame:
@@ -67,7 +76,7 @@ def grading(r: Results) -> Iterator[Block]:
         "Prudent mortality is the company's, with its margin, through policy year E, and the "
         "industry's, with its margin, after year G or from attained age 100. It grades in a "
         "straight line between. D is the last policy year with 50 claims; S, M and Z follow from D "
-        "and credibility. Zeros mean that the industry table is used throughout."
+        "and credibility. Where G is 0, the industry table is used throughout."
     )
     keys = ["last_sufficient_year", *(f"grading_{letter}" for letter in "smezg")]
     rows: list[list[Cell]] = [

@@ -1,14 +1,25 @@
 """The deterministic and stochastic reserves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+
+import pandas as pd
 
 from pbrlib.manual.modeled import COLLAR
 from pbrlib.numerics.types import Floats
 from pbrlib.reporting import reserve_charts
 from pbrlib.reporting.cells import Cell, change, modeled, pct, usd
 from pbrlib.reporting.document import Block, Figures, Table
-from pbrlib.reporting.formats import dollars, number, percent, product_name, rate, sentence_case
+from pbrlib.reporting.figures import Chart
+from pbrlib.reporting.formats import (
+    dollars,
+    listed,
+    number,
+    percent,
+    product_name,
+    rate,
+    sentence_case,
+)
 from pbrlib.reporting.results import Line, Results, Row, once
 
 _ADJUSTMENTS = {
@@ -78,21 +89,17 @@ def collar(r: Results) -> str:
 
 
 @once
+def _by_year(r: Results, draw: Callable[[pd.DataFrame, str], Chart], rule: str) -> Figures:
+    drawn = [draw(r.frame("cash_flows", product=name), product_name(name)) for name in r.groups]
+    return Figures(drawn, r.source(rule, "cash_flows"))
+
+
 def cash_flows(r: Results) -> Figures:
-    drawn = [
-        reserve_charts.cash_flows(r.frame("cash_flows", product=name), product_name(name))
-        for name in r.groups
-    ]
-    return Figures(drawn, r.source("VM-20 4.A and 7.B", "cash_flows"))
+    return _by_year(r, reserve_charts.cash_flows, "VM-20 4.A and 7.B")
 
 
-@once
 def earned_rates(r: Results) -> Figures:
-    drawn = [
-        reserve_charts.earned_rates(r.frame("cash_flows", product=name), product_name(name))
-        for name in r.groups
-    ]
-    return Figures(drawn, r.source("VM-20 7.H", "cash_flows"))
+    return _by_year(r, reserve_charts.earned_rates, "VM-20 7.H")
 
 
 def _scenario_reserves(r: Results, product: str) -> Floats:
@@ -130,6 +137,16 @@ def _convergence(r: Results) -> Figures:
     return Figures(drawn, r.source("VM-20 5.D and 7.G.2", "scenario_reserves"))
 
 
+def imprecise(r: Results) -> list[str]:
+    """The products whose SR has a standard error that is itself material."""
+    own = r.settings.reserves.materiality
+    return [
+        product_name(name)
+        for name in with_sr(r)
+        if own and r.groups[name]["sr_standard_error"] > own.threshold(r.groups[name]["sr"])
+    ]
+
+
 def convergence(r: Results) -> Iterator[Block]:
     if not with_sr(r):
         yield NO_SR
@@ -138,6 +155,8 @@ def convergence(r: Results) -> Iterator[Block]:
         f"The SR rests on {number(r.scenario_count)} scenarios, so it has a sampling error. The "
         "standard error is that of Manistre and Hancock. It halves with four times the scenarios."
     )
+    if products := imprecise(r):
+        yield f"For {listed(products)}, the standard error is itself a material amount."
     lines: list[Line] = [
         amount("SR", "sr"),
         amount("Standard error", "sr_standard_error"),

@@ -91,12 +91,12 @@ def _chart(r: Results, kind: str, product: str) -> Chart:
 
 
 def figures(r: Results, kinds: list[str], *products: str) -> Figures:
-    """A kind is the name of the result that is drawn."""
+    """A kind is the name of the result that is drawn. Today alone makes no chart of dates."""
     drawn = [
         _chart(r, kind, name)
         for name in products or r.groups
         for kind in kinds
-        if kind != "dates" or r.groups[name]["demonstration"]["future_dates"]
+        if kind == "summary" or len(r.frame(kind, product=name)) > (kind == "dates")
     ]
     return Figures(drawn, r.source(_RULE, *kinds))
 
@@ -113,7 +113,7 @@ def risk_margins(r: Results, product: str) -> Table | str:
         ]
         for row in r.rows("risk_margins", product=product)
     ]
-    headings = ["Risk", "Adverse", "Margin", "Share of the aggregate", "At the capital level"]
+    headings = ["Risk", "Adverse", "Margin", "Part of the aggregate", "At the capital level"]
     title = f"{product_name(product)}: each risk's margin, the largest first"
     source = r.source(_RULE, "risk_margins", "capital_margins")
     table = Table(title, headings, rows, source, folded=True)

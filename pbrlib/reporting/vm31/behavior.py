@@ -74,7 +74,7 @@ def policyholder_behavior(r: Results) -> Answers:
     yield (
         "D.4.b",
         [
-            f"Lapses are anticipated from {assumptions.ANTICIPATED[own.anticipated]}. A band of policy "
+            f"Anticipated lapses are {assumptions.anticipated(r, 'lapse')}. A band of policy "
             "years with no lapses takes the industry rates, and the greatest margin. The source of the "
             f"industry rates is given as: {own.industry_source}"
             + "."

@@ -4,7 +4,7 @@ from pbrlib import __version__
 from pbrlib.reporting.cells import Cell, num, pct, usd
 from pbrlib.reporting.document import Bullets, Table
 from pbrlib.reporting.exhibits import modeled
-from pbrlib.reporting.exhibits.assumptions import ANTICIPATED
+from pbrlib.reporting.exhibits.assumptions import anticipated
 from pbrlib.reporting.exhibits.experience import has_experience
 from pbrlib.reporting.formats import listed, product_name, rate
 from pbrlib.reporting.results import Results
@@ -12,7 +12,7 @@ from pbrlib.reporting.vm31.answers import Answers
 
 
 def assumptions(r: Results) -> Answers:
-    study, mortality, lapse = r.settings.study, r.settings.mortality, r.settings.lapse
+    study = r.settings.study
     rows: list[list[Cell]] = [
         [
             label,
@@ -35,12 +35,10 @@ def assumptions(r: Results) -> Answers:
         [
             Bullets(
                 [
-                    f"Anticipated mortality is {rate(mortality.anticipated_multiple)} of "
-                    f"{ANTICIPATED[mortality.anticipated]}. Its margins are those "
+                    f"Anticipated mortality is {anticipated(r, 'mortality')}. Its margins are those "
                     "of VM-20 9.C.6, and it is "
                     "graded to the industry table under 9.C.7.",
-                    f"Anticipated lapses are {rate(lapse.anticipated_multiple)} of "
-                    f"{ANTICIPATED[lapse.anticipated]}. "
+                    f"Anticipated lapses are {anticipated(r, 'lapse')}. "
                     "Each band of policy years has a margin that widens as its experience thins.",
                     "Expenses and their margins are given in the settings.",
                     "Default costs and spreads follow VM-20 9.F, from the tables in the workspace.",
