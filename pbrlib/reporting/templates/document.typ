@@ -61,7 +61,7 @@
 
 #let tabled(b) = {
   let last = b.rows.len()
-  block(breakable: last > 16, above: 1.2em, below: 1.2em, {
+  block(breakable: last > 17, above: 1.2em, below: 1.2em, {
     set text(small, number-width: "tabular")
     set par(leading: 0.45em)
     block(sticky: true, below: 0.4em, strong(b.title))
