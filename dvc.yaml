@@ -329,36 +329,58 @@ stages:
     - Snakefile
     - rules/report.smk
     - scripts/run_report.py
+    - data
     - results/stamps/report.json
+    - results/inputs/inforce.parquet
+    - results/inputs/assets.parquet
+    - results/inputs/spreads.parquet
+    - results/inputs/default_costs.parquet
+    - results/inputs/historical_improvement.parquet
+    - results/inputs/future_improvement.parquet
     - results/inputs/files.csv
     - results/inputs/tables.csv
     - results/inputs/sources.csv
     - results/inputs/findings.csv
     - results/inputs/notes.json
     - results/experience/mortality.csv
+    - results/experience/mortality_cells.parquet
     - results/experience/lapse.csv
     - results/experience/trends.csv
     - results/assumptions/mortality_pools.csv
+    - results/assumptions/mortality_segments.csv
     - results/assumptions/mortality_rates.csv
     - results/assumptions/lapse_bands.csv
+    - results/assumptions/ulsg_lapse_rates.csv
+    - results/assumptions/expenses.csv
+    - results/assumptions/study_ratios.csv
     - results/assumptions/shock_curve.json
     - results/assumptions/shock_fit.csv
     - results/assumptions/risks.csv
     - results/scenarios/percentiles.csv
     - results/scenarios/generator.json
+    - results/npr/npr.parquet
     - results/projection/starting_assets.csv
     - results/projection/scenario_reserves.csv
     - results/projection/cash_flows.csv
     - results/projection/exclusion_test.csv
     - results/projection/lapse_margins.csv
+    - results/projection/prudent_lapse_rates.csv
     - results/sensitivities/sensitivities.csv
     - results/simplified/fully_stochastic.csv
     - results/simplified/risk_margins.csv
+    - results/simplified/capital_margins.csv
+    - results/demonstration/tests.csv
+    - results/demonstration/dates.csv
+    - results/demonstration/method1.csv
+    - results/demonstration/reduction.csv
     - results/cft/cft.json
     - results/cft/seriatim.csv
     - results/cft/asset_share.csv
     - results/summary.json
     outs:
     - reports/index.html
+    - reports/demonstration.pdf
+    - reports/pbr_actuarial_report.pdf
+    - reports/assumptions.xlsx
 params:
 - params.yaml

@@ -100,5 +100,5 @@ def test_a_root_at_a_jump_is_located():
     def jumping(x):
         return 1000 - x + (3 if x < 1000 else -3)
 
-    found = find_root(jumping, 0.0, tolerance=lambda x: 0.5, what="It")
+    found = find_root(jumping, 0.0, tolerance=lambda x: 0.5, largest_jump=0.01, what="It")
     assert found == pytest.approx(1000, abs=0.05)

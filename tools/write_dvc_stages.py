@@ -24,7 +24,7 @@ def _stage(rule: Any, names: list[str]) -> dict[str, Any]:
     options += " --nolock --rerun-incomplete --quiet all"
     return {
         "cmd": f"snakemake {rule.name} {options}",
-        "deps": [*code, *["data"] * (rule.name == "ingest"), *inputs],
+        "deps": [*code, *["data"] * (rule.name in ("ingest", "report")), *inputs],
         "outs": [str(path) for path in rule.output if path != METRICS],
         **({"metrics": [{METRICS: {"cache": False}}]} if METRICS in rule.output else {}),
     }

@@ -99,7 +99,7 @@ def _segment_rates(
     company_leg = np.minimum(own * (1 + company_margin), 1.0)
     industry_leg = np.minimum(scalar * industry * (1 + industry_margin), 1.0)
     steps = {
-        "table": table,
+        "table_rate": table,
         "industry": industry,
         "company": np.minimum(company, 1.0),
         "central": np.minimum(central, 1.0),

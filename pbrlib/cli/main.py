@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pbrlib import __version__
-from pbrlib.cli import audit, cft, diff, recalibrate, scenarios, study, workspace
+from pbrlib.cli import audit, cft, diff, explain, recalibrate, scenarios, study, workspace
 from pbrlib.cli.output import say
 from pbrlib.errors import ConvergenceError, InputError, StageError, VerificationError, file_failure
 
@@ -21,6 +21,7 @@ for command in (
     workspace.init,
     workspace.check,
     workspace.run,
+    explain.explain,
     cft.cft,
     recalibrate.recalibrate,
     diff.diff,

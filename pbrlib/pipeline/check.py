@@ -11,6 +11,7 @@ from pbrlib.inputs.experience import JUMP_COLUMNS
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.pipeline.validation import checked_extracts
+from pbrlib.reporting.narrative import read_narrative
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Checked:
 def check(root: Path, settings: Settings) -> Checked:
     problems = Problems()
     extracts = checked_extracts(root, settings, problems)
+    with problems.gather():
+        read_narrative(root)
     files, tables = extracts.files, extracts.tables
     if tables and "historical_improvement" in files:
         improvement = extracts.frame("historical_improvement")

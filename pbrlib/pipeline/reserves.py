@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pbrlib.inputs.treaties import total_ceded
 from pbrlib.manual.modeled import CATEGORIES
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
@@ -86,11 +87,13 @@ def run(job: Job) -> None:
         reserve=_policy_shares(after, products, net, face),
         reserve_before_reinsurance=_policy_shares(before, products, gross, face),
     )
+    retained = face * (1 - total_ceded(job.frame("inforce"), job.settings.reinsurance))
     categories = dict.fromkeys(CATEGORIES[name] for name in after)
     groups = {
         name: {
             "policies": int((products == name).sum()),
             "face_amount": total(face[products == name]),
+            "retained_face_amount": total(retained[products == name]),
             **group,
             "before_reinsurance": {
                 key: before[name][key]

@@ -27,7 +27,7 @@ SECTIONS = {
     "scenarios": "valuation_date edition seed scenarios risks simplified",
     "npr": "valuation_date edition plans npr reinsurance",
     "projection": f"{_MODEL} reserves",
-    "reserves": "valuation_date edition reserves",
+    "reserves": "valuation_date edition reinsurance reserves",
     "sensitivities": f"{_MODEL} reserves",
     "cft": f"{_MODEL} cft",
     "simplified": f"{_MODEL} reserves risks simplified",

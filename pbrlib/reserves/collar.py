@@ -43,6 +43,7 @@ def into_collar(
         shortfall,
         first,
         tolerance=lambda amount: max(_TOLERANCE * abs(amount - pimr), _HALF_A_CENT),
+        largest_jump=COLLAR / 2,
         what="The iteration of starting assets",
     )
     return steps, latest[0]

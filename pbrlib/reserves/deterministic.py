@@ -23,6 +23,7 @@ def direct_iteration(projector: Projector, assets: Assets, guess: float = 0.0) -
         guess,
         tolerance=lambda x: 0.005 + 1e-11 * abs(x),
         slope=1.0,
+        largest_jump=0.001,
         what="Direct iteration",
     )
     return tried[amount]

@@ -119,7 +119,7 @@ def _improvement(r: Results) -> Iterator[Part]:
     )
     life = assumptions.typical_life(r)
     first = life.iloc[0]
-    if (printed := float(first["table"])) > 0:
+    if (printed := first["table_rate"]) > 0:
         yield (
             f"For example, take a {charts.life_name(life)}, in policy year {first['policy_year']}. "
             f"The table's rate is {number(1000 * printed, 4)} per 1,000. Improvement to the "
