@@ -9,6 +9,8 @@ import os
 import shutil
 from pathlib import Path
 
+from snakemake.script import PythonScript, ScriptBase
+
 THREADS = int(os.environ.get("PBR_CORES", os.cpu_count() or 1))
 
 
@@ -25,6 +27,18 @@ if workflow.is_main_process:
         from pbrlib.pipeline.stages import refresh
 
         refresh()
+
+
+def files_in(folder):
+    """For plain snakemake, which goes by times. pbr leaves data/ to DVC, which goes by content."""
+    found = () if os.environ.get("PBR_STAMPS_WRITTEN") else Path(folder).rglob("*")
+    return sorted(p.as_posix() for p in found if p.is_file() and not {"{", "}"} & set(str(p)))
+
+
+# Snakemake leaves Python's own path unquoted, so a space in it would stop every script.
+PythonScript._execute_cmd = lambda self, command, **values: ScriptBase._execute_cmd(
+    self, command.replace("{py_exec}", "{py_exec:q}"), **values
+)
 
 
 rule all:

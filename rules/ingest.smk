@@ -1,7 +1,7 @@
 rule ingest:
     input:
         stamp="results/stamps/ingest.json",
-        data=sorted(path.as_posix() for path in Path("data").rglob("*") if path.is_file()),
+        data=files_in("data"),
     output:
         inforce="results/inputs/inforce.parquet",
         experience="results/inputs/experience.parquet",

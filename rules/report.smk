@@ -1,7 +1,7 @@
 rule report:
     input:
         stamp="results/stamps/report.json",
-        narrative=sorted(p.as_posix() for p in Path("data/narrative").glob("*") if p.is_file()),
+        narrative=files_in("data/narrative"),
         inforce="results/inputs/inforce.parquet",
         assets="results/inputs/assets.parquet",
         spreads="results/inputs/spreads.parquet",

@@ -1,18 +1,22 @@
 """What a seal refuses, and what survives tampering and failure."""
 
+import contextlib
 import errno
 import json
 import os
+import re
 import signal
 import zipfile
 from unittest import mock
 
+import pandas as pd
 import pytest
 
 from pbrlib import api
 from pbrlib.audit.git import Git
-from tests.support.company import pbr
-from tests.support.workspace import PERSON, Workspace
+from pbrlib.pipeline import ingest
+from tests.support.company import CHECKOUT, pbr
+from tests.support.workspace import PERSON, Workspace, quick_stages
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -236,6 +240,7 @@ def test_s3_holds_a_seal_for_a_clone(company, tmp_path):
             clone = Workspace(tmp_path / "clone")
             clone.tool("git", "remote", "remove", "origin")
             clone.pbr("export", "next")
+            clone.pbr("export", "2023")
     finally:
         server.stop()
     with zipfile.ZipFile(clone.root / "next.seal.zip") as file:
@@ -255,3 +260,50 @@ def test_another_version_s_workspace_is_told_to_upgrade(company):
     assert (company.root / "rules/npr.smk").read_text() == rule
     assert next(company.root.glob("rules/*.edited")).read_text() == "# my own edit"
     assert "Everything is up to date" in company.pbr("run").err
+
+
+@posix
+def test_what_dvc_cannot_hold_is_refused(company, tmp_path):
+    (company.root / "data/extracts").symlink_to(tmp_path, target_is_directory=True)
+    assert "data/extracts: is a link to a folder" in company.pbr("run", status=2).err
+    (company.root / "data/extracts").unlink()
+    with (company.root / ".dvcignore").open("a") as file:
+        file.write("spreads.csv\n")
+    company.pbr("run")
+    assert "DVC does not hold data/spreads.csv" in company.pbr("seal", "next", status=1).err
+    (company.root / "data/a:Zone.Identifier").touch()
+    company.pbr("run")
+    assert "Windows allows no such name" in company.pbr("seal", "next", status=2).err
+
+
+def test_data_replaced_while_it_is_read_is_read_again(company):
+    file, read = company.root / "data/inforce.csv", ingest.run
+    rows = file.read_text().splitlines(keepends=True)
+
+    def replaced(job):
+        read(job)
+        file.write_text("".join(rows[:-2]))
+
+    file.write_text("".join(rows[:-1]))
+    with mock.patch.object(ingest, "run", replaced):
+        assert "data/ changed while" in company.pbr("run", "ingest", status=1).err
+    company.pbr("run", "ingest")
+    assert len(pd.read_parquet(company.root / "results/inputs/inforce.parquet")) == len(rows) - 3
+
+
+def test_the_workbook_does_not_say_which_system_made_it(sealed):
+    with zipfile.ZipFile(sealed.root / "reports/assumptions.xlsx") as book:
+        assert {(part.create_system, part.compress_type) for part in book.infolist()} == {(0, 0)}
+
+
+def test_the_python_examples_run(company):
+    """They are for a workspace called my-valuation, with a seal called 2023."""
+    company.root.rename(company.root.with_name("my-valuation"))
+    examples = re.findall(
+        r"(?s)```python\n(.*?)```", (CHECKOUT / "docs/python.md").read_text("utf-8")
+    )
+    names = {}
+    with quick_stages(), contextlib.chdir(company.root.parent):
+        exec("\n".join(examples), names)
+    assert names["summary"]["minimum_reserve"] == names["manifest"]["minimum_reserve"] > 0
+    assert (company.root.parent / "scenarios.parquet").exists()

@@ -92,8 +92,10 @@ def test_2025_is_warned_recalibrated_explained_and_sealed(company):
     assert [line.split()[0] for line in listed] == ["2022", "2023", "2024", "2025"]
 
 
-def test_a_walk_is_dropped_once_the_reserves_move(company):
-    company.set("expenses", margin=0.06).pbr("run", "summary")
+def test_a_walk_to_other_reserves_is_left_out(company):
+    walk = json.loads((company.root / "walk.json").read_bytes())
+    (company.root / "walk.json").write_text(json.dumps(walk | {"reserves_sha256": "of others"}))
+    company.pbr("run", "summary")
     assert summary(company)["walk"] is None
 
 
@@ -152,12 +154,11 @@ def test_today_s_engine_shows_its_first_difference(clone, later_engine, tmp_path
     assert f"minimum_reserve: sealed {sealed}, recomputed {round(sealed + 100, 2)}" in said
 
 
-def test_the_walk_starts_with_the_engine_and_ends_with_a_remainder(clone, later_engine):
-    """Both ends were sealed on the old engine, so what the new one adds comes off again."""
-    said = clone.process("diff", "2025", "2025", variables=later_engine).splitlines()
+def test_a_new_engine_is_a_step_of_the_walk(company, later_engine):
+    said = company.process("diff", "2025", variables=later_engine).splitlines()
     amounts = {line.split()[0]: line.split()[-1] for line in said if line.startswith("  ")}
     assert (amounts["Engine"], amounts["Mortality"], amounts["Remainder"]) == (
         "100.00",
         "0.00",
-        "-100.00",
+        "0.00",
     )

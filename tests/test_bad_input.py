@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pbrlib.inputs.settings.load import load_settings
 from pbrlib.inputs.store import read_frame, write_frame
 from tests.support.company import pbr
 
@@ -187,3 +188,22 @@ def test_a_renewal_premium_in_place_of_the_level_one_is_noticed(term_company, pr
     term_company.edit("inforce", 2, annual_premium=premium, sex="M", smoker="NS", **policy)
     notices = term_company.set({"npr.valuation_rates.over_20.2013": 0.035}).model().notices
     assert ("the original level premium" in " ".join(notices)) == noticed
+
+
+def test_a_bad_setting_does_not_hide_a_bad_row(term_company):
+    term_company.set({"expenses.inflaton": 0.02}).edit("inforce", 3, sex="X")
+    said = term_company.pbr("check").err
+    assert "did you mean inflation?" in said
+    assert "data/inforce.csv, row 3, column sex" in said
+
+
+def test_settings_survive_notepad(term_company):
+    file = term_company.root / "params.yaml"
+    text = file.read_text("utf-8").replace("Sample Life", "Société Vie").replace("\n", "\r\n")
+    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+        file.write_bytes(text.encode(encoding))
+        assert load_settings(file).company.name == "Société Vie"
+    assert "read as Windows-1252" in term_company.pbr("check").err
+    file.write_text("study:\n\tstart: 1")
+    assert "row 2: not valid YAML" in (said := term_company.pbr("check").err)
+    assert "spaces, not tabs" in said

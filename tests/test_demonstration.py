@@ -80,6 +80,7 @@ def test_each_condition_has_its_own_verdict(results, today, standard, verdicts):
 def test_the_date_of_the_fit_is_no_evidence_for_method_2():
     fit, later = (100.0, Cte(100, 1)), [(104.0, Cte(100, 1)), (98.0, Cte(100, 1))]
     assert dated_test([fit], True, STANDARD, 0.05).verdict == "not shown"
+    assert dated_test([(100.5, Cte(100, 1))], False, STANDARD, 0.05).not_lower == "not shown"
     test = dated_test([fit, *later], True, STANDARD, 0.05)
     assert (test.verdict, test.trials, test.bias) == ("passes", 2, 1)
     assert test.chance_below == pytest.approx((stats.norm.cdf(-4) + stats.norm.cdf(2)) / 2)

@@ -257,3 +257,10 @@ def test_ties_round_down_for_the_statutory_rate_and_up_for_term():
     assert statutory_rate(0.0425, 0.05, 0.5, None) == 0.035  # 3.625%
     assert statutory_rate(0.045, 0.05, 0.5, 0.035) == 0.035  # within half a percent of last year's
     assert [term_interest(rate) for rate in (0.035, 0.03, 0.07)] == [0.045, 0.0375, 0.085]
+
+
+def test_a_guaranteed_conversion_lengthens_the_guarantee_duration(term_company):
+    """3.C.2.a.iii. The sample gives only the rates for guarantees of over 20 years."""
+    term_company.set({"plans.TERM20.post_level": None})
+    assert "npr.valuation_rates.over_10_to_20" in term_company.pbr("check").err
+    assert term_company.set({"plans.TERM20.convertible": True}).pbr("check").status == 0

@@ -12,6 +12,7 @@ from scipy import stats
 
 from pbrlib.errors import ConvergenceError
 from pbrlib.numerics.elementary import exp_each, log_each, monthly_decrement, power_each
+from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.matrices import cholesky
 from pbrlib.numerics.normal import cdf, quantile, quantile_each
 from pbrlib.numerics.solve import find_root
@@ -102,3 +103,13 @@ def test_a_root_at_a_jump_is_located():
 
     found = find_root(jumping, 0.0, tolerance=lambda x: 0.5, largest_jump=0.01, what="It")
     assert found == pytest.approx(1000, abs=0.05)
+
+
+def test_a_cache_that_cannot_be_written_is_not_used(tmp_path, monkeypatch):
+    def doubled(x):
+        return 2 * x
+
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "a file"))
+    assert (compiled := kernel(doubled))(2) == 4
+    assert compiled.stats.cache_path is None

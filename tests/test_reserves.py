@@ -12,7 +12,7 @@ from pbrlib.projection.flows import FLOWS, CashFlows
 from pbrlib.reserves.collar import within_collar
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation
 from pbrlib.reserves.exclusion import RatioTest
-from pbrlib.reserves.minimum import Components, Minimum, minimum_reserves
+from pbrlib.reserves.minimum import Components, Minimum, joint_strategies, minimum_reserves
 from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.prescribed import level_set
 from tests.support.company import Company
@@ -181,3 +181,14 @@ def test_the_summary_and_the_report_say_what_is_not_real(valued):
 def test_a_company_s_name_stays_text_in_the_report(valued):
     valued.set({"company.name": "<b>A & B</b>"}).run("summary", "report")
     assert "&lt;b&gt;A &amp; B" in (valued.root / "reports" / "index.html").read_text("utf-8")
+
+
+def test_a_category_s_strategies_are_chosen_together():
+    """Whole life alone would take the company's, for its DR of 100. But the total SR governs."""
+    reserves = {
+        "par_wl": {"company": (100, 90), "alternative": (99, 98)},
+        "accum_ul": {"company": (50, 80), "alternative": (50, 80)},
+    }
+    assert joint_strategies(reserves) == {"par_wl": "alternative", "accum_ul": "company"}
+    reserves["accum_ul"] = {"company": (50, 40), "alternative": (51, 30)}
+    assert joint_strategies(reserves) == {"par_wl": "company", "accum_ul": "alternative"}

@@ -146,7 +146,7 @@ def test_beyond_a_file_s_last_month(folder):
         (lambda r: r.assign(fund_us=r["fund_us"] + 1), "expected monthly returns"),
         (lambda r: r.assign(ust_7y=r["ust_7y"].mask(r.index == 40)), "scenario 2, month 3"),
         (lambda r: r.drop(columns="ust_7y"), "column ust_7y: must appear once"),
-        (lambda r: r.assign(ust_7y="high"), "expected rows of plain numbers"),
+        (lambda r: r.assign(ust_7y="high"), "column ust_7y, value 'high': expected a number"),
     ],
 )
 def test_a_damaged_file_is_refused_and_nothing_is_overwritten(folder, damage, message):
@@ -177,3 +177,23 @@ def test_a_bad_risk_is_refused(folder, risk, correlations, message):
     result = pbr("scenarios", "--kind", "stochastic", "--out", "s.csv", folder=folder)
     assert result.status == 2
     assert message in result.err
+
+
+@pytest.mark.parametrize("form", ["title", "commas", "percent", "totals", "excel"])
+def test_a_scenario_file_may_be_as_untidy_as_any_other(folder, form):
+    rows = _rows(folder)[0].round(6)
+    file, plain = folder / "data" / "untidy", {"index": False, "float_format": "%.6f"}
+    if form == "excel":
+        rows.to_excel(file.with_suffix(".xlsx"), index=False, startrow=2)
+        file.with_suffix(".xlsx").rename(file)
+    else:
+        percent = rows.assign(ust_1y=[f"{100 * rate:.4f}%" for rate in rows["ust_1y"]])
+        texts = {
+            "title": "Scenarios, final\n\n" + rows.to_csv(**plain),
+            "commas": rows.to_csv(sep=";", decimal=",", **plain),
+            "percent": percent.to_csv(**plain),
+            "totals": rows.to_csv(**plain) + "Total,370\n",
+        }
+        file.write_text(texts[form], "utf-16")
+    read = _rows(folder, "stochastic_file: {path: data/untidy, layout: pbrlib}")[0]
+    pd.testing.assert_frame_equal(read, rows, rtol=1e-12)

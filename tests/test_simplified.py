@@ -172,3 +172,20 @@ def test_an_optimistic_actuary_shows_in_the_objectivity_measures(tmp_path):
     assert bold["objectivity"]["study_ae_ratios"]["mortality"] == pytest.approx(0.9)
     assert bold["objectivity"]["margin_impact"] < 0
     assert bold["dr"] < fair["dr"]
+    measures, held = bold["objectivity"], bold["minimum_reserve"] - bold["deferred_premium"]
+    assert measures["statutory_margin"] == pytest.approx(
+        held - measures["anticipated_reserve"], abs=0.03
+    )
+
+
+def test_the_fully_stochastic_basis_improves_no_more_than_the_company_anticipates(term_company):
+    def improvement(**changes):
+        assumptions = term_company.set(changes).model().assumptions
+        return [
+            assumptions.basis(name).improvement.sum() for name in ("central_with_margin", "central")
+        ]
+
+    own, central = improvement(**{"mortality.future_improvement": 0.5})
+    assert own == pytest.approx(0.5 * central)
+    # With no risk to stand for it, the load stays: the sample's loaded scale is 75%.
+    assert improvement(risks={})[0] == pytest.approx(0.375 * central, rel=1e-3)

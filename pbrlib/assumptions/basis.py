@@ -91,7 +91,7 @@ class Assumptions:
         """The same assumptions at a later date, once improvement and inflation have come true."""
         rates, scale = self.mortality, self.future_improvement
         ages = rates["issue_age"] + rates["policy_year"] - 1
-        factor = np.cumprod(1 - self._improvement["central"][:years], axis=0)[-1]
+        factor = np.cumprod(1 - self._improvement("central")[:years], axis=0)[-1]
         factor = factor[sex_index(rates), ages]
         bases = (*_BASES, "anticipated_with_margin")
         left = scale["projection_year"] - years
@@ -114,15 +114,20 @@ class Assumptions:
         return {name: RatesByLife.from_frame(self.mortality, name) for name in _BASES}
 
     @cached_property
-    def _improvement(self) -> dict[str, Floats]:
-        share = self.settings.mortality.future_improvement
-        columns = {
-            "central": ("unloaded", 1.0),
-            "central_with_margin": ("unloaded", 1.0),
-            "anticipated": ("unloaded", share),
-            "prudent": ("loaded", share),
-        }
-        return {name: future_scale(self.future_improvement, *how) for name, how in columns.items()}
+    def _scales(self) -> dict[BasisName, Floats]:
+        return {}
+
+    def _improvement(self, name: BasisName) -> Floats:
+        """A scale keeps its prescribed load unless improvement is modelled as a risk (9.A.4)."""
+        if name not in self._scales:
+            share = 1.0 if name == "central" else self.settings.mortality.future_improvement
+            loaded = name == "prudent" or (
+                name == "central_with_margin"
+                and all(risk.applies_to != "improvement" for risk in self.settings.risks.values())
+            )
+            column = "loaded" if loaded else "unloaded"
+            self._scales[name] = future_scale(self.future_improvement, column, share)
+        return self._scales[name]
 
     def _lapse_multiples(self, directions: Directions) -> Floats:
         bands = zip(self.lapse["plan"], self.lapse["band"], strict=True)
@@ -146,7 +151,7 @@ class Assumptions:
         adjusted = 1.0 if name.startswith("central") else lapse.anticipated_multiple
         return Basis(
             mortality=self._mortality[name],
-            improvement=self._improvement[name],
+            improvement=self._improvement(name),
             lapse=self._by_plan(self.lapse_rates(name, directions)),
             lapse_multiple=self._by_plan(self._lapse_multiples(directions)),
             company_lapse=self._by_plan(adjusted * self.lapse["company"].to_numpy()),

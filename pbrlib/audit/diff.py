@@ -114,25 +114,40 @@ def _steps(points: list[Reserves], labels: Mapping[str, str]) -> Iterator[dict[s
         yield {"step": step, "label": label, "change": change, "by_product": by_product}
 
 
-def _walk(
-    session: Session, name: str, first: Path, second: Path
-) -> tuple[dict[str, Any], list[str]]:
-    threads, sealed_engine = session.cores or os.cpu_count() or 1, _engine(first)
-    start, end = reserves_in(first), reserves_in(second)
-    write_stamps(first)
-    if rerun := _engine(first) != sealed_engine:
+def _on_todays_engine(session: Session, name: str, folder: Path, threads: int) -> Reserves:
+    """Also leaves the folder with what the walk reads."""
+    sealed = _engine(folder)
+    write_stamps(folder)
+    if rerun := _engine(folder) != sealed:
         session.say(f"rerunning {name} on today's engine")
-    run_stages(first, _TO_RESERVES if rerun else ("ingest", "experience"), threads)
-    run_stages(second, ("ingest", "experience"))
-    today = reserves_in(first)
-    after, notes = walk(Side(first), Side(second), today, first.parent, threads, session.say)
+    run_stages(folder, _TO_RESERVES if rerun else ("ingest", "experience"), threads)
+    return reserves_in(folder)
+
+
+def _walk(
+    session: Session, names: tuple[str, str], first: Path, second: Path
+) -> tuple[dict[str, Any], list[str]]:
+    """The walk is made on today's engine. Getting onto it and off it again are one step."""
+    threads, start, end = (
+        session.cores or os.cpu_count() or 1,
+        reserves_in(first),
+        reserves_in(second),
+    )
+    begun, ended = (
+        _on_todays_engine(session, name, folder, threads)
+        for name, folder in zip(names, (first, second), strict=True)
+    )
+    after, notes = walk(Side(first), Side(second), begun, first.parent, threads, session.say)
+    points = [
+        {
+            name: point.get(name, 0.0) + end.get(name, 0.0) - ended.get(name, 0.0)
+            for name in point | end
+        }
+        for point in (begun, *after.values())
+    ]
     labels = {"engine": "Engine", **STEPS, "remainder": "Remainder"}
     ends = {k: round(total(list(own.values())), 2) for k, own in (("start", start), ("end", end))}
-    return {
-        "from": name,
-        **ends,
-        "steps": list(_steps([start, today, *after.values(), end], labels)),
-    }, notes
+    return {"from": names[0], **ends, "steps": list(_steps([start, *points, end], labels))}, notes
 
 
 def _keep_for_reports(session: Session, name: str, found: dict[str, Any]) -> None:
@@ -162,7 +177,7 @@ def diff(session: Session, names: tuple[str, str], with_walk: bool) -> Compariso
             changed_leaves(*map(_assumptions, folders)),
             _engine(first) != _engine(second),
         )
-        found, notes = _walk(session, names[0], first, second) if with_walk else (None, [])
+        found, notes = _walk(session, names, first, second) if with_walk else (None, [])
     if found and names[1] == WORKING:
         _keep_for_reports(session, names[0], found)
     return Comparison(*listed, found, notes)

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
-from pbrlib.errors import InputError, StageError
+from pbrlib.errors import InputError, StageError, VerificationError
 
 
 class Git:
@@ -43,7 +43,11 @@ class Git:
         return self.do("tag", "--list").split() if (self.root / ".git").exists() else []
 
     def file(self, tag: str, path: str) -> bytes | None:
-        return self.ask("cat-file", "blob", f"refs/tags/{tag}:{path}")
+        """None where the tag has no such file. A damaged one is an error."""
+        content = self.ask("cat-file", "blob", f"refs/tags/{tag}:{path}")
+        if content is None and self.ask("ls-tree", "--name-only", f"refs/tags/{tag}", path) != b"":
+            raise VerificationError(f"git cannot read {path} at the tag {tag}; try: git fsck")
+        return content
 
     def identity(self) -> str:
         """Name and address, which git must have been told rather than guess."""

@@ -12,6 +12,7 @@ from pbrlib.errors import InputError, VerificationError
 from pbrlib.inputs.settings.base import Section
 
 FORMAT = 1
+UNPORTABLE = r'[\\:?*"<>|\x00-\x1f]'
 WORKING = "working"
 """What stands for the unsealed state wherever a seal's name may be given."""
 
@@ -27,9 +28,7 @@ def valid_name(name: str) -> str:
 
 
 def _inside(path: str) -> str:
-    if re.search(r"[\\:\x00-\x1f]", path) or {"", ".", "..", ".git"} & set(
-        path.casefold().split("/")
-    ):
+    if re.search(UNPORTABLE, path) or {"", ".", "..", ".git"} & set(path.casefold().split("/")):
         raise ValueError(f"{path!r} is not a path inside the workspace")
     return path
 

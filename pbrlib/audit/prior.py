@@ -1,12 +1,12 @@
-"""Keeping data/prior/ a copy of what a valuation needs from the seal before it."""
+"""Keeping data/last_seal/ a copy of what a valuation needs from the seal before it."""
 
 import json
-import shutil
 import tempfile
 from datetime import date
 from pathlib import Path
 
 from pbrlib.audit.seals import history, workspace_seal
+from pbrlib.inputs.prior import FILES
 from pbrlib.pipeline.stages import PRIOR_FOLDER
 
 _SUMMARY, _INFORCE = "results/summary.json", "results/inputs/inforce.parquet"
@@ -18,8 +18,8 @@ def refresh_prior(root: Path, valuation_date: date) -> None:
     folder, seals = root / PRIOR_FOLDER, history(root)
     earlier = [manifest for manifest in seals if manifest.valuation_date < valuation_date]
     if not earlier:
-        if seals and (folder / "seal.json").exists():
-            shutil.rmtree(folder)
+        for name in FILES if seals else ():
+            (folder / name).unlink(missing_ok=True)
         return
     last = earlier[-1]
     label = json.dumps({"name": last.name, "manifest_sha256": last.sha256})[:-1].encode()

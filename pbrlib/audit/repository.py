@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pbrlib.errors import InputError
+from pbrlib.inputs.text import needs_a_guess
 
 CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 
@@ -25,11 +26,13 @@ def _repo_class() -> Any:
 
 def plain_dvc_notices(params: Path) -> list[str]:
     """What in params.yaml would stop the ``dvc`` command, though not ``pbr``."""
-    if re.search(rb"(?m)^[^#\n]*:\s+\d{4}-\d\d-\d\d\b|\x00", params.read_bytes()):
-        return [
+    content = params.read_bytes()
+    notices = ["params.yaml is not UTF-8, and is read as Windows-1252."] * needs_a_guess(content)
+    if notices or re.search(rb"(?m)^[^#\n]*:\s+\d{4}-\d\d-\d\d\b|\x00", content):
+        notices.append(
             "For the dvc command to read params.yaml, put its dates in quotes and save it as UTF-8."
-        ]
-    return []
+        )
+    return notices
 
 
 def create_repository(root: Path) -> None:

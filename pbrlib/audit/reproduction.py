@@ -40,7 +40,7 @@ class Reproduction:
 
 def _recompute(where: environment.Environment, folder: Path, cores: int) -> None:
     """Plain Snakemake, which has no run cache. Every release's workflow must run this way."""
-    options = ["--cores", str(cores), "--forceall", "--nolock", "--quiet", "all"]
+    options = ["--cores", str(cores), "--forceall", "--nolock", "--quiet", "rules", "progress"]
     done = subprocess.run(
         [where.python, "-m", "snakemake", *options],
         cwd=folder,

@@ -13,6 +13,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from pbrlib.audit.data_folder import refuse_linked_folders
 from pbrlib.audit.prior import refresh_prior
 from pbrlib.audit.repository import open_repository
 from pbrlib.audit.workspace import require_current_workflow
@@ -25,6 +26,7 @@ from pbrlib.pipeline.stages import FAILURE_FILE, STAGES, write_stamps
 _CHECKING_STAGES = {"ingest", "experience", "assumptions", "scenarios"}
 # DVC rewrites these in place, so a full disk or a kill can leave them cut short.
 _REWRITTEN = ("dvc.lock", "data.dvc")
+_READING_DATA = ("ingest", "report")
 _NOTHING_STALE = {"stamps": ["always changed"]}
 _RECOVERY = "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
 
@@ -91,7 +93,8 @@ class Session:
         failure.unlink(missing_ok=True)
         try:
             with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
-                self.repository.reproduce(stage, single_item=True)
+                cached = stage not in _READING_DATA
+                self.repository.reproduce(stage, single_item=True, run_cache=cached)
         except DvcException as error:
             if not failure.exists() or not failure.stat().st_size:
                 cause = error.__cause__ or error
@@ -101,6 +104,7 @@ class Session:
             raise kinds[reason["kind"]](f"{reason['message']}\n{_RECOVERY}") from None
 
     def _prepare(self) -> None:
+        refuse_linked_folders(self.root)
         refresh_prior(self.root, self.settings().valuation_date)
         write_stamps(self.root)
 
@@ -136,6 +140,13 @@ class Session:
                 self.say(f"[{STAGES.index(stage) + 1}/{len(STAGES)}] {stage}")
                 self._reproduce(stage)
                 ran.append(stage)
+                if stage in _READING_DATA and self._data_changed():
+                    # DVC hashes inputs after the stage, and has paired new data with old results.
+                    for out in self.repository.stage.collect(stage)[0].outs:
+                        out.remove()
+                    raise StageError(
+                        f"data/ changed while the {stage} stage was reading it; run again"
+                    )
         return ran
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import tempfile
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -10,9 +11,9 @@ from typing import Any
 
 from pbrlib.audit import engine
 from pbrlib.audit.git import Git
-from pbrlib.audit.manifest import Manifest, Stored, manifest_path, valid_name
+from pbrlib.audit.manifest import UNPORTABLE, Manifest, Stored, manifest_path, valid_name
 from pbrlib.audit.runner import Session
-from pbrlib.audit.seals import digest_of
+from pbrlib.audit.seals import digest_of, history
 from pbrlib.audit.storage import Storage, has_remote, remote_failure
 from pbrlib.audit.workspace import PROFILE_PATTERNS, WORKFLOW_PATTERNS
 from pbrlib.errors import InputError, VerificationError
@@ -104,16 +105,32 @@ def _inputs_and_results(session: Session, in_git: dict[str, bytes]) -> Iterator[
             )
 
 
+def _refuse_unheld(root: Path, files: dict[str, Stored]) -> None:
+    """Each file that was read must be sealed as it was read, under a name that any system allows."""
+    if odd := [path for path in files if re.search(UNPORTABLE, path)]:
+        raise InputError(f"{odd[0]}: Windows allows no such name, so rename or remove the file")
+    for row in read_frame(root / "results" / "inputs" / "files.csv").to_dict("records"):
+        if row["file"] not in files or files[row["file"]].sha256 != row["sha256"]:
+            raise VerificationError(
+                f"DVC does not hold {row['file']} as it was read. Check the case of its name in "
+                "params.yaml, and that .dvcignore does not hide it; then run: pbr run"
+            )
+
+
 def _push(session: Session) -> None:
     if not has_remote(session.repository):
         session.say(
             "warning: this workspace has no DVC remote, so the only copy of the sealed data is in "
-            ".dvc/cache. To keep another: dvc remote add --default storage FOLDER"
+            ".dvc/cache. To keep another, run: dvc remote add --default storage FOLDER\n"
+            "and then: dvc push --all-tags"
         )
         return
     session.say("pushing to the DVC remote")
     try:
         session.repository.push()
+        # A remote may have been added since the earlier seals were made.
+        if earlier := [f"refs/tags/{manifest.name}" for manifest in history(session.root)]:
+            session.repository.push(revs=earlier)
     # Each kind of remote raises its own library's errors.
     except Exception as error:
         raise remote_failure("seal: nothing could be pushed to", error) from None
@@ -148,6 +165,7 @@ def seal(session: Session, name: str, reason: str | None) -> Manifest:
     committed = read(*_BOOKKEEPING) | inputs | workflow
     files = _in_git("input", inputs) | _in_git("workflow", workflow) | _in_git("engine", kept)
     files |= dict(_inputs_and_results(session, committed))
+    _refuse_unheld(root, files)
     manifest = Manifest(
         name=name,
         company=summary["company"],

@@ -91,11 +91,10 @@ def check() -> None:
     """Validate every input and setting, and list all problems at once."""
     root = require_workspace()
     from pbrlib.audit.prior import refresh_prior
-    from pbrlib.inputs.settings.load import FILE, load_settings
     from pbrlib.pipeline import check as checking
     from pbrlib.pipeline import ingest
 
-    settings = load_settings(root / FILE)
+    settings = checking.checked_settings(root)
     refresh_prior(root, settings.valuation_date)
     checked = checking.check(root, settings)
     warn((note for table in checked.extracts.files.values() for note in table.notes), "note")

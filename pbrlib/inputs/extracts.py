@@ -30,6 +30,8 @@ from pbrlib.inputs.valuation_rates import rate_table, read_corporate_yields, sta
 from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY, THRESHOLD_RATING
 from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
 
+READING_SECTIONS = ("valuation_date", "files", "plans", "risks")
+
 
 @dataclass(frozen=True)
 class Extracts:
@@ -166,14 +168,20 @@ def rating_problems(files: dict[str, Table], needed: set[int]) -> Iterator[Probl
             yield from bonds.problems(~bonds.frame["rating"].isin(ratings), "rating", message)
 
 
-def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
-    """As much as can be read. All that is wrong is added to ``problems``."""
-    problems.extend(inconsistencies(settings))
+def read_files(root: Path, settings: Settings, problems: Problems) -> dict[str, Table]:
+    """Those that can be read. It needs only the settings of ``READING_SECTIONS``."""
     files: dict[str, Table] = {}
     for name, read in _readers(settings, problems).items():
         if file := getattr(settings.files, name):
             with problems.gather():
                 files[name] = read(root / file.path, file)
+    return files
+
+
+def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
+    """As much as can be read. All that is wrong is added to ``problems``."""
+    problems.extend(inconsistencies(settings))
+    files = read_files(root, settings, problems)
     tables: Tables = {}
     try:
         tables = load_sets(_table_sets(settings), settings.tables, root)

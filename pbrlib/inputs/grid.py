@@ -24,6 +24,7 @@ from pbrlib.numerics.types import Ints
 Texts = NDArray[np.object_]
 Rows = list[list[str]]
 
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
 _TOTALS = re.compile(r"(grand )?(totals?|sum)(:|\s|$)", re.IGNORECASE)
@@ -149,7 +150,7 @@ def read_grid(
     content = content_of(path, name)
     if content.startswith(b"PAR1"):
         return _under_header(_parquet_rows(content, name), name, wanted, None)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(WORKBOOK_MARKS):
         return _under_header(_sheet_rows(content, name, reading.sheet, wanted), name, wanted, None)
     text = decode(content, name, reading.encoding)
     start = text[:65536]

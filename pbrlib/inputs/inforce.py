@@ -49,7 +49,8 @@ FIELDS = (
     Field(
         "annual_premium",
         "number",
-        "Dollars a year, policy fee included. For term, the level premium, even after that period.",
+        "Dollars a year if paid annually: with the policy fee, and no modal loading. For term, the "
+        "level premium, even after that period.",
         least=0,
     ),
     Field(

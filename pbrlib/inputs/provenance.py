@@ -20,7 +20,9 @@ def file_hashes(root: Path, paths: list[str]) -> pd.DataFrame:
     """The SHA-256 of each file, and of each file in a folder."""
     rows = []
     for name in paths:
-        for path in sorted((root / name).iterdir()) if (root / name).is_dir() else [root / name]:
+        for path in (
+            sorted((root / name).iterdir(), key=str) if (root / name).is_dir() else [root / name]
+        ):
             if path.is_file():
                 with path.open("rb") as file:
                     rows.append(

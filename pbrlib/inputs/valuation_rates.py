@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problems
-from pbrlib.inputs.coverage import contract_dates, coverage_years
+from pbrlib.inputs.coverage import contract_dates, coverage_years, per_plan
+from pbrlib.inputs.rates import AGES
 from pbrlib.inputs.settings.files import InputFile
+from pbrlib.inputs.settings.plan_term import TermPlan
 from pbrlib.inputs.settings.plans import Plan
 from pbrlib.inputs.settings.reserves import ValuationRates
 from pbrlib.inputs.tabular import Field, Table, read_table
@@ -68,7 +70,8 @@ def statutory_rates(
     policies: pd.DataFrame, plans: Mapping[str, Plan], table: pd.DataFrame
 ) -> pd.DataFrame:
     """Each policy's ``issue_year``, guarantee ``band`` and ``rate``, which is NaN if not known."""
-    years = coverage_years(policies, plans)
+    converts = {name: isinstance(p, TermPlan) and p.convertible for name, p in plans.items()}
+    years = np.where(per_plan(policies, converts), AGES, coverage_years(policies, plans))
     band = np.select([years <= 10, years <= 20], ["up_to_10", "over_10_to_20"], "over_20")
     keys = pd.DataFrame(
         {"issue_year": contract_dates(policies).dt.year.astype("int64"), "band": band}

@@ -1,6 +1,7 @@
 """How kernels are compiled: strict IEEE arithmetic, no GIL, and a cache that cannot go stale."""
 
 import os
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
@@ -13,14 +14,25 @@ from pbrlib.sources import source_hash
 F = TypeVar("F", bound=Callable[..., object])
 
 
+def _writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
 def _compiled(function: F, **options: object) -> F:
     # numba's own cache misses an edit to a callee in another module, so the folder is named
     # after all the source that the module reaches. It is read once, as the decorator runs.
     home = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pbrlib"))
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(home / "kernels" / source_hash(function.__module__)[:24])
+    folder = home / "kernels" / source_hash(function.__module__)[:24]
+    numba.config.CACHE_DIR = str(folder)
     try:
-        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        # Given a folder that it cannot write, numba would quietly use one that does go stale.
+        decorate = numba.njit(cache=_writable(folder), nogil=True, error_model="numpy", **options)
         return cast(F, decorate(function))
     finally:
         numba.config.CACHE_DIR = previous

@@ -6,9 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from pbrlib.assumptions.derive import Derived, company_studies, derive_assumptions
-from pbrlib.errors import Problems
+from pbrlib.errors import InputError, Problems
 from pbrlib.inputs.experience import JUMP_COLUMNS
-from pbrlib.inputs.extracts import Extracts
+from pbrlib.inputs.extracts import READING_SECTIONS, Extracts, read_files
+from pbrlib.inputs.settings.load import FILE, read_yaml, settings_from
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.pipeline.validation import checked_extracts
 from pbrlib.reporting.narrative import read_narrative
@@ -19,6 +20,19 @@ class Checked:
     extracts: Extracts
     derived: Derived
     notices: list[str]
+
+
+def checked_settings(root: Path) -> Settings:
+    """Where they are refused, the files' problems are listed too, if the files can still be read."""
+    content = read_yaml(root / FILE)
+    try:
+        return settings_from(content)
+    except InputError as error:
+        problems = Problems(error.problems)
+    with problems.gather():
+        needed = {name: content[name] for name in READING_SECTIONS if name in content}
+        read_files(root, settings_from(needed, READING_SECTIONS), problems)
+    raise InputError(problems)
 
 
 def check(root: Path, settings: Settings) -> Checked:

@@ -19,7 +19,7 @@ from pbrlib.projection.flows import FLOWS
 from pbrlib.reserves.aggregation import aggregates
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Deterministic, Modeled, PassPending, Stochastic
-from pbrlib.reserves.outcome import Outcome, outcome
+from pbrlib.reserves.outcome import Outcome, in_categories, outcome
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.prescribed import NAMES
@@ -142,6 +142,7 @@ def valued(job: Job, models: Mapping[str, Modeled]) -> tuple[Valued, dict[str, o
                 sides[side][product] = modeled, outcome(modeled, policies, side == "after")
     if any(modeled.wanted for modeled in models.values()):
         raise PassPending
+    sides = {side: in_categories(own, npr, side == "after") for side, own in sides.items()}
     content: dict[str, object] = {"after": _side(sides["after"], job.settings)}
     treaties = job.settings.reinsurance
     content["before"] = _side(sides["before"], job.settings) if treaties else content["after"]

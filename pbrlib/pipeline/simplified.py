@@ -88,9 +88,7 @@ def _value(
         capital(level, settings.capital_percentile, held, settings.surplus.get(product))
     )
     group["objectivity"] = asdict(
-        runner.objectivity(
-            sets["objectivity"], studies[studies["product"] == product], group["minimum_reserve"]
-        )
+        runner.objectivity(sets["objectivity"], studies[studies["product"] == product], held)
     )
     return {
         "fully_stochastic": pd.DataFrame(
@@ -138,6 +136,15 @@ def _notices(job: Job, groups: dict[str, Any], count: int) -> Iterator[str]:
         )
     if idle := sorted(name for name, risk in job.settings.risks.items() if risk.applies_to is None):
         yield f"These risks have no applies_to, so they move no reserve: {', '.join(idle)}."
+    pooled = (
+        r.lives == "inforce" or r.distribution == "aggregate_claims"
+        for r in job.settings.risks.values()
+    )
+    if len(groups) > 1 and any(pooled):
+        yield (
+            "In the simplified methods every product bears the chance variation of the whole company's "
+            "policies. A product on its own would vary more."
+        )
     yield from _calibration_notices(job, groups)
 
 

@@ -37,7 +37,7 @@ SECTIONS = {
 }
 STAGES = tuple(SECTIONS)
 _CALIBRATED = {"scenarios", "simplified", "demonstration", "summary"}
-PRIOR_FOLDER = "data/prior"
+PRIOR_FOLDER = "data/last_seal"
 WALK_FILE = "walk.json"
 
 FAILURE_FILE = "PBR_FAILURE_FILE"

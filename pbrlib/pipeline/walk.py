@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from pbrlib.errors import InputError
+from pbrlib.errors import ConvergenceError, InputError
 from pbrlib.inputs.settings.load import FILE, load_settings
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.store import read_frame, read_json, write_frame, write_json
@@ -38,7 +38,6 @@ _STAGES = ("assumptions", "scenarios", "npr", "projection", "reserves")
 # The step at which each passes from the earlier valuation to the later. The rest pass at "method".
 _SECTIONS = {
     "investments": "economy",
-    "study": "mortality",
     "mortality": "mortality",
     "lapse": "lapse",
     "expenses": "expenses",
@@ -119,6 +118,8 @@ class _Blend:
         return {
             **{name: method[name] for name in kept},
             **{name: self.side(step).content[name] for name, step in _SECTIONS.items()},
+            "study": self.side("mortality").content["study"]
+            | {"confidence": method["study"]["confidence"]},
             "valuation_date": self.side("time").content["valuation_date"],
             "files": {
                 "post_level_lapses": self.side("lapse").content["files"]["post_level_lapses"]
@@ -219,7 +220,7 @@ def walk(
             say(f"[{number}/{len(STEPS)}] rerunning for: {label.lower()}")
             try:
                 reserves, last = _valued(scratch / step, blend.side("economy").root, threads), state
-            except InputError as error:
+            except (InputError, ConvergenceError) as error:
                 notes.append(
                     f"“{label}” cannot be valued alone, and is part of the next step: {error}"
                 )

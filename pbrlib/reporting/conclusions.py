@@ -33,7 +33,8 @@ def _over(test: Row) -> str:
 
 def _second_condition(test: Row) -> str:
     if test["not_lower"] == "not shown":
-        return _FITTED
+        unclear = "at the one date measured it is higher by no more than the target's own error"
+        return unclear if test["trials"] else _FITTED
     if is_missing(test["bias"]):
         return f"today it is {dollars(test['target'] - test['today'])} lower"
     return f"{_over(test)} it is {dollars(-test['bias'])} lower"

@@ -2,6 +2,7 @@
 
 import io
 import math
+import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -29,6 +30,17 @@ HEADER_ROW = 4
 def _aligned(column: int, numeric: bool) -> dict[str, Any]:
     """Text is indented, so that it does not touch a figure to its left."""
     return {"align": "right"} if numeric else {"align": "left", "indent": min(column, 1)}
+
+
+def _repacked(file: io.BytesIO) -> bytes:
+    """A ZIP file records its system, and its compression differs from one zlib to the next."""
+    plain = io.BytesIO()
+    with zipfile.ZipFile(file) as made, zipfile.ZipFile(plain, "w") as stored:
+        for name in made.namelist():
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 0
+            stored.writestr(entry, made.read(name))
+    return plain.getvalue()
 
 
 class Book:
@@ -119,4 +131,4 @@ class Book:
 
     def content(self) -> bytes:
         self.book.close()
-        return self._file.getvalue()
+        return _repacked(self._file)

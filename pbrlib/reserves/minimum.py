@@ -64,3 +64,21 @@ def allocated(amount: float, weights: Floats) -> Floats:
     running = np.cumsum(weights)
     cents = np.round(round(amount * 100) * (running / running[-1]))
     return np.asarray(np.diff(cents, prepend=0.0) / 100)
+
+
+def joint_strategies(
+    reserves: Mapping[str, Mapping[str, tuple[float, float]]],
+) -> dict[str, str]:
+    """7.E.1.g for products of one category, from each one's DR and SR under each strategy.
+
+    The category holds the greater of its total DR and total SR, so each product takes the strategy
+    that raises that one.
+    """
+    totals = [
+        total([max(pair[i] for pair in own.values()) for own in reserves.values()]) for i in (0, 1)
+    ]
+    governing = int(totals[1] > totals[0])
+    return {
+        product: max(own.items(), key=lambda item: (item[1][governing], item[1][0]))[0]
+        for product, own in reserves.items()
+    }

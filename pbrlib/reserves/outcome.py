@@ -1,10 +1,12 @@
 """A product's three reserves on one side of reinsurance, after the company's elections."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from pbrlib.manual.editions import phase_in_share
+from pbrlib.manual.modeled import CATEGORIES
 from pbrlib.numerics.sums import total
 from pbrlib.reserves.collar import Step
 from pbrlib.reserves.cte import cte
@@ -13,6 +15,7 @@ from pbrlib.reserves.exclusion import (
     net_premium_test_passes,
     stochastic_excluded,
 )
+from pbrlib.reserves.minimum import joint_strategies
 from pbrlib.reserves.modeled import Modeled
 
 
@@ -52,8 +55,13 @@ def _phase_in(modeled: Modeled) -> tuple[float, float]:
     return share * (amounts.dr1 - amounts.dr2), share * (amounts.sr1 - amounts.sr2)
 
 
-def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -> Outcome:
-    """``policies`` are the product's rows of net premium reserves."""
+def outcome(
+    modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool, strategy: str | None = None
+) -> Outcome:
+    """``policies`` are the product's rows of net premium reserves.
+
+    Unless given, the strategy is the one that gives this product the higher reserve.
+    """
     product, reserves = modeled.segment.product, modeled.segment.settings.reserves
     election, added = (
         reserves.exclusions.get(product),
@@ -81,7 +89,7 @@ def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -
         election and election.stochastic == "demonstration" and not election.last_shown
     )
 
-    strategy = modeled.strategy(with_sr)
+    strategy = strategy or modeled.strategy(with_sr)
     dr, sr = modeled.deterministic[strategy], modeled.stochastic[strategy] if with_sr else None
     governing: Step = (sr if sr and sr.reserve + added > dr.reserve else dr).steps[-1]
     dr_held_back, sr_held_back = _phase_in(modeled)
@@ -110,3 +118,30 @@ def outcome(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -
         modeled_reserve=max(dr.reserve, sr.reserve + added) if sr else dr.reserve,
         post_level_profits_removed=modeled.without_profits[1],
     )
+
+
+def in_categories(
+    alone: Mapping[str, tuple[Modeled, Outcome]], npr: pd.DataFrame, after_reinsurance: bool
+) -> dict[str, tuple[Modeled, Outcome]]:
+    """The same products, where those that share a category choose their strategies together."""
+    result = dict(alone)
+    for category in dict.fromkeys(CATEGORIES.values()):
+        reserves = {
+            product: {
+                name: (
+                    own.dr
+                    + modeled.deterministic[name].reserve
+                    - modeled.deterministic[own.strategy].reserve,
+                    own.sr
+                    + modeled.stochastic[name].reserve
+                    - modeled.stochastic[own.strategy].reserve,
+                )
+                for name in modeled.strategies
+            }
+            for product, (modeled, own) in alone.items()
+            if CATEGORIES[product] == category and own.dr is not None and own.sr is not None
+        }
+        for product, strategy in joint_strategies(reserves).items() if len(reserves) > 1 else ():
+            modeled, policies = alone[product][0], npr[npr["product"] == product]
+            result[product] = modeled, outcome(modeled, policies, after_reinsurance, strategy)
+    return result

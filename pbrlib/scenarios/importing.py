@@ -41,6 +41,7 @@ GOES_COLUMNS = {
 # The generator's workbook and the Academy's 2005 files differ in two names.
 _ACADEMY_NAMES = {"fund_intl": ("intl", "int"), "fund_itgvt": ("itgvt", "intgov")}
 _YIELD_LIMITS, _RETURN_LIMITS, _RATIO_LIMITS = (-0.1, 1.0), (-1.0, 3.0), (0.0, 1e4)
+_REQUIRED = ("scenario", "month", *YIELD_COLUMNS)
 _HIGHEST_STARTING_YIELD = 0.25
 
 
@@ -52,22 +53,23 @@ def _refuse(
     )
 
 
-def _locate(source: NumberFile, file: ScenarioFile, risks: Collection[str]) -> dict[str, list[int]]:
+def _names(file: ScenarioFile, risks: Collection[str]) -> dict[str, str]:
+    """The file's name for each of our columns."""
+    ours = {name: name for name in (*_REQUIRED, *FUND_COLUMNS, *risks)}
+    return ours | (GOES_COLUMNS if file.layout == "goes" else {}) | file.columns
+
+
+def _locate(
+    source: NumberFile, file: ScenarioFile, names: Mapping[str, str]
+) -> dict[str, list[int]]:
     """For each of our columns that the file has, the positions whose sum it is."""
-    required = ("scenario", "month", *YIELD_COLUMNS)
-    ours = (*required, *FUND_COLUMNS, *risks)
-    names = (
-        {name: name for name in ours}
-        | (GOES_COLUMNS if file.layout == "goes" else {})
-        | file.columns
-    )
     header = [folded(name) for name in source.first_row]
     found, problems = {}, []
-    for column in ours:
+    for column in names:
         parts = [folded(part) for part in names[column].split(" + ")]
         if all(header.count(part) == 1 for part in parts):
             found[column] = [header.index(part) for part in parts]
-        elif column in required or column in file.columns or any(part in header for part in parts):
+        elif column in _REQUIRED or column in file.columns or any(part in header for part in parts):
             message = f"must appear once, as {column}; name yours under the file's columns setting"
             problems.append(Problem(message, file.path, 1, names[column]))
     if problems:
@@ -77,8 +79,9 @@ def _locate(source: NumberFile, file: ScenarioFile, risks: Collection[str]) -> d
 
 def _from_rows(root: Path, file: ScenarioFile, risks: Collection[str]) -> Iterator[Columns]:
     """Scenarios from a file with a row a scenario and month."""
-    source = NumberFile(root / file.path, file.path)
-    places = _locate(source, file, risks)
+    names = _names(file, risks)
+    source = NumberFile(root / file.path, file.path, names.values())
+    places = _locate(source, file, names)
     used = sorted({i for parts in places.values() for i in parts})
     pending, key = np.empty((0, len(used))), used.index(places["scenario"][0])
 
@@ -87,7 +90,7 @@ def _from_rows(root: Path, file: ScenarioFile, risks: Collection[str]) -> Iterat
         return {name: np.cumsum(parts, axis=1)[:, -1] for name, parts in columns.items()}
 
     for batch in source.batches(used):
-        rows = np.vstack([pending, batch[~np.isnan(batch).all(axis=1)]])
+        rows = np.vstack([pending, batch])
         *whole, pending = np.split(rows, np.flatnonzero(np.diff(rows[:, key])) + 1)
         yield from map(path_of, whole)
     if len(pending):
@@ -99,7 +102,7 @@ def _from_folder(root: Path, file: ScenarioFile) -> Iterator[Columns]:
     folder = root / file.path
     if not folder.is_dir():
         raise _refuse(file, "there is no such folder; the Academy's layout is a folder of files")
-    present = {folded(path.stem): path for path in sorted(folder.iterdir())}
+    present = {folded(path.stem): path for path in sorted(folder.iterdir(), key=str)}
     rows = {}
     for column in (*YIELD_COLUMNS, *FUND_COLUMNS):
         stems = _ACADEMY_NAMES.get(column, (folded(column.removeprefix("fund_")),))
@@ -109,9 +112,7 @@ def _from_folder(root: Path, file: ScenarioFile) -> Iterator[Columns]:
         if path is not None:
             source = NumberFile(path, f"{file.path}/{path.name}")
             width = len(source.first_row) - (source.first_row[-1] == "")
-            rows[column] = (
-                row for batch in source.batches(range(width), has_header=False) for row in batch
-            )
+            rows[column] = (row for batch in source.batches(range(width)) for row in batch)
         elif column in YIELD_COLUMNS:
             raise _refuse(file, f"the folder has no UST_{column[4:]}.csv")
     for number in range(1, 1 << 30):

@@ -111,7 +111,10 @@ def dated_test(
         holds = chance <= tolerated
     if standard and any(r < own.value - standard.threshold(own.value) for r, own in dates):
         holds = False
-    below = today < reference.value
+    not_lower = bool(mean(gaps) >= 0) if unfitted else False if today < reference.value else None
+    # One date is all the evidence there is, so it must stand clear of the reference's own error.
+    if len(unfitted) == 1 and not_lower and _chance_under(*unfitted[0], 0.0) > tolerated:
+        not_lower = None
     return Test(
         target=reference.value,
         today=today,
@@ -124,7 +127,7 @@ def dated_test(
         else None,
         chance_material=chance,
         not_material=_verdict(holds),
-        not_lower=_verdict(mean(gaps) >= 0 if unfitted else False if below else None),
+        not_lower=_verdict(not_lower),
     )
 
 

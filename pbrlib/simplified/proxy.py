@@ -18,9 +18,9 @@ from pbrlib.projection.block import Terms
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.portfolio import Assets
 from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.tile import economy_of, ratio_on
 from pbrlib.projection.universal import UniversalBlock
 from pbrlib.projection.whole_life import WholeLifeBlock
-from pbrlib.projection.tile import economy_of, ratio_on
 from pbrlib.scenarios.sets import ScenarioSet
 
 # What each pass lets vary: new money rates, mortality, improvement, lapses, the rest, and credited

@@ -17,15 +17,21 @@ from pbrlib.inputs.settings.plan_parts import PRODUCTS
 from pbrlib.inputs.text import decoded
 
 FILE = "params.yaml"
+_MOST_BYTES = 5_000_000
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    if path.is_file() and path.stat().st_size > _MOST_BYTES:
+        raise InputError(Problem("the file is over the limit of 5 MB", path.name))
     try:
         content = YAML(typ="safe", pure=True).load(decoded(path, path.name))
     except MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
-        raise InputError(Problem(f"not valid YAML: {error.problem}", path.name, line)) from None
-    except (YAMLError, ValueError, TypeError) as error:
+        hint = "; indent with spaces, not tabs" * ("\\t" in str(error.problem))
+        raise InputError(
+            Problem(f"not valid YAML: {error.problem}{hint}", path.name, line)
+        ) from None
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(Problem(f"not valid YAML: {error}", path.name)) from None

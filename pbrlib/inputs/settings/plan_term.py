@@ -30,6 +30,8 @@ class TermPlan(BasePlan):
     """Dollars a year, included in annual_premium."""
     post_level: PostLevel | None
     """Null for a plan that expires with its level period."""
+    convertible: bool = False
+    """Whether it converts to a permanent plan on guaranteed terms, which lengthens 3.C.2.a.iii."""
 
     @model_validator(mode="after")
     def _has_a_level_period(self) -> "TermPlan":

@@ -164,7 +164,7 @@ def objectivity_measures(r: Results, *products: str) -> Table:
         line("Reserve on anticipated assumptions", "anticipated_reserve"),
         line("Reserve on the central estimate", "central_estimate_reserve"),
         line("2. Margin impact", "margin_impact"),
-        line("Statutory margin", "statutory_margin"),
+        line("Statutory margin, net of the premium asset", "statutory_margin"),
         line("3. Impact ÷ statutory margin", "pct_statutory_margin_impact"),
         line("Aggregate margin at one standard error", "aggregate_margin"),
         line("4. Impact ÷ aggregate margin", "pct_aggregate_margin_impact"),
