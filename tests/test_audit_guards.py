@@ -13,8 +13,11 @@ import pandas as pd
 import pytest
 
 from pbrlib import api
+from pbrlib.audit import reproduction
 from pbrlib.audit.git import Git
 from pbrlib.pipeline import ingest
+from pbrlib.pipeline.stages import STAGES
+from pbrlib.pipeline.workflow import run_stages
 from tests.support.company import CHECKOUT, pbr
 from tests.support.workspace import PERSON, Workspace, quick_stages
 
@@ -90,7 +93,14 @@ def test_an_exported_file_asks_first_and_reproduces_anywhere(company, tmp_path):
         refusal = auditor.pbr("reproduce", file, "--out", "no", status=2).err
     assert "runs the code stored in it" in refusal
     assert not (tmp_path / "no").exists()
-    with mock.patch("sys.stdin.readline", return_value="y\n"):
+
+    def recompute(where, folder, cores):  # test_audit_years has Snakemake do this.
+        run_stages(folder, STAGES)
+
+    with (
+        mock.patch("sys.stdin.readline", return_value="y\n"),
+        mock.patch.object(reproduction, "_recompute", recompute),
+    ):
         assert "Seal 2023: REPRODUCED" in auditor.pbr("reproduce", file, "--out", "yes").out
 
 
@@ -175,11 +185,13 @@ def test_a_full_disk_leaves_no_seal(company):
 
 
 @posix
-def test_a_run_that_cannot_write_loses_nothing(company):
+def test_a_run_that_cannot_write_loses_nothing(company, tmp_path):
     """No file may grow past 2 MB, which the scenarios would."""
     before = company.files()
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))"
-    said = company.set(seed=5).process("run", code=limit, status=1)
+    said = company.set(seed=5).process(
+        "run", code=limit, status=1, variables={"DVC_SITE_CACHE_DIR": str(tmp_path / "dvc")}
+    )
     assert "File too large" in said
     assert not (company.root / "results/scenarios/stochastic.parquet").exists()
     company.pbr("seal", "next", status=1)

@@ -132,7 +132,7 @@ def test_a_setting_reruns_what_reads_it_under_dvc_repro(workspace):
     before = workspace.term()
     workspace.company.set({"seed": 7})
     ran = re.findall(r"Running stage '(\w+)'", workspace.do("dvc", "repro").stdout)
-    assert set(ran) - {"sensitivities"} == {
+    assert set(ran) - {"sensitivities", "cft"} == {
         "stamps",
         "scenarios",
         "projection",

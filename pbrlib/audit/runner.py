@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import sqlite3
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
@@ -93,8 +94,8 @@ class Session:
         failure.unlink(missing_ok=True)
         try:
             with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
-                cached = stage not in _READING_DATA
-                self.repository.reproduce(stage, single_item=True, run_cache=cached)
+                # Forced, DVC restores no earlier result. One that read data/ may be mispaired.
+                self.repository.reproduce(stage, single_item=True, force=stage in _READING_DATA)
         except DvcException as error:
             if not failure.exists() or not failure.stat().st_size:
                 cause = error.__cause__ or error
@@ -190,7 +191,7 @@ def opened(
             raise InputError(
                 "another pbr is at work in this workspace; wait for it to end"
             ) from None
-        except DvcException as error:
+        except (DvcException, sqlite3.Error) as error:
             raise StageError(f"DVC stopped: {error}") from None
 
 

@@ -8,7 +8,6 @@ import json
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from pbrlib.inputs.settings.load import FILE, load_settings
 from pbrlib.inputs.settings.model import Settings
 from pbrlib.inputs.store import read_frame, read_json, write_frame, write_json
 from pbrlib.inputs.treasury import curve_on
-from pbrlib.pipeline.workflow import job_of
+from pbrlib.pipeline.workflow import job_of, run_job
 from pbrlib.scenarios.sources import rates_from
 
 STEPS = {
@@ -194,12 +193,8 @@ def _valued(folder: Path, scenario_root: Path, threads: int) -> Reserves:
         return {}
     for stage in _STAGES:
         job = job_of(stage, folder, threads)
-        for path in job.outputs.values():
-            path.parent.mkdir(parents=True, exist_ok=True)
         inputs = {**job.inputs, "stamp": folder / "results" / "stamp.json"}
-        import_module(f"pbrlib.pipeline.{stage}").run(
-            replace(job, inputs=inputs, root=scenario_root)
-        )
+        run_job(stage, replace(job, inputs=inputs, root=scenario_root))
     return reserves_in(folder)
 
 

@@ -19,11 +19,14 @@ def job_of(stage: str, root: Path, threads: int = 1) -> Job:
     return Job(inputs, outputs, threads, root)
 
 
+def run_job(stage: str, job: Job) -> None:
+    for path in job.outputs.values():
+        path.parent.mkdir(parents=True, exist_ok=True)
+    importlib.import_module(f"pbrlib.pipeline.{stage}").run(job)
+
+
 def run_stages(root: Path, stages: Iterable[str], threads: int = 1) -> None:
     """With no DVC and no Snakemake, so nothing is skipped and nothing is recorded."""
     write_stamps(root)
     for stage in stages:
-        job = job_of(stage, root, threads)
-        for path in job.outputs.values():
-            path.parent.mkdir(parents=True, exist_ok=True)
-        importlib.import_module(f"pbrlib.pipeline.{stage}").run(job)
+        run_job(stage, job_of(stage, root, threads))

@@ -1,5 +1,7 @@
 # For: pbr run --profile slurm. The workspace and pbrlib must be on storage that every node sees.
 executor: slurm
+# For a Slurm with no accounting database:
+# slurm-status-command: squeue
 jobs: 16
 latency-wait: 60
 set-scatter:

@@ -12,7 +12,8 @@ from unittest import mock
 import pandas as pd
 from ruamel.yaml import YAML
 
-from pbrlib.pipeline.workflow import run_stages
+from pbrlib.pipeline.stages import write_stamps
+from pbrlib.pipeline.workflow import job_of, run_job
 from tests.support.company import CHECKOUT, pbr, sample
 
 PLAN = "TERM20"
@@ -28,7 +29,10 @@ def quick_stages():
     """DVC still decides and records. Snakemake's processes are left to test_workflow."""
 
     def run(stage, **_):
-        run_stages(Path(), [] if stage.name == "stamps" else [stage.name])
+        if stage.name == "stamps":
+            write_stamps(Path())
+        else:
+            run_job(stage.name, job_of(stage.name, Path()))
 
     with mock.patch("dvc.stage.run.cmd_run", run), mock.patch.dict(os.environ, PERSON):
         yield
