@@ -5,10 +5,12 @@
 
 import itertools
 import json
+import logging
 import os
 import shutil
 from pathlib import Path
 
+from snakemake.logging import logger
 from snakemake.script import PythonScript, ScriptBase
 
 THREADS = int(os.environ.get("PBR_CORES", os.cpu_count() or 1))
@@ -27,6 +29,11 @@ if workflow.is_main_process:
         from pbrlib.pipeline.stages import refresh
 
         refresh()
+    else:
+        # pbr runs Snakemake silently, and shows these errors if a stage gives no reason of its own.
+        errors = logging.FileHandler(".pbr/snakemake.log", "w", "utf-8")
+        errors.setLevel(logging.ERROR)
+        logger.addHandler(errors)
 
 
 def files_in(folder):

@@ -18,7 +18,7 @@ stages:
     - results/stamps/summary.json
     - results/stamps/report.json
   ingest:
-    cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake ingest --force --allowed-rules ingest --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/ingest.smk
@@ -49,7 +49,7 @@ stages:
     - results/inputs/notes.json
     - results/inputs/notices.json
   experience:
-    cmd: snakemake experience --force --allowed-rules experience --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake experience --force --allowed-rules experience --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/experience.smk
@@ -66,7 +66,7 @@ stages:
     - results/experience/trends.csv
     - results/experience/notices.json
   assumptions:
-    cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/assumptions.smk
@@ -93,7 +93,7 @@ stages:
     - results/assumptions/distributions.json
     - results/assumptions/notices.json
   scenarios:
-    cmd: snakemake scenarios --force --allowed-rules scenarios --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake scenarios --force --allowed-rules scenarios --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/scenarios.smk
@@ -117,7 +117,7 @@ stages:
     - results/scenarios/generator.json
     - results/scenarios/notices.json
   npr:
-    cmd: snakemake npr --force --allowed-rules npr --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake npr --force --allowed-rules npr --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/npr.smk
@@ -131,7 +131,7 @@ stages:
     - results/npr/npr.parquet
     - results/npr/notices.json
   projection:
-    cmd: snakemake projection --force --allowed-rules projection projection_plan projection_shard --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake projection --force --allowed-rules projection projection_plan projection_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/projection.smk
@@ -161,7 +161,7 @@ stages:
     - results/projection/prudent_lapse_rates.csv
     - results/projection/notices.json
   reserves:
-    cmd: snakemake reserves --force --allowed-rules reserves --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake reserves --force --allowed-rules reserves --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/reserves.smk
@@ -175,7 +175,7 @@ stages:
     - results/reserves/minimum.json
     - results/reserves/notices.json
   sensitivities:
-    cmd: snakemake sensitivities --force --allowed-rules sensitivities --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake sensitivities --force --allowed-rules sensitivities --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/sensitivities.smk
@@ -196,7 +196,7 @@ stages:
     outs:
     - results/sensitivities/sensitivities.csv
   cft:
-    cmd: snakemake cft --force --allowed-rules cft --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake cft --force --allowed-rules cft --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/cft.smk
@@ -223,7 +223,7 @@ stages:
     - results/cft/closed_block.csv
     - results/cft/notices.json
   simplified:
-    cmd: snakemake simplified --force --allowed-rules simplified simplified_shard --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake simplified --force --allowed-rules simplified simplified_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/simplified.smk
@@ -259,7 +259,7 @@ stages:
     - results/simplified/capital_margins.csv
     - results/simplified/notices.json
   demonstration:
-    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/demonstration.smk
@@ -295,7 +295,7 @@ stages:
     - results/demonstration/picks.csv
     - results/demonstration/notices.json
   summary:
-    cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/summary.smk
@@ -324,7 +324,7 @@ stages:
     - results/metrics.json:
         cache: false
   report:
-    cmd: snakemake report --force --allowed-rules report --cores all --nolock --rerun-incomplete --quiet rules progress host reason
+    cmd: snakemake report --force --allowed-rules report --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/report.smk

@@ -159,3 +159,9 @@ def test_an_edited_kernel_changes_the_reserve(workspace):
     assert workspace.run("reserves") == ["npr", "projection", "reserves"]
     assert workspace.term()["dr"] > before["dr"] + 1000
     assert workspace.term()["npr"] == before["npr"]
+
+
+def test_snakemake_s_own_errors_are_shown(workspace):
+    rule = workspace.root / "rules" / "reserves.smk"
+    rule.write_text(rule.read_text().replace("npr.parquet", "misspelt.parquet"))
+    assert "misspelt.parquet" in workspace.do("pbr", "run", "reserves", status=1).stderr

@@ -21,7 +21,7 @@ def _stage(rule: Any, names: list[str]) -> dict[str, Any]:
     code = ["Snakefile", f"rules/{rule.name}.smk", f"scripts/run_{rule.name}.py"]
     code += ["rules/shards.smk", "scripts/run_shard.py"] * (len(own) > 1)
     options = f"--force --allowed-rules {' '.join(own)} --cores all"
-    options += " --nolock --rerun-incomplete --quiet rules progress host reason"
+    options += " --nolock --rerun-incomplete --quiet all"
     return {
         "cmd": f"snakemake {rule.name} {options}",
         "deps": [*code, *["data"] * (rule.name in ("ingest", "report")), *inputs],

@@ -91,14 +91,17 @@ class Session:
         from dvc.exceptions import DvcException
 
         failure = Path(os.environ[FAILURE_FILE])
-        failure.unlink(missing_ok=True)
+        log = failure.with_name("snakemake.log")
+        for earlier in (failure, log):
+            earlier.unlink(missing_ok=True)
         try:
             with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
                 # Forced, DVC restores no earlier result. One that read data/ may be mispaired.
                 self.repository.reproduce(stage, single_item=True, force=stage in _READING_DATA)
         except DvcException as error:
             if not failure.exists() or not failure.stat().st_size:
-                cause = error.__cause__ or error
+                said = log.read_text("utf-8", "replace").strip() if log.exists() else ""
+                cause = said or error.__cause__ or error
                 raise StageError(f"The {stage} stage failed: {cause}\n{_RECOVERY}") from None
             reason = json.loads(failure.read_bytes())
             kinds = {kind.__name__: kind for kind in (InputError, ConvergenceError, StageError)}

@@ -168,7 +168,7 @@ def movement_findings(
     )
     years = (today - prior.valuation_date).days / 365.25
     rows = list(_findings("last_seal", file, frame, list(_movement_suite(prior, round(years, 2)))))
-    gone = before.set_index("policy_id")[[]].assign(vanished=0)
+    gone = before.set_index("policy_id")[[]].rename_axis(None)
     left = ~gone.index.isin(policies["policy_id"])
     if accounted_for is None:
         most = 1 - power(_YEARLY_GROWTH[0], max(round(years, 2), 1.0))
