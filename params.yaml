@@ -161,6 +161,7 @@ study:
 mortality:
   industry_table: 2015_vbt
   credibility_method: limited_fluctuation  # or buhlmann
+  anticipated: company  # With few deaths, consider central: company and industry, by credibility.
 
 lapse:
   industry_source: Stand-in, from the pricing assumptions of the SOA's simplified methods report

@@ -207,3 +207,13 @@ def test_settings_survive_notepad(term_company):
     file.write_text("study:\n\tstart: 1")
     assert "row 2: not valid YAML" in (said := term_company.pbr("check").err)
     assert "spaces, not tabs" in said
+
+
+def test_a_column_may_be_in_percent(term_company):
+    bonds, coupons = term_company.read("assets"), term_company.model().frame("assets")["coupon"]
+    term_company.write(
+        "assets", bonds.assign(coupon=[f"{100 * float(c):.4f}" for c in bonds["coupon"]])
+    )
+    assert "under the file's percent setting" in term_company.pbr("check").err
+    term_company.set({"files.assets": {"path": "data/assets.csv", "percent": ["coupon"]}})
+    assert term_company.model().frame("assets")["coupon"].tolist() == coupons.tolist()

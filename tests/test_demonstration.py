@@ -230,7 +230,7 @@ def test_our_estimator_has_a_third_of_random_sampling_s_error(calibrated):
 def test_the_short_demonstration_is_for_an_npr_far_above(calibrated):
     groups = calibrated.result("summary.json")["groups"]
     forms = {name: group["demonstration"]["form"] for name, group in groups.items()}
-    assert forms == {"term": "full", "ulsg": "full", "par_wl": "short"}
+    assert forms == {"term": "long", "ulsg": "long", "par_wl": "short"}
     assert groups["par_wl"]["binding"] == "npr"
 
 

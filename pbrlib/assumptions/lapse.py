@@ -169,7 +169,7 @@ def lapse_assumption(
         term_to_100_weight=_term_to_100_weights(cells, joined, settings),
     )
     notices = [
-        f"The study has no {product} lapses in {', '.join(empty['band'])}, so the industry rates "
+        f"The study has no {product} lapses in {' or '.join(empty['band'])}, so the industry rates "
         f"stand there, with the greatest margin of {settings.greatest_margin:.0%} (9.D.3.a)."
         for product, empty in bands[z == 0].groupby("product")
     ]

@@ -12,6 +12,7 @@ from pbrlib.inputs.settings.scenarios import Risk
 from pbrlib.numerics.types import Floats
 
 _FLOOR_BIAS_NOTICED = 0.02
+_BY_CLAIMS = "{applies_to: mortality, distribution: aggregate_claims}"
 # With no events to go on, the SOA report (Section 4.1) advises a very small count.
 _COUNTS_WITHOUT_DATA = {"death": (5.0, 1000.0), "lapse": (5.0, 100.0)}
 
@@ -75,7 +76,7 @@ def _one(
         notices.append(
             f"The risk {name} has so few events a year that the floor at zero raises its mean by "
             f"{bias:.0%}, and the simplified methods with it. Describe it by points instead"
-            + (", or by aggregate_claims." if risk.applies_to == "mortality" else ".")
+            + (f", or as {name}: {_BY_CLAIMS}" if risk.applies_to == "mortality" else ".")
         )
     return distribution, {"events": events, "exposure": exposure, "lives": lives}
 

@@ -94,7 +94,7 @@ def _locate(grid: Grid, fields: Sequence[Field], reading: Reading) -> dict[str, 
     problems = Problems(
         Problem(f"the settings for this file name no column of ours ({', '.join(ours)})",
                 grid.file, value=name)
-        for name in (*reading.columns, *reading.codes, *reading.constants)
+        for name in (*reading.columns, *reading.codes, *reading.constants, *reading.percent)
         if name not in ours
     )  # fmt: skip
     found = {}
@@ -202,7 +202,9 @@ def _range_text(spec: Field) -> str:
     if spec.most is None:
         return f"must be at least {spec.least:g}"
     hint = (
-        " (rates are decimals: 0.045 or 4.5%)" if spec.kind == "number" and spec.most <= 1 else ""
+        " (rates are decimals: 0.045 or 4.5%; or list the column under the file's percent setting)"
+        if spec.kind == "number" and spec.most <= 1
+        else ""
     )
     return f"must be from {spec.least:g} to {spec.most:g}{hint}"
 
@@ -276,6 +278,8 @@ def typed(
         parse, advice = _parser(spec, mark if spec.name in places else ".", day_first)
         nothing = _NO_VALUE if spec.default == "" and spec.kind != "text" else {""}
         blank = np.array([text.lower() in nothing for text in texts], dtype=bool)
+        if spec.name in reading.percent:
+            texts = [re.sub(r"(?<=\d)(\)?)$", r"%\1", text, count=1) for text in texts]
         default = _parser(spec, ".", False)[0](spec.default) if spec.default else None
         parsed = [default if empty else parse(t) for t, empty in zip(texts, blank, strict=True)]
         unread = np.array([value is None for value in parsed], dtype=bool)

@@ -26,6 +26,7 @@ from pbrlib.simplified.demonstration import (
 from pbrlib.simplified.method1 import method1
 from pbrlib.simplified.revaluation import Valuation
 
+_LEAST_POOL_MULTIPLE = 5
 _METHOD1_COLUMNS = ["path", "years_on", "scenarios", "cte70", "standard_error", "reserve"]
 Tests = dict[tuple[str, int, str], Test]
 """By method, its scenario count and the reserve that it is tested against."""
@@ -135,10 +136,16 @@ def _verdicts(tests: Tests) -> dict[str, dict[str, str]]:
     return verdicts
 
 
-def _notices(conclusions: Mapping[str, Any]) -> Iterator[str]:
+def _notices(conclusions: Mapping[str, Any], counts: list[int]) -> Iterator[str]:
+    pool = next(iter(conclusions.values()))["pool"]
+    if pool < _LEAST_POOL_MULTIPLE * max(counts, default=0):
+        yield (
+            f"The demonstration draws samples of up to {max(counts):,} from only {pool:,} scenarios, "
+            "so its verdicts on Method 1 are weak evidence. A full one has a larger pool."
+        )
     for product, own in conclusions.items():
         failed = sum("fails" in against.values() for against in own["verdicts"].values())
-        if failed and own["form"] == "full":
+        if failed and own["form"] == "long":
             yield (
                 f"For {product}, {failed} of the {len(own['verdicts'])} simplified methods fail "
                 "the Section 2.G demonstration. The minimum reserve uses none of them."
@@ -169,7 +176,7 @@ def run(job: Job) -> None:
             "depth": depth,
             "pool": len(evidence.pools[product]),
             "future_dates": len(own["dates"]) - 1,
-            "form": "full" if CATEGORIES[product] in close else "short",
+            "form": "long" if CATEGORIES[product] in close else "short",
             "npr_headroom": float(own["dates"]["npr_headroom"].min()),
             "verdicts": _verdicts(tests[product]),
         }
@@ -180,5 +187,5 @@ def run(job: Job) -> None:
         reduction=evidence.compared,
         picks=evidence.picks,
         conclusions=conclusions,
-        notices=[*evidence.notices, *_notices(conclusions)],
+        notices=[*evidence.notices, *_notices(conclusions, list(map(int, group["method1"])))],
     )

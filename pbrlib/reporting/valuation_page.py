@@ -132,7 +132,7 @@ def _concerns(r: Results) -> list[tuple[str, str]]:
     """What needs attention, in a few words each, and the section that says more."""
     summary, (failed, waived) = r.summary, data.failed_checks(r)
     failing = sum(
-        g["demonstration"]["form"] == "full"
+        g["demonstration"]["form"] == "long"
         and any("fails" in own.values() for own in g["demonstration"]["verdicts"].values())
         for g in r.groups.values()
     )

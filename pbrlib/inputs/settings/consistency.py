@@ -27,7 +27,13 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
     if settings.lapse.term_to_100_table is None and any(
         p.product == "ulsg" for p in settings.plans.values()
     ):
-        yield "lapse.term_to_100_table", "a ulsg plan needs the table set of 9.D.5"
+        yield (
+            "lapse.term_to_100_table",
+            (
+                "a ulsg plan needs the Term-to-100 lapse rates (9.D.5): "
+                "list their file under tables, and name that set here"
+            ),
+        )
     known = [*ECONOMIC_RISKS, *settings.risks]
     listed = Counter(name for group in settings.simplified.dependent_risks for name in group)
     for name, count in listed.items():

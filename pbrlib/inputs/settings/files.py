@@ -27,6 +27,8 @@ class Reading(Section):
     """For each of our columns: the file's code, then ours."""
     constants: dict[str, str] = Field(default_factory=dict)
     """One value for every row, for a column that the file lacks."""
+    percent: tuple[str, ...] = ()
+    """Our columns in which the file writes 4.5 for 4.5%."""
     sheet: str | None = None
     """The worksheet, where a workbook has several."""
     encoding: str | None = None

@@ -77,7 +77,8 @@ class Risk(Section):
                 )
         elif any(value is not None for value in binomial_only) or self.ratio != 1:
             raise ValueError(
-                "events, exposure, from_study, ratio and lives are for binomial risks; remove them"
+                "events, exposure, from_study, ratio, lives and lasting_estimation_error are for "
+                "binomial risks; remove them"
             )
         if (self.distribution == "points") != (self.points is not None):
             raise ValueError("points go with distribution: points, and only with it")

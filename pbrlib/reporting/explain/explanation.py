@@ -22,10 +22,12 @@ from pbrlib.reporting.explain.whole_life import whole_life_steps
 from pbrlib.reporting.formats import product_name, rate
 from pbrlib.reserves.policy_trace import Trace
 
+_OPTIONS = {"death_benefit_option": "Death benefit option", "dividend_option": "Dividend option"}
 _BALANCES = {
     "account_value": "Account value",
     "shadow_value": "Shadow value",
     "cumulative_premium": "Cumulative premium",
+    "guarantee_premium": "Premium that the guarantee requires",
     "paid_up_additions": "Paid-up additions",
     "dividend_deposit": "Dividends on deposit",
     "loan_balance": "Loan",
@@ -76,6 +78,10 @@ class Explanation:
             found.append(
                 "Its post-level period would be profitable, so it lapses in full instead (9.D.6)."
             )
+        if self.policy["guarantee_premium"].iloc[0]:
+            found.append(
+                "Its shadow value is the premiums paid, less those that the guarantee has required."
+            )
         return found
 
     def facts(self) -> Table:
@@ -92,6 +98,7 @@ class Explanation:
             ("Annual premium", usd(p["annual_premium"], places=2)),
             ("Premiums a year", Number(p["premium_mode"], str(p["premium_mode"]))),
             *((label, usd(p[key], places=2)) for key, label in _BALANCES.items() if p[key]),
+            *((label, p[key]) for key, label in _OPTIONS.items() if p[key]),
             ("Scenario", self.scenario),
         ]
         return Table("The policy", ["Item", "Value"], rows)
