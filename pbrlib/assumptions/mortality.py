@@ -127,9 +127,9 @@ def _notices(pools: pd.DataFrame, segments: pd.DataFrame, settings: Mortality) -
             )
             if settings.anticipated == "company" and pool["ae_amount"] > 1:
                 yield (
-                    f"{name}: its {pool['ae_amount']:.0%} of the table is still anticipated in full, and "
-                    "can raise both that table and the NPR's. To weight it by its credibility, set "
-                    "mortality.anticipated to central."
+                    f"{name}: its {pool['ae_amount']:.0%} of the table is still anticipated in "
+                    "full, and can raise both that table and the NPR's. To weight it by its "
+                    "credibility, set mortality.anticipated to central."
                 )
         blend = {"company": 1.0, "central": z, "industry": 0.0}[settings.anticipated]
         ratio = settings.anticipated_multiple * (blend * pool["ae_amount"] + 1 - blend)
