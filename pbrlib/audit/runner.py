@@ -28,7 +28,6 @@ _CHECKING_STAGES = {"ingest", "experience", "assumptions", "scenarios"}
 # DVC rewrites these in place, so a full disk or a kill can leave them cut short.
 _REWRITTEN = ("dvc.lock", "data.dvc")
 _READING_DATA = ("ingest", "report")
-_NOTHING_STALE = {"stamps": ["always changed"]}
 _RECOVERY = "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
 
 
@@ -63,6 +62,16 @@ def _guarded(root: Path, name: str) -> Iterator[None]:
     kept.unlink(missing_ok=True)
 
 
+def _changes(stage: Any) -> dict[str, dict[str, str]]:
+    """DVC's account of why a stage is stale. Empty when it is not."""
+    return {
+        kind: paths
+        for reasons in stage.status().values()
+        for reason in reasons
+        for kind, paths in (reason if isinstance(reason, dict) else {reason: {}}).items()
+    }
+
+
 @dataclass(frozen=True)
 class Session:
     """A workspace that this process alone is working in."""
@@ -75,19 +84,21 @@ class Session:
     def settings(self) -> Settings:
         return load_settings(self.root / FILE)
 
-    def _changes(self, target: str) -> dict[str, dict[str, str]]:
-        """DVC's account of why one stage is stale. Empty when it is not."""
-        found = self.repository.status(targets=[target]).values()
-        return {
-            k: v
-            for reason in (reason for reasons in found for reason in reasons)
-            for k, v in (reason if isinstance(reason, dict) else {reason: {}}).items()
-        }
+    @contextlib.contextmanager
+    def _stages(self) -> Iterator[dict[str, Any]]:
+        """DVC's stages, read once. Its commands would parse dvc.lock again for each."""
+        from dvc.repo import lock_repo
+
+        with lock_repo(self.repository):
+            found = {stage.name: stage for stage in self.repository.stage.load_all("dvc.yaml")}
+            if missing := [name for name in ("stamps", *STAGES) if name not in found]:
+                raise InputError(f"dvc.yaml has no stage {missing[0]}; restore that file")
+            yield found
 
     def _data_changed(self) -> bool:
-        return not (self.root / "data.dvc").exists() or bool(self._changes("data.dvc"))
+        return not (self.root / "data.dvc").exists() or bool(self.repository.status(["data.dvc"]))
 
-    def _reproduce(self, stage: str) -> None:
+    def _reproduce(self, stage: Any) -> None:
         from dvc.exceptions import DvcException
 
         failure = Path(os.environ[FAILURE_FILE])
@@ -95,14 +106,20 @@ class Session:
         for earlier in (failure, log):
             earlier.unlink(missing_ok=True)
         try:
-            with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
+            with (
+                _guarded(self.root, "dvc.lock"),
+                contextlib.redirect_stdout(sys.stderr),
+                self.repository.scm_context(quiet=True),
+            ):
                 # Forced, DVC restores no earlier result. One that read data/ may be mispaired.
-                self.repository.reproduce(stage, single_item=True, force=stage in _READING_DATA)
-        except DvcException as error:
+                if stage.reproduce(force=stage.name in _READING_DATA):
+                    stage.dump(update_pipeline=False)
+        except (DvcException, OSError) as error:
             if not failure.exists() or not failure.stat().st_size:
                 said = log.read_text("utf-8", "replace").strip() if log.exists() else ""
-                cause = said or error.__cause__ or error
-                raise StageError(f"The {stage} stage failed: {cause}\n{_RECOVERY}") from None
+                raise StageError(
+                    f"The {stage.name} stage failed: {said or error}\n{_RECOVERY}"
+                ) from None
             reason = json.loads(failure.read_bytes())
             kinds = {kind.__name__: kind for kind in (InputError, ConvergenceError, StageError)}
             raise kinds[reason["kind"]](f"{reason['message']}\n{_RECOVERY}") from None
@@ -115,16 +132,34 @@ class Session:
     def stale(self) -> list[str]:
         """What a run would have to bring up to date."""
         self._prepare()
-        stamps = ["stamps"] * ("changed outs" in self._changes("stamps"))
-        return ["data"] * self._data_changed() + ([s for s in STAGES if self._changes(s)] or stamps)
+        with self._stages() as stages:
+            stamps = ["stamps"] * ("changed outs" in _changes(stages["stamps"]))
+            stale = [name for name in STAGES if _changes(stages[name])]
+            return ["data"] * self._data_changed() + (stale or stamps)
+
+    def _ran(self, stage: Any) -> bool:
+        """Run a stage if it is stale."""
+        name, changes = stage.name, _changes(stage)
+        if not changes:
+            return False
+        for path, state in changes.get("changed outs", {}).items():
+            if state == "modified":
+                self.say(f"{path} is not as the {name} stage left it, and will be replaced")
+        self.say(f"[{STAGES.index(name) + 1}/{len(STAGES)}] {name}")
+        self._reproduce(stage)
+        if name in _READING_DATA and self._data_changed():
+            # DVC hashes inputs after the stage, and has paired new data with old results.
+            for out in stage.outs:
+                out.remove()
+            raise StageError(f"data/ changed while the {name} stage was reading it; run again")
+        return True
 
     def bring_up_to_date(self, last: str = STAGES[-1]) -> list[str]:
         """Run every stale stage up to ``last``, and return their names."""
-        self._prepare()
-        stages = STAGES[: STAGES.index(last) + 1]
-        if (self.root / "data.dvc").exists() and self.repository.status() == _NOTHING_STALE:
+        wanted, stale = STAGES[: STAGES.index(last) + 1], self.stale()
+        if not stale:
             return []
-        if any(self._changes(stage) for stage in stages if stage in _CHECKING_STAGES):
+        if _CHECKING_STAGES.intersection(wanted, stale):
             from pbrlib.pipeline.check import check
 
             self.say("checking the inputs")
@@ -132,26 +167,9 @@ class Session:
         if self._data_changed():
             with _guarded(self.root, "data.dvc"):
                 self.repository.add("data")
-        self._reproduce("stamps")
-        ran = []
-        for stage in stages:
-            if changes := self._changes(stage):
-                for path, state in changes.get("changed outs", {}).items():
-                    if state == "modified":
-                        self.say(
-                            f"{path} is not as the {stage} stage left it, and will be replaced"
-                        )
-                self.say(f"[{STAGES.index(stage) + 1}/{len(STAGES)}] {stage}")
-                self._reproduce(stage)
-                ran.append(stage)
-                if stage in _READING_DATA and self._data_changed():
-                    # DVC hashes inputs after the stage, and has paired new data with old results.
-                    for out in self.repository.stage.collect(stage)[0].outs:
-                        out.remove()
-                    raise StageError(
-                        f"data/ changed while the {stage} stage was reading it; run again"
-                    )
-        return ran
+        with self._stages() as stages:
+            self._reproduce(stages["stamps"])
+            return [name for name in wanted if self._ran(stages[name])]
 
 
 def _profile_folder(root: Path, profile: str | None) -> str | None:

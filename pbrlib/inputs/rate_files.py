@@ -133,7 +133,7 @@ def load_table(source: TableSource, root: Path) -> RateTable:
         table = parse_xtbml(content, name, ultimate=source.ultimate, part=source.part)
     else:
         table = _from_spreadsheet(path, name, source)
-    table = RateTable(table.name, table.rates / 1000 if source.per_thousand else table.rates)
+    table = RateTable(table.name, table.rates / (1000 if source.per_thousand else 1))
     if np.isnan(table.rates).all():
         raise InputError(Problem("the table has no rates", name))
     if len(outside := np.argwhere((table.rates < 0) | (table.rates > 1))):

@@ -1,5 +1,6 @@
 """The SOA's XTbML format. Each rate is placed by its own labels, so a blank shifts nothing."""
 
+from functools import lru_cache
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -82,6 +83,7 @@ def _rates(tables: list[Element], ultimate: bool) -> Floats:
     )
 
 
+@lru_cache(maxsize=64)
 def parse_xtbml(content: bytes, name: str, *, ultimate: bool, part: int | None) -> RateTable:
     try:
         root = ElementTree.fromstring(content)

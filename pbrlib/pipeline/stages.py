@@ -8,6 +8,7 @@ file, so it goes stale with any of them, wherever the library is installed.
 import contextlib
 import json
 import sys
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -43,6 +44,7 @@ WALK_FILE = "walk.json"
 FAILURE_FILE = "PBR_FAILURE_FILE"
 """The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
 _DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
+_version = cache(metadata.version)
 
 
 def stamp_path(root: Path, stage: str) -> Path:
@@ -58,7 +60,7 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk
     content: dict[str, object] = {
         "engine": __version__,
         "code": source_hash(module),
-        "packages": {name: metadata.version(name) for name in names},
+        "packages": {name: _version(name) for name in names},
         "settings": settings.model_dump(mode="json", include=set(SECTIONS[stage].split())),
     }
     if calibration and stage in _CALIBRATED:
