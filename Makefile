@@ -6,8 +6,9 @@ else
 BIN := .venv/bin
 endif
 READY := .venv/ready
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint bench lock generated
+.PHONY: run test test-long lint bench lock generated
 
 run: $(READY) data
 	$(BIN)/pbr run
@@ -16,7 +17,10 @@ data: | $(READY)
 	$(BIN)/python tools/write_sample_data.py
 
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not long"
+
+test-long: $(READY)
+	$(PYTEST) -m long
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -40,4 +44,5 @@ $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --require-hashes --no-deps -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	$(BIN)/python -m compileall -q pbrlib
 	touch $@

@@ -2,6 +2,27 @@ import pytest
 
 from tests.support.company import TERM, Company
 
+LONG = ["test_audit_years", "test_workflow", "test_cluster"]
+# One worker compiles the kernels while the other does what needs few. The longest files follow.
+FIRST = [
+    *LONG,
+    "test_audit_guards",
+    "test_bad_input",
+    "test_study",
+    "test_assumptions",
+    "test_elections",
+]
+
+
+def pytest_itemcollected(item):
+    if item.path.stem in LONG:
+        item.add_marker("long")
+
+
+def pytest_collection_modifyitems(items):
+    rank = {name: i for i, name in enumerate(FIRST)}
+    items.sort(key=lambda item: rank.get(item.path.stem, len(rank)))
+
 
 @pytest.fixture
 def company(tmp_path):

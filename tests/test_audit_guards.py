@@ -5,6 +5,7 @@ import errno
 import json
 import os
 import re
+import shutil
 import signal
 import zipfile
 from unittest import mock
@@ -13,13 +14,10 @@ import pandas as pd
 import pytest
 
 from pbrlib import api
-from pbrlib.audit import reproduction
 from pbrlib.audit.git import Git
-from pbrlib.pipeline import ingest
-from pbrlib.pipeline.stages import STAGES
-from pbrlib.pipeline.workflow import run_stages
+from pbrlib.pipeline import ingest, report
 from tests.support.company import CHECKOUT, pbr
-from tests.support.workspace import PERSON, Workspace, quick_stages
+from tests.support.workspace import PERSON, Workspace, quick_reproduction, quick_stages
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -35,6 +33,17 @@ def sealed(tmp_path_factory):
 @pytest.fixture
 def company(sealed, tmp_path):
     return sealed.copy(tmp_path / "copy")
+
+
+@pytest.fixture
+def old_reports(sealed, monkeypatch):
+    """For tests that run several times and read no report."""
+
+    def copy(job):
+        for path in job.outputs.values():
+            shutil.copyfile(sealed.root / path, path)
+
+    monkeypatch.setattr(report, "run", copy)
 
 
 def names(workspace):
@@ -94,13 +103,7 @@ def test_an_exported_file_asks_first_and_reproduces_anywhere(company, tmp_path):
     assert "runs the code stored in it" in refusal
     assert not (tmp_path / "no").exists()
 
-    def recompute(where, folder, cores):  # test_audit_years has Snakemake do this.
-        run_stages(folder, STAGES)
-
-    with (
-        mock.patch("sys.stdin.readline", return_value="y\n"),
-        mock.patch.object(reproduction, "_recompute", recompute),
-    ):
+    with mock.patch("sys.stdin.readline", return_value="y\n"), quick_reproduction():
         assert "Seal 2023: REPRODUCED" in auditor.pbr("reproduce", file, "--out", "yes").out
 
 
@@ -129,7 +132,7 @@ def test_a_changed_export_is_refused(sealed, tmp_path, member, old, new, status,
     assert (result.status, message in result.err) == (status, True), result.err
 
 
-def test_a_failed_check_blocks_the_seal_until_it_is_waived(company):
+def test_a_failed_check_blocks_the_seal_until_it_is_waived(company, old_reports):
     file = company.take(2024, control_totals={"policies": 1}).root / "data/inforce.csv"
     header, *rows = file.read_text().splitlines(keepends=True)
     gone, *rest = sorted(rows, key=lambda row: row.split(",")[2])
@@ -185,13 +188,12 @@ def test_a_full_disk_leaves_no_seal(company):
 
 
 @posix
-def test_a_run_that_cannot_write_loses_nothing(company, tmp_path):
-    """No file may grow past 2 MB, which the scenarios would."""
-    before = company.files()
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))"
-    said = company.set(seed=5).process(
-        "run", code=limit, status=1, variables={"DVC_SITE_CACHE_DIR": str(tmp_path / "dvc")}
-    )
+def test_a_run_that_cannot_write_loses_nothing(company, tmp_path, old_reports):
+    """No stage's file may grow past 2 MB, which the scenarios would."""
+    before, shell = company.files(), tmp_path / "limited"
+    shell.write_text('#!/bin/sh\nulimit -f 4000\nexec /bin/sh "$@"\n')
+    shell.chmod(0o755)
+    said = company.set(seed=5).process("run", status=1, variables={"SHELL": str(shell)})
     assert "File too large" in said
     assert not (company.root / "results/scenarios/stochastic.parquet").exists()
     company.pbr("seal", "next", status=1)
@@ -212,9 +214,9 @@ def test_a_lock_file_that_was_cut_short_is_restored(company):
 
 @posix
 def test_a_second_run_is_turned_away_and_a_killed_one_is_finished_later(company):
-    running = company.set("expenses", margin=0.2).start("run", start_new_session=True)
+    running = company.set("company", name="Renamed").start("run", start_new_session=True)
     try:
-        assert any("] assumptions" in line for line in running.stdout)
+        assert any("] report" in line for line in running.stdout)
         for command in (["run"], ["seal", "next"]):
             assert "another pbr is at work" in company.pbr(*command, status=2).err
     finally:
@@ -223,8 +225,7 @@ def test_a_second_run_is_turned_away_and_a_killed_one_is_finished_later(company)
     assert "not up to date" in company.pbr("seal", "next", status=1).err
     company.pbr("run")
     company.pbr("seal", "next")
-    first, second = (manifest["minimum_reserve"] for manifest in api.history(company.root))
-    assert second > first
+    assert "Renamed" in (company.root / "reports/index.html").read_text("utf-8")
 
 
 def test_s3_holds_a_seal_for_a_clone(company, tmp_path):
@@ -275,7 +276,7 @@ def test_another_version_s_workspace_is_told_to_upgrade(company):
 
 
 @posix
-def test_what_dvc_cannot_hold_is_refused(company, tmp_path):
+def test_what_dvc_cannot_hold_is_refused(company, tmp_path, old_reports):
     (company.root / "data/extracts").symlink_to(tmp_path, target_is_directory=True)
     assert "data/extracts: is a link to a folder" in company.pbr("run", status=2).err
     (company.root / "data/extracts").unlink()

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from pbrlib import api
-from tests.support.workspace import Workspace, library_copy, quick_stages
+from pbrlib.reserves import minimum
+from tests.support.workspace import Workspace, library_copy, quick_reproduction, quick_stages
 
 
 def summary(workspace):
@@ -143,9 +144,12 @@ def test_2022_is_reproduced_from_a_clone_after_the_engine_has_changed(
     assert clone.files() == before
 
 
-def test_today_s_engine_shows_its_first_difference(clone, later_engine, tmp_path):
-    options = ["--current-engine", "--out", tmp_path / "audit"]
-    said = clone.process("reproduce", "2023", *options, variables=later_engine, status=1)
+def test_today_s_engine_shows_its_first_difference(clone, tmp_path, monkeypatch):
+    right = minimum.Minimum
+    monkeypatch.setattr(minimum, "Minimum", lambda amount, binding: right(amount + 100, binding))
+    with quick_reproduction():
+        options = ["--current-engine", "--out", tmp_path / "audit"]
+        said = clone.pbr("reproduce", "2023", *options, status=1).out
     sealed = api.history(clone.root)[1]["minimum_reserve"]
     assert (
         "First difference: the reserves stage, results/policy_reserves.csv, record 1 (policy_id"

@@ -21,6 +21,7 @@ from pbrlib.reserves.npr import net_premium_reserves
 from pbrlib.scenarios.ny7 import path_set, rate_paths
 from pbrlib.simplified.roll_forward import rolled_forward
 from tests.support.company import CHECKOUT, Company
+from tests.support.reports import valued_sample
 
 PRODUCTS = ("term", "ulsg", "par_wl", "accum_ul")
 SEVEN = rate_paths(CashFlowTesting())
@@ -28,7 +29,7 @@ SEVEN = rate_paths(CashFlowTesting())
 
 @pytest.fixture(scope="module")
 def valued(tmp_path_factory):
-    return Company(tmp_path_factory.mktemp("cft")).run_to("reserves").run("cft")
+    return valued_sample(tmp_path_factory)
 
 
 @pytest.fixture(scope="module")

@@ -46,7 +46,7 @@ SUMMARY = {
 
 @pytest.fixture(scope="module")
 def company(tmp_path_factory):
-    return valued_sample(tmp_path_factory.getbasetemp())
+    return valued_sample(tmp_path_factory)
 
 
 def a_policy(company, product):

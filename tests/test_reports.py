@@ -52,9 +52,7 @@ def usd(amount):
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory):
     """Four products and two treaties, with a made-up prior year and some narrative."""
-    company = copied(
-        valued_sample(tmp_path_factory.getbasetemp()), tmp_path_factory.mktemp("sample")
-    )
+    company = valued_sample(tmp_path_factory)
     change_summary(company, **history(company.result("summary.json")))
     folder = company.root / "data" / "narrative"
     folder.mkdir()

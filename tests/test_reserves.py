@@ -15,12 +15,16 @@ from pbrlib.reserves.exclusion import RatioTest
 from pbrlib.reserves.minimum import Components, Minimum, joint_strategies, minimum_reserves
 from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.prescribed import level_set
-from tests.support.company import Company
+from tests.support.reports import valued_sample
 
 
 @pytest.fixture(scope="module")
 def valued(tmp_path_factory):
-    return Company(tmp_path_factory.mktemp("valued")).run()
+    return (
+        valued_sample(tmp_path_factory)
+        .set({"company.name": "<b>A & B</b>"})
+        .run("summary", "report")
+    )
 
 
 def test_table_1_of_the_direct_iteration_article():
@@ -179,7 +183,6 @@ def test_the_summary_and_the_report_say_what_is_not_real(valued):
 
 
 def test_a_company_s_name_stays_text_in_the_report(valued):
-    valued.set({"company.name": "<b>A & B</b>"}).run("summary", "report")
     assert "&lt;b&gt;A &amp; B" in (valued.root / "reports" / "index.html").read_text("utf-8")
 
 

@@ -13,9 +13,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from pbrlib.audit import runner
 from pbrlib.pipeline.stages import STAGES
 from tests.support.company import Company
-from tests.support.workspace import library_copy
+from tests.support.workspace import library_copy, quick_stages
 
 POLICIES = """\
 Policy ID,Plan,Issue Date,Issue Age,Sex,Smoker,Face Amount,Annual Premium
@@ -119,29 +120,19 @@ def test_a_report_edit_reprojects_nothing(workspace):
 
 
 def test_plain_snakemake_on_two_cores_gives_the_same_bytes(workspace):
+    """test_audit_years has it run every stage."""
     before = workspace.files()
-    for folder in ("results", "reports"):
-        for path in (workspace.root / folder).glob("**/*.*"):
-            if path.name != ".gitignore":
-                path.unlink()
-    workspace.do("snakemake", "-c2")
+    for name in ("stamps/projection.json", "projection/modeled.json", "policy_reserves.csv"):
+        (workspace.root / "results" / name).unlink()
+    workspace.do("snakemake", "-c2", "reserves")
     assert workspace.files() == before
 
 
 def test_a_setting_reruns_what_reads_it_under_dvc_repro(workspace):
     before = workspace.term()
     workspace.company.set({"seed": 7})
-    ran = re.findall(r"Running stage '(\w+)'", workspace.do("dvc", "repro").stdout)
-    assert set(ran) - {"sensitivities", "cft"} == {
-        "stamps",
-        "scenarios",
-        "projection",
-        "reserves",
-        "simplified",
-        "demonstration",
-        "summary",
-        "report",
-    }
+    ran = re.findall(r"Running stage '(\w+)'", workspace.do("dvc", "repro", "reserves").stdout)
+    assert ran == ["stamps", "scenarios", "projection", "reserves"]
     assert workspace.term()["sr"] != before["sr"]
     assert workspace.term()["dr"] == before["dr"]
 
@@ -149,7 +140,10 @@ def test_a_setting_reruns_what_reads_it_under_dvc_repro(workspace):
 def test_an_edited_input_changes_the_reserve(workspace):
     before = workspace.term()
     (workspace.root / "data" / "inforce.csv").write_text(POLICIES.replace("$500,000", "$600,000"))
-    assert {"ingest", "npr", "projection", "reserves"} <= set(workspace.run("reserves"))
+    with quick_stages():
+        assert {"ingest", "npr", "projection", "reserves"} <= set(
+            runner.run(workspace.root, "reserves")
+        )
     assert workspace.term()["minimum_reserve"] > before["minimum_reserve"]
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from functools import cache
 
 import pypdfium2
 import pytest
+from filelock import FileLock
 from python_calamine import CalamineWorkbook
 
 from tests.support.company import Company
@@ -108,10 +110,16 @@ def recalculated(paths, folder):
     return [folder / "done" / path.name for path in paths]
 
 
-@cache
-def valued_sample(folder):
-    """The small sample with all of its results, made once in a session's temporary folder."""
-    return Company(folder / "valued-sample").run_to("summary")
+def valued_sample(folders):
+    """A copy of the small sample with all of its results, which one worker makes for all."""
+    base = folders.getbasetemp()
+    shared = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "valued-sample"
+    with FileLock(f"{shared}.lock"):
+        if not (shared / "results" / "summary.json").exists():
+            Company(shared).run_to("summary")
+    company = Company(folders.mktemp("valued"))
+    shutil.copytree(shared / "results", company.root / "results")
+    return company
 
 
 def awkward_company(root):

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -12,8 +13,9 @@ from unittest import mock
 import pandas as pd
 from ruamel.yaml import YAML
 
-from pbrlib.pipeline.stages import write_stamps
-from pbrlib.pipeline.workflow import job_of, run_job
+from pbrlib.audit import reproduction
+from pbrlib.pipeline.stages import STAGES, write_stamps
+from pbrlib.pipeline.workflow import job_of, run_job, run_stages
 from tests.support.company import CHECKOUT, pbr, sample
 
 PLAN = "TERM20"
@@ -34,7 +36,26 @@ def quick_stages():
         else:
             run_job(stage.name, job_of(stage.name, Path()))
 
-    with mock.patch("dvc.stage.run.cmd_run", run), mock.patch.dict(os.environ, PERSON):
+    def parse(text, path):
+        return json.loads(text) if text.startswith('{"') else YAML(typ="safe").load(text) or {}
+
+    with (
+        mock.patch("dvc.stage.run.cmd_run", run),
+        # JSON is YAML too, and DVC's own writer takes half a second for each stage.
+        mock.patch.multiple(
+            "dvc.utils.serialize._yaml", parse_yaml_for_update=parse, _dump=json.dump
+        ),
+        mock.patch.dict(os.environ, PERSON),
+    ):
+        yield
+
+
+@contextlib.contextmanager
+def quick_reproduction():
+    """The same for a reproduction, which is then on this process's engine."""
+    with mock.patch.object(
+        reproduction, "_recompute", lambda _, root, cores: run_stages(root, STAGES)
+    ):
         yield
 
 
@@ -121,7 +142,11 @@ class Workspace:
         return subprocess.check_output(command, cwd=self.root, env=os.environ | PERSON, text=True)
 
     def files(self):
-        """Every file but git's, DVC's and pbr's own."""
+        """Every file but git's, DVC's and pbr's own. The lock is parsed, since its layout varies."""
         paths = [p for p in self.root.rglob("*") if p.is_file()]
         relative = {p.relative_to(self.root): p for p in paths}
-        return {name: p.read_bytes() for name, p in relative.items() if name.parts[0][0] != "."}
+        return {
+            name: YAML(typ="safe").load(p) if name.name == "dvc.lock" else p.read_bytes()
+            for name, p in relative.items()
+            if name.parts[0][0] != "."
+        }
