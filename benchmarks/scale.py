@@ -1,4 +1,4 @@
-"""Whole valuations of the sample through pbr, at several sizes. It takes about half an hour."""
+"""Whole valuations of the sample through pbr, at several sizes. It takes about an hour."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
