@@ -20,7 +20,7 @@ from pbrlib.pipeline.model import stored_assumptions, stored_segments
 from pbrlib.pipeline.report import stored_results
 from pbrlib.pipeline.workflow import job_of
 from pbrlib.reporting.conclusions import conclusion
-from pbrlib.reporting.exhibits import data, modeled
+from pbrlib.reporting.exhibits import data, exclusion, modeled
 from pbrlib.reporting.formats import PRODUCT_NAMES
 from pbrlib.reporting.vm31.draft import Draft
 from pbrlib.reporting.vm31.outline import outline
@@ -234,6 +234,16 @@ def test_no_item_of_the_draft_is_empty(sample, awkward):
         draft = Draft.of(stored_results(job_of("report", company.root)), {})
         leaves = [p for p in outline() if not any(other.startswith(f"{p}.") for other in outline())]
         assert [p for p in leaves if not draft.drafted[p] and not draft.asks[p]] == []
+
+
+def test_low_net_premiums_do_not_excuse_a_guarantee_or_a_product_with_an_sr(sample):
+    results = stored_results(job_of("report", sample.root))
+    for product in ("ulsg", "par_wl", "accum_ul"):
+        results.groups[product]["net_premium_test_passes"] = True
+    for product in ("ulsg", "par_wl"):
+        results.groups[product]["sr"] = None
+    shown = list(exclusion.outcomes(results).rows[-1][1:])
+    assert shown == ["not open", "deemed to fail", "passes", "deemed to fail"]
 
 
 def test_the_credibility_steps_in_the_draft_give_the_stored_credibility(sample):

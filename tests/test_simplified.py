@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from pbrlib.inputs.settings.simplified import Simplified
+from pbrlib.pipeline.simplified import _capital_notices
 from pbrlib.reserves.cte import cte, weighted_cte
 from pbrlib.simplified.method1 import method1, precision, scenarios_needed, shape
 from pbrlib.simplified.method2 import aggregate_margin, at_capital_level, capital, method2
@@ -122,6 +123,14 @@ def test_target_and_free_surplus_by_hand():
     short, ample = capital(level, 0.999, 250, 100), capital(level, 0.999, 400, None)
     assert (short.total_assets_required, short.target_surplus, short.free_surplus) == (310, 60, 40)
     assert (ample.target_surplus, ample.free_surplus) == (0, None)
+
+
+def test_a_margin_that_shrinks_at_the_capital_level_is_named():
+    reserve = pd.DataFrame({"product": "term", "risk": ["A", "B", "C"], "margin": [50.0, 40, 30]})
+    level = pd.DataFrame({"product": "term", "risk": ["B", "A"], "margin": [4.0, 90]})
+    smaller, gone = _capital_notices(reserve, level)
+    assert "the B margin is lower at the capital level ($4) than in Method 2 ($40)" in smaller
+    assert "the C margin is lower at the capital level ($0) than in Method 2 ($30)" in gone
 
 
 def test_correlations_are_estimated_from_history(term_company):

@@ -148,7 +148,8 @@ def _notices(conclusions: Mapping[str, Any], counts: list[int]) -> Iterator[str]
         if failed and own["form"] == "long":
             yield (
                 f"For {product}, {failed} of the {len(own['verdicts'])} simplified methods fail "
-                "the Section 2.G demonstration. The minimum reserve uses none of them."
+                "the Section 2.G demonstration, against the SR or the fully stochastic reserve. "
+                "The minimum reserve uses none of them."
             )
 
 

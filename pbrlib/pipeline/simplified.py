@@ -128,6 +128,18 @@ def _calibration_notices(job: Job, groups: dict[str, Any]) -> Iterator[str]:
                 )
 
 
+def _capital_notices(reserve: pd.DataFrame, level: pd.DataFrame) -> Iterator[str]:
+    """A reserve need not keep rising as a shock grows, and the capital level tries one size."""
+    both = reserve.merge(level, "left", on=["product", "risk"], suffixes=("", "_capital"))
+    for row in both.fillna({"margin_capital": 0.0}).to_dict("records"):
+        if row["margin"] - row["margin_capital"] >= 1:
+            yield (
+                f"For {row['product']}, the {row['risk']} margin is lower at the capital level "
+                f"(${row['margin_capital']:,.0f}) than in Method 2 (${row['margin']:,.0f}). "
+                "The total assets required may be too low."
+            )
+
+
 def _notices(job: Job, groups: dict[str, Any], count: int) -> Iterator[str]:
     if skipped := sorted({n for n in job.settings.simplified.method1_counts if n > count}):
         yield (
@@ -165,4 +177,5 @@ def run(job: Job) -> None:
     with ThreadPoolExecutor(job.threads) as pool:
         found = stacked(dict(zip(runners, pool.map(tables, runners), strict=True)))
     notices = list(_notices(job, groups, stored_count(job.inputs["stochastic_set"])))
+    notices += _capital_notices(found["risk_margins"], found["capital_margins"])
     job.write(**found, methods=minimum, notices=notices)

@@ -43,11 +43,21 @@ def what_is_excluded(r: Results) -> Iterator[str]:
         )
 
 
+def _deterministic_test(r: Results, g: Row) -> str:
+    """Under 6.B.1.a, an SR or a material guarantee fails it, whatever the net premiums."""
+    own = elections(r).get(g["product"])
+    guaranteed = g["product"] == "ulsg" and not (own and own.non_material_guarantee)
+    if g["net_premium_test_passes"] and (guaranteed or g["sr"] is not None):
+        return "deemed to fail"
+    return _result(g["net_premium_test_passes"], "not open")
+
+
 def outcomes(r: Results) -> Table:
     lines: list[Line] = [
         ("Ratio test (6.A.2)", lambda g: _result(g["sert_passes"])),
         ("Demonstration test (6.A.3)", lambda g: _result(g["demonstration_passes"], "not run")),
-        ("Net premium test (6.B)", lambda g: _result(g["net_premium_test_passes"], "not open")),
+        ("Net premium test (6.B.2)", lambda g: _result(g["net_premium_test_passes"], "not open")),
+        ("Exclusion from the DR (6.B.1)", lambda g: _deterministic_test(r, g)),
     ]
     return r.across("Exclusion tests", r.source("VM-20 6.A and 6.B", "summary"), lines)
 
