@@ -212,6 +212,13 @@ def test_a_lock_file_that_was_cut_short_is_restored(company):
     assert (company.root / "dvc.lock").read_bytes() == whole
 
 
+def test_dvc_s_list_of_paths_in_use_may_be_cut_short_too(company):
+    (company.root / ".dvc/tmp").mkdir(exist_ok=True)
+    (company.root / ".dvc/tmp/rwlock").write_text('{"write": {')
+    company.pbr("seal", "next")
+    assert "next" in company.tool("git", "tag").split()
+
+
 @posix
 def test_a_second_run_is_turned_away_and_a_killed_one_is_finished_later(company):
     running = company.set("company", name="Renamed").start("run", start_new_session=True)

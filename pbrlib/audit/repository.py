@@ -1,5 +1,6 @@
 """DVC, opened quietly and with nothing sent anywhere."""
 
+import json
 import logging
 import os
 import re
@@ -51,3 +52,16 @@ def open_repository(root: Path) -> Any:
         return _repo_class()(str(root))
     except DvcException as error:
         raise InputError(f"DVC cannot open this workspace: {error}") from None
+
+
+def clear_broken_claims(repository: Any) -> None:
+    """DVC rewrites its list of paths in use in place, and refuses all work once that is cut short."""
+    from dvc.rwlock import RWLOCK_FILE
+
+    claims = Path(repository.tmp_dir) / RWLOCK_FILE
+    try:
+        json.loads(claims.read_bytes())
+    except FileNotFoundError:
+        return
+    except ValueError:
+        claims.unlink()

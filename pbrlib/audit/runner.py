@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from pbrlib.audit.data_folder import refuse_linked_folders
 from pbrlib.audit.prior import refresh_prior
-from pbrlib.audit.repository import open_repository
+from pbrlib.audit.repository import clear_broken_claims, open_repository
 from pbrlib.audit.workspace import require_current_workflow
 from pbrlib.errors import ConvergenceError, InputError, StageError
 from pbrlib.inputs.settings.load import FILE, load_settings
@@ -207,6 +207,7 @@ def opened(
         try:
             with FileLock(root / ".pbr" / "lock", blocking=False):
                 _restore_records(root)
+                clear_broken_claims(repository)
                 yield Session(root, repository, cores, say)
         except Timeout:
             raise InputError(
