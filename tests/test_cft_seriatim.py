@@ -212,6 +212,8 @@ def test_both_models_run_in_one_stage_and_reach_the_report(again):
     )
     frames = (read_frame(again.root / f"results/cft/{n}.csv") for n in ("seriatim", "asset_share"))
     page = render("cft.html", **cft_section(results, *frames))
+    assert all("results/cft/cft.json" in after for after in page.split("</table>")[1:])
+    assert "</table>" in page
     assert f"${values(blocks(again)['company'])[0]:,.0f}" in page
     assert "Inverted pop-up" in page and page.count("<img") == 11
 
