@@ -1,14 +1,17 @@
-"""How kernels are compiled: strict IEEE arithmetic, no GIL, and a cache that cannot go stale."""
+"""How kernels are compiled: strict IEEE arithmetic, no GIL, and a cache that is checked."""
 
+import contextlib
 import hashlib
+import io
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import IndexDataCacheFile, UserProvidedCacheLocator
 from numba.core.codegen import get_host_cpu_features
 from platformdirs import user_cache_path
 
@@ -31,8 +34,42 @@ class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
     def get_suitable_cache_subpath(cls, py_file: str) -> str:
         """By processor, where numba goes by the source's folder. So a sealed copy finds it too."""
         config = numba.config
-        target = (numba.__version__, config.CPU_NAME, config.CPU_FEATURES, get_host_cpu_features())
+        versions = numba.__version__, llvmlite.__version__
+        target = (*versions, config.CPU_NAME, config.CPU_FEATURES, get_host_cpu_features())
         return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
+
+
+def _whole(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    return hashlib.sha256(content[:-32]).digest() == content[-32:]
+
+
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Each file ends in its own SHA-256, which pickle passes over. A damaged one is compiled anew."""
+
+    @contextlib.contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[io.BytesIO]:
+        yield (content := io.BytesIO())
+        with super()._open_for_write(filepath) as file:
+            file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _whole(self._data_path(name)) else None
+
+    def save(self, key: object, data: object) -> None:
+        """With its signature, since a lost index or two processes can give two the same file."""
+        with contextlib.suppress(OSError):  # On a full disk the kernel still runs.
+            super().save(key, (key, data))
+
+    def load(self, key: object) -> Any:
+        found = super().load(key)
+        return found[1] if found and found[0] == key else None
 
 
 def _compiled(function: F, **options: object) -> F:
@@ -44,8 +81,11 @@ def _compiled(function: F, **options: object) -> F:
     folder = home / "kernels" / source_hash(function.__module__)[:24]
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}._Locator"
     try:
-        decorate = numba.njit(cache=_writable(folder), nogil=True, error_model="numpy", **options)
-        return cast(F, decorate(function))
+        cache = _writable(folder) and not config.DISABLE_JIT
+        compiled = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+        if cache:
+            compiled._cache._cache_file.__class__ = _CheckedFiles
+        return cast(F, compiled)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous
 

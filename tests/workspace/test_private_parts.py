@@ -141,6 +141,31 @@ def test_numba_caches_by_source_and_processor_and_not_by_folder(tmp_path, monkey
     assert [f.parent for f in folders] == [tmp_path / "cache/kernels" / source_hash(__name__)[:24]]
 
 
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", ["emptied", "cut short", "one bit", "swapped"])
+def test_a_damaged_kernel_is_compiled_anew(tmp_path, monkeypatch, suffix, damage):
+    def doubled(x):
+        return 2 * x
+
+    def hits():
+        compiled = kernel(doubled)
+        assert (compiled(2), compiled(0.75)) == (4, 1.5)
+        return sum(compiled.stats.cache_hits.values())
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert hits() == 0
+    file, *_, other = [*sorted(tmp_path.rglob(f"*.{suffix}")), max(tmp_path.rglob("*.nbc"))]
+    content = bytearray(file.read_bytes())
+    content[len(content) // 2] ^= 1
+    changed = {"emptied": b"", "cut short": content[:40], "one bit": content}
+    if damage == "swapped" and suffix == "nbi":
+        other.write_bytes(min(tmp_path.rglob("*.nbc")).read_bytes())
+    else:
+        file.write_bytes(changed.get(damage, other.read_bytes()))
+    assert hits() < 2
+    assert hits() == 2
+
+
 def test_numba_honours_the_options_of_kernels_that_count_no_references(tmp_path, monkeypatch):
     def first(values):
         return values[0]
