@@ -53,6 +53,8 @@ class Columns:
     """How other systems name those columns."""
     problems: Callable[[Table, Settings], Iterable[Problem]] = _nothing
     """Of every product's rows, before their blanks are filled."""
+    derived: Callable[[Table, Settings], Mapping[str, Floats]] = lambda table, settings: {}
+    """Further columns that follow from those same rows, such as from a status and its date."""
     notices: Callable[[Table, Settings, Tables], Iterable[str]] = _nothing
     findings: Callable[[DataFrame, Settings], Iterable[Finding]] = _nothing
     unused: Callable[[DataFrame, Settings], Iterable[Idle]] = _nothing

@@ -45,11 +45,17 @@ _INFORCE_COLUMNS = [
 ]
 _TREATIES = ("excess", "quota_share")
 _SMALL_MUTUAL = resources.files("pbrlib.sample") / "small_mutual"
-# A template leaves out the columns that stand in for others, or that only restate a plan.
+# A template leaves out the columns that stand in for others, or that few plans need.
 _SELDOM = {
     "modal_premium",
     "fair_value",
     "guarantee_age",
+    "annual_withdrawal",
+    *(
+        f"{name}_{number}"
+        for name in ("guarantee_age", "shadow_value", "cumulative_premium", "guarantee_premium")
+        for number in (2, 3)
+    ),
     "average_life",
     "effective_maturity",
     "original_face",

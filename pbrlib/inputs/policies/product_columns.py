@@ -15,7 +15,7 @@ from pbrlib.settings.plan_parts import BasePlan
 class Column(NamedTuple):
     field: Field
     applies: Callable[[BasePlan], object] | None
-    """To which plans. With None it only restates the plan, and is checked but not kept."""
+    """To which plans. With None its product checks it, and it keeps its blanks, if the file has it."""
     blank: float | str | None = None
     """What a blank means for those plans. None requires a value."""
 
@@ -57,9 +57,12 @@ def with_product_values(table: Table, settings: Settings, problems: Problems) ->
     problems.extend(table.problems(~has_value & (frame["cash_value"] > 0), "cash_value", message))
     if "cash_value" not in table.headers:
         del frame["cash_value"]
+    for name in FOLDERS:
+        frame = frame.assign(**columns_of(name).derived(table, settings))
     for spec, has_it, default in _columns():
         if has_it is None:
-            del frame[spec.name]
+            if spec.name not in table.headers:
+                del frame[spec.name]
             continue
         column = frame[spec.name]
         applies = per_plan(frame, {name: bool(has_it(plan)) for name, plan in plans.items()})

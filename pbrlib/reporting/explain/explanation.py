@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from pbrlib.interface import Formulas, formulas_of
 from pbrlib.reporting.cells import Cell, Number, is_missing, usd
 from pbrlib.reporting.charts import SEXES, SMOKERS
@@ -76,7 +78,7 @@ class Explanation(Valued):
             *(
                 (label, p[key] if isinstance(p[key], str) else usd(p[key], places=2))
                 for key, label in {**self.formulas.facts, **_FACTS}.items()
-                if p[key]
+                if pd.notna(p.get(key)) and p[key]
             ),
             ("Scenario", self.scenario),
         ]
