@@ -158,6 +158,8 @@ def mortality_assumption(
     """``policies`` carry their segment and ``coverage_years``."""
     by_pool = {pool["pool"]: pool for pool in pools.to_dict("records")}
     blocks = policies.groupby([*LIFE, "coverage_years"])["face_amount"].sum().reset_index()
+    # A table may be a plan's own, for its juveniles, whom a group's plans treat alike.
+    blocks = blocks.merge(policies[[*LIFE, "plan"]].drop_duplicates(LIFE), on=LIFE)
     keyed = blocks.merge(segments[SEGMENT].reset_index(names="position"), on=SEGMENT)
     segments = segments.assign(industry_scalar=1.0)
     parts = []

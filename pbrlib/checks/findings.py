@@ -67,7 +67,8 @@ def _unread_columns(extracts: Extracts, settings: Settings) -> dict[str, tuple[s
     columns = {name: (table.file, table.unread) for name, table in extracts.files.tables.items()}
     sheets: dict[tuple[str, str], list[RateTable]] = {}
     for name in sorted(settings.tables.keys() & extracts.tables.keys()):
-        for source, entry in zip(settings.tables[name], extracts.tables[name].entries, strict=True):
+        for entry in extracts.tables[name].entries:
+            source = settings.tables[name][entry.source]
             sheets.setdefault((source.path or "", source.sheet or ""), []).append(entry.table)
     for (path, sheet), tables in sheets.items():
         # Several tables may share a sheet, a column each.

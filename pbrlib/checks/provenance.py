@@ -53,12 +53,12 @@ def files_read(extracts: Extracts, settings: Settings) -> set[str]:
 
 def table_index(tables: Tables, unused: Collection[Place]) -> pd.DataFrame:
     rows = [
-        (name, *entry[:4], entry.table.name, entry.table.sha256)
+        (name, *entry[:4], entry.table.name, entry.table.sha256, entry.others_text)
         for name, table_set in sorted(tables.items())
-        for i, entry in enumerate(table_set.entries)
-        if ("tables", name) not in unused and ("tables", name, i) not in unused
+        for entry in table_set.entries
+        if ("tables", name) not in unused and ("tables", name, entry.source) not in unused
     ]
-    return pd.DataFrame(rows, columns=["set", *CRITERIA, "table", "sha256"])
+    return pd.DataFrame(rows, columns=["set", *CRITERIA, "table", "sha256", "other_criteria"])
 
 
 def _sources(extracts: Extracts, settings: Settings) -> Iterator[tuple[str, str, bool, str]]:

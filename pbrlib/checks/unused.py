@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pbrlib.checks.staleness import PUBLISHED
 from pbrlib.frames.findings import Finding
 from pbrlib.frames.policies import has_premiums_to_come, per_plan
+from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns
 from pbrlib.frames.treaties import ceded_share
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.interface import CATEGORIES, FOLDERS, PRODUCTS, columns_of
@@ -53,9 +54,11 @@ def _idle(top: BaseModel, place: Place, found: Iterable[Idle]) -> Iterator[Unuse
 
 def _lives(extracts: Extracts) -> pd.DataFrame:
     """Each kind of life that is valued or studied."""
-    key, frames = ["plan", "sex", "smoker", "age_basis", "risk_class"], []
+    key, frames = ["plan", "sex", "smoker", "age_basis", "risk_class", "issue_age"], []
     for name in sorted({"inforce", "experience"} & extracts.files.tables.keys()):
-        frames.append(extracts.frame(name)[key].drop_duplicates().assign(valued=name == "inforce"))
+        own = extracts.frame(name)
+        own = own.drop_duplicates(cell_columns(own, key))
+        frames.append((own if name == "inforce" else own[key]).assign(valued=name == "inforce"))
     return pd.concat(frames, ignore_index=True)
 
 
@@ -69,10 +72,15 @@ def _tables(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> Iter
         if own.empty:
             yield Unused(("tables", name), "no plan that has policies names it", named.empty)
             continue
-        reached = set(extracts.tables[name].positions(own))
+        entries = extracts.tables[name].entries
+        reached = {entries[i].source for i in set(extracts.tables[name].positions(own)) if i >= 0}
         for i, source in enumerate(sources):
             if i not in reached:
                 yield Unused(("tables", name, i), "it serves no policy", bool(source.risk_class))
+                continue
+            for absent in sorted(source.classes.keys() - set(own["risk_class"])):
+                place = ("tables", name, i, "classes", absent)
+                yield Unused(place, "no policy has this class", False)
 
 
 def _by_product(value: object, place: Place, held: set[str]) -> Iterator[Unused]:
@@ -131,6 +139,8 @@ def _of_plans(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> It
             continue
         if not modal:
             yield from _if_set(plan, place, "modal_factors", "no modal_premium is read")
+        if (lives["issue_age"][lives["plan"] == name] >= FIRST_ADULT_AGE).all():
+            yield from _if_set(plan, place, "juvenile_class", "no life was issued under 18")
         if plan.dynamic_lapse and not plan.dynamic_lapse.sensitivity:
             yield Unused((*place, "dynamic_lapse"), "its sensitivity is 0")
         yield from _idle(plan, place, plan.idle())
@@ -150,6 +160,10 @@ def _of_assumptions(
     for i, name in enumerate(settings.mortality.aggregate_by):
         if name == "risk_class" and classes == {""}:
             yield Unused(("mortality", "aggregate_by", i), "no policy has a class")
+    if "U" not in set(lives["sex"]):
+        yield from _if_set(
+            settings.mortality, ["mortality"], "unisex_male_share", "no life has sex U"
+        )
     if lives["valued"].all():
         why, names = (
             "there is no experience",

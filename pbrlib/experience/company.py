@@ -35,7 +35,7 @@ def mortality_cells(
     source: Table, plans: Mapping[str, Plan], study: Study, industry: TableSet
 ) -> tuple[pd.DataFrame, list[str]]:
     """Without post-level years, whose deterioration is modelled separately (9.C.2.f)."""
-    source, notes = without_unknown(source, MORTALITY_KEYS)
+    source, notes = without_unknown(source, MORTALITY_KEYS, industry)
     lives = source.frame.assign(rider=source.frame.get("segment", 1) > 1)
     if IS_ANB in lives:
         own = lives[IS_ANB].map({0.0: "ALB", 1.0: "ANB"}).fillna(lives["age_basis"]).astype("str")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pbrlib.errors import Problems
 from pbrlib.frames.findings import some_rows
+from pbrlib.frames.rates import TableSet
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.vm51 import UNKNOWN
 from pbrlib.manual.mortality import LAST_AGE
@@ -52,9 +53,13 @@ def later_issues(census: Table, study: Study) -> list[str]:
     return [f"{census.file}: {note}, {_rows(late)}."] if len(late) else []
 
 
-def without_unknown(source: Table, criteria: Collection[str]) -> tuple[Table, list[str]]:
-    """Without the records whose sex or smoking status is unknown, where rates depend on it."""
+def without_unknown(
+    source: Table, criteria: Collection[str], rates: TableSet
+) -> tuple[Table, list[str]]:
+    """Without VM-51 records of unknown sex or smoking status, where rates depend on it."""
     words = {"sex": "sex", "smoker": "smoking status"}
+    if "observation_year" not in source.frame or any(e.sex == UNKNOWN for e in rates.entries):
+        del words["sex"]
     unknown = source.frame[[name for name in words if name in criteria]] == UNKNOWN
     gone = unknown.any(axis=1).to_numpy()
     if not gone.any():

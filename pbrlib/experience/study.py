@@ -173,7 +173,8 @@ def study_file(
     ]
     Problems([*problems, *source.doubts, *of_tables]).raise_any()
     if rates:
-        source, left_out = without_unknown(source, {n for e in rates.entries for n in e.criteria})
+        criteria = {name for entry in rates.entries for name in entry.criteria}
+        source, left_out = without_unknown(source, criteria, rates)
         notes += left_out + _table_notes(rates) + _other_age_basis(source, rates, reading)
     if layout != "cells" and (ages := _as_given(source, ISSUE_AGE, reading)) is not None:
         # Ages that the study does not need still show whether its dates can be believed.

@@ -13,7 +13,8 @@ from pbrlib.numerics.types import Floats
 TENORS = ("3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y", "20y", "30y")
 TENOR_YEARS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 YIELD_COLUMNS = tuple(f"ust_{tenor}" for tenor in TENORS)
-SEXES = ("M", "F")
+SEXES = ("M", "F", "U")
+"""The last is unisex. A scale has it only where the company gives a blend."""
 
 
 def curve_on(history: pd.DataFrame, day: date, name: str) -> Floats:
@@ -43,10 +44,24 @@ def by_rating_and_wal(frame: pd.DataFrame, column: str) -> Floats:
 
 def by_sex_and_age(frame: pd.DataFrame, column: str) -> Floats:
     """An improvement scale by sex and attained age. Beyond the file's ages there is none."""
-    scale = np.zeros((len(SEXES), LAST_AGE + 1))
-    scale[sex_index(frame), frame["attained_age"].to_numpy()] = frame[column]
+    sex = sex_index(frame)
+    scale = np.zeros((sex.max(initial=1) + 1, LAST_AGE + 1))
+    scale[sex, frame["attained_age"].to_numpy()] = frame[column]
     return scale
 
 
 def sex_index(lives: pd.DataFrame) -> np.ndarray:
-    return (lives["sex"] == SEXES[1]).to_numpy().astype(np.int64)
+    female, unisex = ((lives["sex"] == sex).to_numpy().astype(np.int64) for sex in SEXES[1:])
+    return np.asarray(female + 2 * unisex)
+
+
+def with_unisex(scale: pd.DataFrame, male_share: float) -> pd.DataFrame:
+    """An improvement scale with blended rows for unisex lives, unless it has its own."""
+    if (scale["sex"] == "U").any():
+        return scale
+    keys = [name for name in ("attained_age", "projection_year") if name in scale]
+    rates = [name for name in ("rate", "unloaded", "loaded") if name in scale]
+    men, women = (scale[scale["sex"] == sex].sort_values(keys) for sex in SEXES[:2])
+    blend = men.assign(sex="U")
+    blend[rates] = male_share * men[rates].to_numpy() + (1 - male_share) * women[rates].to_numpy()
+    return pd.concat([scale, blend])

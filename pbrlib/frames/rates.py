@@ -1,9 +1,9 @@
 """Rate tables by issue age and policy year, and the sets that assign them to lives."""
 
 import hashlib
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,12 @@ from pbrlib.manual.mortality import AGES, LAST_AGE
 from pbrlib.numerics.types import Flags, Floats, Ints
 
 CRITERIA = ("sex", "smoker", "age_basis", "risk_class")
+BAND = "band"
+"""The criterion of the amount at issue. Its value is made by :func:`band_label`."""
+RATE_CELL = "rate_cell"
+"""The column that tells apart policies whose tables differ by more than ``CRITERIA`` and plan."""
+FIRST_ADULT_AGE = 18
+"""The first issue age of the smoker-distinct 2017 CSO and 2015 VBT."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,30 @@ def by_policy_year(schedule: tuple[float, ...] | Floats) -> Floats:
     return np.asarray(schedule, dtype=np.float64)[np.minimum(np.arange(AGES), len(schedule) - 1)]
 
 
+def band_label(least: float, most: float | None) -> str:
+    """Whole dollars, with both ends in the band."""
+    return f"{least:.0f} and over" if most is None else f"{least:.0f} to {most:.0f}"
+
+
+def issue_amounts(policies: pd.DataFrame) -> Floats:
+    """The amount by which a policy is banded and priced."""
+    face = policies["face_amount"]
+    given = policies["original_amount"].fillna(face) if "original_amount" in policies else face
+    return given.to_numpy(dtype="float64")
+
+
+def _meets(lives: pd.DataFrame, name: str, value: str) -> Flags:
+    if ("face_amount" if name == BAND else name) not in lives:
+        return np.zeros(len(lives), dtype=bool)
+    if name == BAND:
+        least, _, most = value.split()
+        dollars = np.floor(issue_amounts(lives))
+        return np.asarray((dollars >= int(least)) & (most == "over" or dollars <= int(most)))
+    if pd.api.types.is_numeric_dtype(lives[name]):
+        return (lives[name] == pd.to_numeric(value, errors="coerce")).to_numpy(dtype=bool)
+    return (lives[name] == value).to_numpy(dtype=bool)
+
+
 class Entry(NamedTuple):
     """A table and the lives it serves. An empty criterion matches all."""
 
@@ -62,20 +92,44 @@ class Entry(NamedTuple):
     age_basis: str
     risk_class: str
     table: RateTable
+    others: tuple[tuple[str, str], ...] = ()
+    """Further criteria: the band, or any column of the policies, each with its value."""
+    source: int = 0
+    """Which of its set's settings gave it. One setting may give many."""
+
+    @classmethod
+    def of(cls, criteria: Mapping[str, str], table: RateTable, source: int = 0) -> "Entry":
+        sex, smoker, age_basis, risk_class = (criteria.get(name, "") for name in CRITERIA)
+        others = tuple(sorted(pair for pair in criteria.items() if pair[0] not in CRITERIA))
+        return cls(sex, smoker, age_basis, risk_class, table, others, source)
 
     @property
     def criteria(self) -> dict[str, str]:
-        return {name: value for name, value in zip(CRITERIA, self[:4], strict=True) if value}
+        pairs = (*zip(CRITERIA, self[:4], strict=True), *self.others)
+        return {name: value for name, value in pairs if value}
+
+    @property
+    def others_text(self) -> str:
+        return json.dumps(dict(self.others), ensure_ascii=False) if self.others else ""
 
     @property
     def label(self) -> str:
         criteria = ", ".join(f"{name}: {value}" for name, value in self.criteria.items())
         return f"{{{criteria}}} ({self.table.name})"
 
-    def serves(self, lives: pd.DataFrame) -> Flags:
-        match = np.ones(len(lives), dtype=bool)
-        for name, value in self.criteria.items():
-            match &= (lives[name] == value).to_numpy()
+
+class _Matcher:
+    """Which of some lives an entry serves. A set's entries share most of their criteria."""
+
+    def __init__(self, lives: pd.DataFrame) -> None:
+        self._lives, self._known = lives, dict[tuple[str, str], Flags]()
+
+    def __call__(self, entry: Entry) -> Flags:
+        match = np.ones(len(self._lives), dtype=bool)
+        for pair in entry.criteria.items():
+            if pair not in self._known:
+                self._known[pair] = _meets(self._lives, *pair)
+            match &= self._known[pair]
         return match
 
 
@@ -84,35 +138,65 @@ class TableSet:
     name: str
     entries: tuple[Entry, ...]
 
+    @property
+    def other_criteria(self) -> list[str]:
+        return sorted({name for entry in self.entries for name, _ in entry.others})
+
+    def _most_specific(self, lives: pd.DataFrame) -> Ints:
+        found, serves = np.full(len(lives), -1, dtype=np.int64), _Matcher(lives)
+        for i, entry in sorted(enumerate(self.entries), key=lambda pair: len(pair[1].criteria)):
+            found[serves(entry)] = i
+        return found
+
+    def _as_tabled(self, lives: pd.DataFrame) -> pd.DataFrame:
+        """A juvenile is composite where its smoking class has no rate at its issue age."""
+        if "issue_age" not in lives or all(entry.smoker != "CO" for entry in self.entries):
+            return lives
+        young = np.flatnonzero(lives["issue_age"].to_numpy() < FIRST_ADULT_AGE)
+        if not len(young):
+            return lives
+        own = lives.iloc[young]
+        lacking = np.isnan(self._rows(self._most_specific(own), own)[:, 0])
+        tabled = self._most_specific(own.assign(smoker="CO"))
+        composite = np.array([*(entry.smoker == "CO" for entry in self.entries), False])[tabled]
+        moved = np.isin(np.arange(len(lives)), young[lacking & composite])
+        return lives.assign(smoker=lives["smoker"].mask(moved, "CO"))
+
     def positions(self, lives: pd.DataFrame) -> Ints:
         """For each life, the most specific entry that matches it, or -1."""
-        found = np.full(len(lives), -1, dtype=np.int64)
-        order = sorted(range(len(self.entries)), key=lambda i: sum(map(bool, self.entries[i][:4])))
-        for i in order:
-            found[self.entries[i].serves(lives)] = i
-        return found
+        return self._most_specific(self._as_tabled(lives))
 
     def overlaps(self, lives: pd.DataFrame) -> Iterator[tuple[Flags, str]]:
         """Lives that two entries match, where no entry has the criteria of both; and what to say."""
-        positions = self.positions(lives)
-        for (i, chosen), rival in product(enumerate(self.entries), self.entries):
-            ours, theirs = chosen.criteria, rival.criteria
-            compatible = all(ours.get(name, value) == value for name, value in theirs.items())
-            if compatible and not theirs.keys() <= ours.keys():
-                message = (
-                    f"two entries of the table set {self.name} match this life: {chosen.label} and "
-                    f"{rival.label}. Add an entry with the criteria of both, or narrow one"
-                )
-                yield (positions == i) & rival.serves(lives), message
+        lives = self._as_tabled(lives)
+        positions, serves = self._most_specific(lives), _Matcher(lives)
+        for i in np.unique(positions[positions >= 0]):
+            chosen, own = self.entries[i], positions == i
+            for rival in self.entries:
+                if rival is chosen or rival.criteria.keys() < chosen.criteria.keys():
+                    continue
+                if (torn := own & serves(rival)).any():
+                    message = (
+                        f"two entries of the table set {self.name} match this life: {chosen.label} "
+                        f"and {rival.label}. Add an entry with the criteria of both, or narrow one"
+                    )
+                    yield torn, message
 
     def stacked(self) -> Floats:
         """Every entry's rates, then a table of NaN that position -1 reaches."""
         missing = np.full((AGES, AGES), np.nan)
         return np.stack([*(entry.table.rates for entry in self.entries), missing])
 
+    def _rows(self, positions: Ints, lives: pd.DataFrame) -> Floats:
+        rows, ages = np.full((len(lives), AGES), np.nan), lives["issue_age"].to_numpy()
+        for i in np.unique(positions[positions >= 0]):
+            own = positions == i
+            rows[own] = self.entries[i].table.rates[ages[own]]
+        return rows
+
     def rows(self, lives: pd.DataFrame) -> Floats:
         """Each life's rates by policy year less one."""
-        return np.asarray(self.stacked()[self.positions(lives), lives["issue_age"].to_numpy()])
+        return self._rows(self.positions(lives), lives)
 
     def first_gap(self, lives: pd.DataFrame, first: Ints, last: Ints) -> Ints:
         """For each life, the first policy year from ``first`` to ``last`` with no rate, or 0."""
@@ -126,6 +210,21 @@ class TableSet:
 Tables = Mapping[str, TableSet]
 
 
+def with_rate_cells(policies: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """With ``RATE_CELL``, if any table goes by band or by a further column. It is set at ingest."""
+    pairs = {pair for own in tables.values() for entry in own.entries for pair in entry.others}
+    met = [_meets(policies, *pair) for pair in sorted(pairs) if pair[0] != "plan"]
+    if not met:
+        return policies
+    cell = np.unique(np.packbits(met, axis=0), axis=1, return_inverse=True)[1]
+    return policies.assign(**{RATE_CELL: cell.reshape(-1).astype(np.int64)})
+
+
+def cell_columns(policies: pd.DataFrame, columns: list[str]) -> list[str]:
+    """``columns``, and what else policies must share to share their rates, such as a face band."""
+    return [*columns, RATE_CELL] if RATE_CELL in policies else columns
+
+
 def tables_frame(tables: Tables) -> pd.DataFrame:
     """Every rate of every set, a row each."""
     parts = []
@@ -137,6 +236,7 @@ def tables_frame(tables: Tables) -> pd.DataFrame:
                 "issue_age": age,
                 "policy_year": year + 1,
                 "rate": entry.table.rates[age, year],
+                "other_criteria": entry.others_text,
             }
             parts.append(pd.DataFrame({"set": name, **keys, "table": entry.table.name, **rates}))
     return pd.concat(parts, ignore_index=True)
@@ -144,10 +244,12 @@ def tables_frame(tables: Tables) -> pd.DataFrame:
 
 def tables_from_frame(frame: pd.DataFrame) -> Tables:
     entries: dict[str, list[Entry]] = {}
-    for key, rows in frame.groupby(["set", *CRITERIA, "table"], sort=False):
-        name, sex, smoker, age_basis, risk_class, title = map(str, key)
+    if "other_criteria" not in frame:
+        frame = frame.assign(other_criteria="")
+    for key, rows in frame.groupby(["set", *CRITERIA, "table", "other_criteria"], sort=False):
+        name, *criteria, title, others = map(str, key)
         rates = np.full((AGES, AGES), np.nan)
         rates[rows["issue_age"], rows["policy_year"] - 1] = rows["rate"]
-        table = RateTable(title, rates)
-        entries.setdefault(name, []).append(Entry(sex, smoker, age_basis, risk_class, table))
+        every = dict(zip(CRITERIA, criteria, strict=True)) | json.loads(others or "{}")
+        entries.setdefault(name, []).append(Entry.of(every, RateTable(title, rates)))
     return {name: TableSet(name, tuple(found)) for name, found in entries.items()}

@@ -9,12 +9,12 @@ import pandas as pd
 
 from pbrlib.errors import Problem, Problems, setting_error
 from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
-from pbrlib.frames.rates import Tables
+from pbrlib.frames.rates import Tables, with_rate_cells
 from pbrlib.frames.treaties import total_ceded
 from pbrlib.inputs.input_files import InputFiles, read_files
-from pbrlib.inputs.lives import outside_table
-from pbrlib.inputs.policies.risk_classes import relativity_doubts, with_classes
-from pbrlib.inputs.rate_tables.rate_files import load_sets
+from pbrlib.inputs.lives import outside_table, with_unisex_scales
+from pbrlib.inputs.policies.risk_classes import class_notices, relativity_doubts, with_classes
+from pbrlib.inputs.rate_tables.rate_sets import valuation_sets
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.valuation_rates import rate_table
 from pbrlib.interface import FOLDERS, columns_of
@@ -40,11 +40,6 @@ class Extracts:
         rates = [entry.table for own in self.tables.values() for entry in own.entries]
         notes = [*(t.notes for t in self.files.tables.values()), *(t.notes for t in rates)]
         return list(dict.fromkeys(note for own in notes for note in own))
-
-
-def _table_sets(settings: Settings) -> Iterator[tuple[str, str]]:
-    for name in settings.plans:
-        yield from (need[:2] for need in settings.table_needs(name))
 
 
 def _rate_gaps(inforce: Table, tables: Tables, settings: Settings) -> Iterator[Problem]:
@@ -107,12 +102,15 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     files = read_files(root, settings, problems)
     tables: Tables = {}
     with problems.gather():
-        tables = load_sets(_table_sets(settings), settings.tables, root)
+        tables = valuation_sets(root, settings)
     for name in sorted({"inforce", "experience"} & files.tables.keys()):
         files.tables[name] = with_classes(files.tables[name], name, settings, problems)
+    files.tables.update(with_unisex_scales(files.tables, settings, problems))
     yields = files.tables.get("corporate_yields")
     rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)
     if inforce := files.tables.get("inforce"):
+        inforce = replace(inforce, frame=with_rate_cells(inforce.frame, tables))
+        notices += class_notices(inforce, settings)
         problems.extend(_policy_problems(inforce, rates, settings))
         problems.extend(_rate_gaps(inforce, tables, settings) if tables else ())
         for name in FOLDERS if tables else ():

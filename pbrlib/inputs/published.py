@@ -97,7 +97,8 @@ def read_default_costs(path: Path, file: InputFile) -> Table:
 
 def _age_axes(frame: pd.DataFrame) -> dict[str, Sequence[object]]:
     ages = frame["attained_age"].tolist() or [0]
-    return {"sex": SEXES, "attained_age": range(min(ages), max(ages) + 1)}
+    sexes = SEXES if (frame["sex"] == "U").any() else SEXES[:2]
+    return {"sex": sexes, "attained_age": range(min(ages), max(ages) + 1)}
 
 
 def read_historical_improvement(path: Path, file: InputFile) -> Table:

@@ -68,7 +68,7 @@ def _record(line: str) -> dict[str, str]:
 
 def fields_for(census: Iterable[Field]) -> list[Field]:
     """A policy has a record a year, and may be of unknown sex or smoking status."""
-    unknown = {"sex": {UNKNOWN: ""}, "smoker": {UNKNOWN: ""}}
+    unknown = {"smoker": {UNKNOWN: ""}}
     return [
         *(replace(s, unique=False, codes={**s.codes, **unknown.get(s.name, {})}) for s in census),
         *EXTRA_FIELDS,

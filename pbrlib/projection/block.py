@@ -12,7 +12,7 @@ import pandas as pd
 from pbrlib.assumptions.basis import Basis
 from pbrlib.frames.market import SEXES, sex_index
 from pbrlib.frames.policies import per_plan
-from pbrlib.frames.rates import by_policy_year
+from pbrlib.frames.rates import by_policy_year, cell_columns
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.dates import (
     add_months,
@@ -255,7 +255,7 @@ def next_due_month(policies: Policies) -> Ints:
 
 def cells_of(policies: pd.DataFrame, columns: list[str]) -> tuple[Ints, pd.DataFrame]:
     """Each policy's cell, and one policy from each cell. A cell's policies share their rates."""
-    cell = np.array(policies.groupby(columns).ngroup(), dtype=np.int64)
+    cell = np.array(policies.groupby(cell_columns(policies, columns)).ngroup(), dtype=np.int64)
     return cell, policies.iloc[np.unique(cell, return_index=True)[1]]
 
 

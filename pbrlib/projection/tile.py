@@ -87,7 +87,8 @@ class LiabilityTile:
         months, scale = slice(12 * year, 12 * year + 12), self._block.terms.improvement
         if 0 < year <= len(scale):
             ratio = self._ratios["improvement"][12 * year - 1]
-            self._improvement *= np.maximum(1 - scale[year - 1][:, :, None] * ratio, 0.0)
+            factor = np.maximum(1 - scale[year - 1][:, :, None] * ratio, 0.0)
+            self._improvement[: len(factor)] *= factor
         for field, target in enumerate(RATIO_FIELDS):
             self._month_ratios[:, field] = self._ratios[target][months]
         self._declare(year, earned)

@@ -14,8 +14,8 @@ from pbrlib.reporting.figures import (
     legend_below,
 )
 
-SEXES = {"M": "male", "F": "female"}
-SMOKERS = {"NS": "nonsmoker", "SM": "smoker"}
+SEXES = {"M": "male", "F": "female", "U": "unisex"}
+SMOKERS = {"NS": "nonsmoker", "SM": "smoker", "CO": "composite"}
 
 
 def actual_to_expected(study: pd.DataFrame, dimension: str, name: str, confidence: float) -> Chart:

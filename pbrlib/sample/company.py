@@ -16,7 +16,8 @@ from pbrlib.inputs import published, treasury
 from pbrlib.inputs.experience import AGE_BASIS, CENSUS
 from pbrlib.inputs.holdings import assets
 from pbrlib.inputs.policies import inforce
-from pbrlib.inputs.rate_tables.rate_files import BUILT_IN_SETS, load_set
+from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
+from pbrlib.inputs.rate_tables.rate_sets import load_set
 from pbrlib.sample import lives, market, soa_report
 from pbrlib.sample.pricing import priced
 from pbrlib.settings import calibration

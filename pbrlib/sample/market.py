@@ -75,7 +75,7 @@ def default_costs() -> pd.DataFrame:
 
 
 def historical_improvement() -> pd.DataFrame:
-    grid = _grid(sex=SEXES, attained_age=range(LAST_AGE + 1))
+    grid = _grid(sex=SEXES[:2], attained_age=range(LAST_AGE + 1))
     rate = np.where(grid["sex"] == "M", 0.008, 0.006) * ((100 - grid["attained_age"]) / 20).clip(
         0, 1
     )

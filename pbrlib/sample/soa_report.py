@@ -9,7 +9,8 @@ import pandas as pd
 from pbrlib.assumptions.lapse import industry_lapse
 from pbrlib.frames.policies import level_years
 from pbrlib.frames.rates import Tables
-from pbrlib.inputs.rate_tables.rate_files import BUILT_IN_SETS, load_set
+from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
+from pbrlib.inputs.rate_tables.rate_sets import load_set
 from pbrlib.numerics.dates import add_months, as_dates
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.types import Floats, Ints

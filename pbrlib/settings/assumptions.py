@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pbrlib.manual.mortality import CredibilityMethod, IndustryTable
 from pbrlib.settings.base import Fraction, InterestRate, Multiple, Percentile, Section
+from pbrlib.settings.rates import MaleShare
 
 Anticipated = Literal["company", "central", "industry"]
 
@@ -34,6 +35,8 @@ class Mortality(Section):
     """Selects the prescribed margins and the date from which the table is improved."""
     industry_rates: str | None = None
     """A table set to use in place of that table's built-in rates, such as its RR forms."""
+    unisex_male_share: MaleShare | None = None
+    """For lives of sex U: the blend of the 2017 CSO, the industry table and improvement."""
     credibility_method: CredibilityMethod
     """By amount (9.C.5)."""
     aggregate_by: tuple[Literal["sex", "smoker", "risk_class"], ...] = ()

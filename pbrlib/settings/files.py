@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
 from pbrlib.settings.base import Section
+from pbrlib.settings.rates import MaleShare
 from pbrlib.text.values import month_end
 
 
@@ -118,8 +119,14 @@ class Files(Section):
 
 
 class TableSource(Section):
-    """One table of a set, and the lives it serves. A blank criterion matches all."""
+    """One or more tables of a set, and the lives they serve. A blank criterion matches all."""
 
+    built_in: str | None = None
+    """A built-in set, all of whose tables are taken."""
+    classes: dict[str, str] = Field(default_factory=dict)
+    """With built_in: each risk class, then its table, such as super_preferred, residual or RR70."""
+    male_share: MaleShare | None = None
+    """With built_in: the blend for sex U, where it is not mortality.unisex_male_share."""
     soa_id: int | None = None
     """The table's number at mort.soa.org."""
     path: DataPath | None = None
@@ -146,15 +153,26 @@ class TableSource(Section):
     """The rates are not real. Every report says so."""
     sha256: str | None = None
     """The hash of the rates, from results/inputs/tables.csv. Any other content is refused."""
-    sex: Literal["M", "F"] | None = None
-    smoker: Literal["NS", "SM"] | None = None
+    sex: Literal["M", "F", "U"] | None = None
+    smoker: Literal["NS", "SM", "CO"] | None = None
     age_basis: Literal["ALB", "ANB"] | None = None
     risk_class: str | None = None
+    band: tuple[int, int | None] | None = None
+    """The least and the greatest amount at issue, in dollars. Null is no limit."""
+    where: dict[str, str] = Field(default_factory=dict)
+    """Any other in-force column of ours, then its value."""
 
     @model_validator(mode="after")
     def _one_source(self) -> "TableSource":
-        if (self.soa_id is None) == (self.path is None):
-            raise ValueError("give either soa_id or path")
+        if [self.soa_id, self.path, self.built_in].count(None) != 2:
+            raise ValueError("give either soa_id or path, or else built_in")
+        given = self.model_dump(exclude_defaults=True).keys()
+        if self.built_in and (idle := given - {"built_in", "classes", "male_share", "ultimate"}):
+            raise ValueError(f"{min(idle)} does not go with built_in")
+        if not self.built_in and given & {"classes", "male_share"}:
+            raise ValueError("classes and male_share go with built_in")
+        if self.band and not 0 <= self.band[0] <= (self.band[1] or self.band[0]):
+            raise ValueError("a band runs from its least amount to its greatest")
         if self.percent and self.per_thousand:
             raise ValueError("rates are either in percent or per_thousand")
         return self

@@ -20,6 +20,7 @@ from pbrlib.settings.base import (
     Section,
     Spread,
 )
+from pbrlib.settings.rates import JuvenileClass
 
 if TYPE_CHECKING:
     Product = str
@@ -134,6 +135,8 @@ class BasePlan(Section):
     """To read modal_premium: by payments a year, each payment as a share of the annual premium."""
     valuation_table: str = "2017_cso"
     """The table set for the net premium reserve (3.C.1)."""
+    juvenile_class: JuvenileClass | None = None
+    """Null leaves a life issued under 18 on composite mortality at every age."""
     mortality_group: str = "all"
     """Plans with the same underwriting share a name, and pool their experience (9.C.2.d)."""
     industry_lapse: Fractions

@@ -85,14 +85,14 @@ _REQUIRED = {
 }
 _TYPES = {
     "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file "
-    "input check code waiver advice as_of group reason id "
+    "other_criteria input check code waiver advice as_of group reason id "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
     "kind material first second assumption "
     "method against verdict not_material not_lower path estimator block variant scenario_name",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
-    "issue_year grading_s grading_m grading_z grading_e grading_g "
+    "rate_cell issue_year grading_s grading_m grading_z grading_e grading_g "
     "trials years_on scenarios population projected duration count coverage_years",
     "bool": "stand_in passed stops_seal rider",
     "datetime64[s]": "issue_date termination_date maturity_date date",

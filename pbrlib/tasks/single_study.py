@@ -8,7 +8,8 @@ from pbrlib.errors import InputError
 from pbrlib.experience.exposure import Decrement
 from pbrlib.experience.study import StudyResult, study_file
 from pbrlib.frames.rates import TableSet
-from pbrlib.inputs.rate_tables.rate_files import BUILT_IN_SETS, load_set, load_sets
+from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
+from pbrlib.inputs.rate_tables.rate_sets import load_set, load_sets
 from pbrlib.settings.files import ExperienceLayout, Reading, TableSource
 from pbrlib.settings.load import read_yaml, settings_from
 from pbrlib.settings.model import Settings

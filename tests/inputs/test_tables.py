@@ -6,7 +6,8 @@ import pytest
 from pymort import MortXML
 
 from pbrlib.errors import InputError
-from pbrlib.inputs.rate_tables.rate_files import BUILT_IN_SETS, _soa_file, load_table
+from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
+from pbrlib.inputs.rate_tables.rate_files import _soa_file, load_table
 from pbrlib.settings.files import TableSource
 
 

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from pbrlib.errors import Problem, Problems, setting_error
 from pbrlib.frames.findings import Finding, some_rows
+from pbrlib.frames.rates import FIRST_ADULT_AGE
 from pbrlib.inputs.lives import respelt
+from pbrlib.inputs.rate_tables import built_in
 from pbrlib.inputs.tabular.fields import Table, literal
 from pbrlib.settings.model import Settings
 from pbrlib.text.names import folded
@@ -16,9 +18,55 @@ _ALIKE = 0.82
 
 
 def _with_tables(settings: Settings, set_names: set[str]) -> set[str]:
-    return {
-        s.risk_class for name in set_names for s in settings.tables.get(name, ()) if s.risk_class
-    }
+    sources = [source for name in set_names for source in settings.tables.get(name, ())]
+    return {name for s in sources for name in (s.risk_class, *s.classes) if name}
+
+
+def _mapped(settings: Settings, plan: str, kind: str) -> Iterator[tuple[str, str, str]]:
+    """Each built-in set from which the plan's classes take their own tables; a class; its table."""
+    needs = {need.name for need in settings.table_needs(plan)}
+    for name in sorted(needs if kind == "inforce" else {settings.mortality.industry_set}):
+        for source in settings.tables.get(name, ()):
+            yield from ((source.built_in or "", *pair) for pair in source.classes.items())
+
+
+def _unpublished(table: Table, kind: str, settings: Settings) -> Iterator[Problem]:
+    """A class's table may be published for nonsmokers alone, or for smokers alone."""
+    first = table.frame.drop_duplicates(["plan", "smoker", "risk_class"])
+    for row, life in zip(first.index, first.to_dict("records"), strict=True):
+        for published, name, form in _mapped(settings, life["plan"], kind):
+            lacking = folded(form) not in built_in.class_tables(published, life["smoker"])
+            if name == life["risk_class"] and life["smoker"] != "CO" and lacking:
+                message = f"{published} has no {form} table for smoker {life['smoker']}"
+                yield from table.problems(table.frame.index == row, "risk_class", literal(message))
+
+
+def _two_later_classes(table: Table, settings: Settings) -> Iterator[Problem]:
+    """Mortality is assumed by group, so a group's juveniles cannot differ by plan."""
+    young = table.frame["plan"][table.frame["issue_age"] < FIRST_ADULT_AGE]
+    first: dict[str, str] = {}
+    for name in sorted(set(young)):
+        plan = settings.plans[name]
+        other = first.setdefault(plan.mortality_group, name)
+        if plan.juvenile_class != settings.plans[other].juvenile_class:
+            message = f"differs from that of {other}, so give one of them its own mortality_group"
+            yield from setting_error(f"plans.{name}.juvenile_class", message).problems
+
+
+def class_notices(inforce: Table, settings: Settings) -> list[str]:
+    preferred = [
+        name
+        for name, own in inforce.frame.groupby("plan")["risk_class"].unique().items()
+        for source in settings.tables.get(settings.plans[str(name)].valuation_table, ())
+        if built_in.is_valuation_table(source.built_in or "")
+        if any(folded(source.classes.get(c, "residual")) != "residual" for c in own)
+    ]
+    notice = (
+        f"{', '.join(map(str, preferred))}: the NPR is on the CSO's preferred structure. Each year "
+        "the appointed actuary must certify that each preferred class's anticipated claims are below "
+        "its basic table's, over ten years and for life (3.C.1.e). pbr does not make that test."
+    )
+    return [notice] if preferred else []
 
 
 def _unnamed(table: Table, kind: str, settings: Settings) -> Iterator[tuple[str, int, set[str]]]:
@@ -46,6 +94,8 @@ def with_classes(table: Table, kind: str, settings: Settings, problems: Problems
     if relativities:
         message = "this class is not in mortality.class_relativities"
         problems.extend(table.problems(unknown, "risk_class", message))
+    problems.extend(_unpublished(table, kind, settings))
+    problems.extend(_two_later_classes(table, settings) if kind == "inforce" else ())
     doubts = list(table.doubts)
     for name, row, named in _unnamed(table, kind, settings):
         spellings = {folded(own): own for own in sorted(named)}

@@ -106,7 +106,7 @@ def _improvement(r: Results) -> Iterator[Part]:
             pct(past[s, age], 2),
             *(pct(scale[year - 1, s, age], 2) for year in _YEARS for scale in scales),
         ]
-        for s, sex in enumerate(SEXES)
+        for s, sex in enumerate(SEXES[: len(past)])
         for age in _AGES
     ]
     headings = ["Attained age", "Historical"]
