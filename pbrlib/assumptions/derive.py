@@ -23,7 +23,6 @@ from pbrlib.frames.market import by_sex_and_age
 from pbrlib.frames.policies import completed_years
 from pbrlib.frames.rates import Tables
 from pbrlib.inputs.tabular.fields import Table
-from pbrlib.interface import PRODUCTS
 from pbrlib.numerics.sums import total
 from pbrlib.settings.assumptions import ShockCurve
 from pbrlib.settings.model import Settings
@@ -87,8 +86,11 @@ def _evidence(
         for name, cells in (("death", studies.deaths), ("lapse", studies.lapses))
     }
     rated = np.minimum(this_year * lives["mortality_rating"].to_numpy(), 1.0)
-    products = np.array([settings.plans[name].product for name in lives["plan"]])
-    rows = {name: np.flatnonzero(products == name) for name in PRODUCTS if name in products}
+    rows = {
+        name: np.flatnonzero(own)
+        for name, group in settings.modeled_groups.items()
+        if (own := lives["plan"].isin(group.plans)).any()
+    }
     return Evidence(counts, lives["face_amount"].to_numpy(), rated, lapsing.to_numpy(), rows)
 
 

@@ -8,6 +8,7 @@ from pbrlib.assumptions.mortality import MortalityAssumption
 from pbrlib.assumptions.segments import SEGMENT, with_segments
 from pbrlib.numerics.sums import total
 from pbrlib.settings.assumptions import Mortality
+from pbrlib.settings.groups import Group
 from pbrlib.settings.plans import Plan
 
 _SUMS = ["actual", "expected_anticipated", "expected_central"]
@@ -32,8 +33,9 @@ def study_ratios(
     lapse_rates: pd.DataFrame,
     plans: Mapping[str, Plan],
     settings: Mortality,
+    groups: Mapping[str, Group],
 ) -> pd.DataFrame:
-    """By product and assumption: the amount that ended, and what each basis expected to."""
+    """By modeled group and assumption: the amount that ended, and what each basis expected to."""
     industry = lapse_rates["industry"].where(lapse_rates["industry"] > 0, 1.0)
     lapse_ratios = lapse_rates[["plan", "policy_year"]].assign(
         **{basis: lapse_rates[basis] / industry for basis in ("anticipated", "central")}
@@ -42,11 +44,10 @@ def study_ratios(
         "mortality": with_segments(deaths, plans).merge(_mortality_ratios(mortality, settings)),
         "lapse": lapses.merge(lapse_ratios),
     }
-    products = {name: plan.product for name, plan in plans.items()}
     rows = []
-    for product in sorted(set(products.values())):
+    for name in sorted(name for name, group in groups.items() if group.plans):
         for assumption, cells in studies.items():
-            own = cells[cells["plan"].map(products) == product]
+            own = cells[cells["plan"].isin(groups[name].plans)]
             expected = (total(own["expected_amount"] * own[b]) for b in ("anticipated", "central"))
-            rows.append((product, assumption, total(own["event_amount"]), *expected))
+            rows.append((name, assumption, total(own["event_amount"]), *expected))
     return pd.DataFrame(rows, columns=["product", "assumption", *_SUMS])

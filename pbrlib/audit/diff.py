@@ -13,7 +13,8 @@ from typing import Any
 import pandas as pd
 
 from pbrlib.audit.comparison import changed_leaves
-from pbrlib.audit.walk import STEPS, Reserves, Side, reserves_in, walk
+from pbrlib.audit.walk import STEPS, Reserves, Side, minimum_in, reserves_in, walk
+from pbrlib.frames.groups import modeled_in
 from pbrlib.inputs.prior import PRIOR_FOLDER
 from pbrlib.numerics.sums import total
 from pbrlib.settings import calibration
@@ -133,7 +134,7 @@ def _methods(first: Path, second: Path) -> list[dict[str, str]]:
     then, now = (load_settings(root / FILE, ["reserves"]).reserves for root in (first, second))
     return [
         {"product": name, "reserve": reserve, "from": of(then, name), "to": of(now, name)}
-        for name in reserves_in(first) | reserves_in(second)
+        for name in modeled_in(minimum_in(first)) | modeled_in(minimum_in(second))
         for reserve, of in (("dr", Elections.dr_method), ("sr", Elections.sr_method))
         if {of(then, name), of(now, name)} != {of(Elections(), name)}
     ]

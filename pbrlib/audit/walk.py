@@ -13,10 +13,10 @@ from typing import Any
 
 import pandas as pd
 
+from pbrlib.audit.regrouping import Regrouping
 from pbrlib.errors import ConvergenceError, InputError
 from pbrlib.frames.market import curve_on
 from pbrlib.frames.policies import with_cover
-from pbrlib.interface import PRODUCTS
 from pbrlib.scenarios.sources import rates_from
 from pbrlib.settings.calibration import in_effect
 from pbrlib.settings.load import FILE, load_settings, settings_from
@@ -90,9 +90,12 @@ class Side:
         return content
 
 
+def minimum_in(root: Path) -> Any:
+    return read_json(root / "results" / "reserves" / "minimum.json")
+
+
 def reserves_in(root: Path) -> Reserves:
-    groups = read_json(root / "results" / "reserves" / "minimum.json")["groups"]
-    return {product: group["minimum_reserve"] for product, group in groups.items()}
+    return {product: own["minimum_reserve"] for product, own in minimum_in(root)["groups"].items()}
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,10 @@ class _Blend:
 
     def side(self, step: str) -> Side:
         return self.later if step in self.taken else self.earlier
+
+    @property
+    def _regrouping(self) -> Regrouping:
+        return Regrouping(self.side("method").settings, self.later.settings)
 
     def _plan(self, name: str) -> dict[str, Any]:
         old, new = (side.content["plans"].get(name) for side in (self.earlier, self.later))
@@ -124,6 +131,8 @@ class _Blend:
         return {
             **{name: method[name] for name in kept},
             **{name: self.side(step).content[name] for name, step in _SECTIONS.items()},
+            "groups": self._regrouping.groups(),
+            "investments": self._regrouping.investments(self.side("economy").settings),
             "study": self.side("mortality").content["study"]
             | {"confidence": method["study"]["confidence"]},
             "valuation_date": self.side("time").content["valuation_date"],
@@ -141,7 +150,7 @@ class _Blend:
     def _calibration(self) -> dict[str, Any] | None:
         """Only an elected Method 2 takes a percentile into the reserve."""
         side = self.side("method")
-        methods = {side.settings.reserves.sr_method(product) for product in PRODUCTS}
+        methods = {side.settings.reserves.sr_method(name) for name in side.settings.modeled_groups}
         record = in_effect(side.root, side.settings) if "method2" in methods else None
         return record.model_dump(mode="json", exclude={"elections"}) if record else None
 
@@ -180,7 +189,7 @@ class _Blend:
         rates = self._either("inputs/valuation_rates", ["band", "issue_year"], "method")
         return frames | {
             "inputs/inforce": with_cover(policies, settings_from(settings, ["plans"]).plans),
-            "inputs/assets": bonds[bonds["maturity_date"] > today],
+            "inputs/assets": self._regrouping.bonds(bonds[bonds["maturity_date"] > today]),
             "inputs/treasury": pd.DataFrame([(today, *curve)], columns=history.columns),
             "inputs/table_rates": self._tables(settings),
             "inputs/valuation_rates": rates.sort_values(["band", "issue_year"]),
@@ -222,7 +231,7 @@ def walk(
 ) -> tuple[dict[str, Reserves], list[str]]:
     """The reserve after each step, and notes. A step that changes nothing is not run."""
     last, reserves = _Blend(earlier, later, ()).write(scratch / "start"), start
-    after, notes = {}, []
+    after, notes = {}, Regrouping(earlier.settings, later.settings).notes()
     for number, (step, label) in enumerate(STEPS.items(), 1):
         blend = _Blend(earlier, later, list(STEPS)[:number])
         if (state := blend.write(scratch / step)) != last:

@@ -10,7 +10,7 @@ from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import Direct, State, Terms, Year
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
-from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.mixed import GroupBlock
 
 Value = Callable[[Direct, State, Ints], Floats]
 """An amount for each life, by policy and scenario, given the policy months completed."""
@@ -37,7 +37,7 @@ class Watched:
     """
 
     def __init__(
-        self, block: NetBlock, years: int, scenarios: int = 0, value: Value = cash_values
+        self, block: GroupBlock, years: int, scenarios: int = 0, value: Value = cash_values
     ) -> None:
         self._block, self._scenarios, self._value = block, scenarios, value
         self.terms: Terms = _Extended(**vars(block.terms), horizon=years)

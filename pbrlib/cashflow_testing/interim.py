@@ -7,13 +7,11 @@ Ending surplus does not depend on it.
 
 import numpy as np
 
-from pbrlib.interface import CATEGORIES
 from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import BENEFITS, FLOWS, discount_weights
-from pbrlib.settings.plan_parts import Product
 
 
 def _still_to_come(run: Projection, flows: tuple[str, ...]) -> Floats:
@@ -32,14 +30,14 @@ def _loaded_valuation(run: Projection) -> Floats:
 
 
 def interim_reserves(
-    product: Product, level: Projection, face: Floats, cash_value: Floats
+    category: Category, level: Projection, face: Floats, cash_value: Floats
 ) -> Floats:
     """By scenario and year from 0, as are ``face`` and ``cash_value``.
 
     The first scenario is level, in these and in ``level``.
     """
     held = level.statement_value[0, 0]
-    if CATEGORIES[product] is Category.ALL_OTHER:
+    if category is Category.ALL_OTHER:
         in_force = face / (face[0, 0] or np.inf)
         reserves = cash_value + (held - cash_value[0, 0]) * in_force
     else:

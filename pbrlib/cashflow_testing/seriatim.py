@@ -35,7 +35,7 @@ EXPENSES = ("premium_costs", "expenses", "claim_expenses")
 
 
 def opening_position(group: Mapping[str, Any]) -> dict[str, float]:
-    """The assets that stand for one product's reserve, from its entry in the minimum reserve.
+    """The assets that stand for one group's reserve, from its entry in the minimum reserve.
 
     The projection collects deferred premiums itself, and leaves YRT out.
     """
@@ -63,7 +63,7 @@ def _with_yields(amounts: Course) -> Course:
 
 
 class SeriatimModel:
-    """Every product runs until the company's last policy ends, so that their years add up."""
+    """Every group runs until the company's last policy ends, so that their years add up."""
 
     def __init__(
         self,
@@ -73,13 +73,13 @@ class SeriatimModel:
         curve: Floats,
         threads: int = 1,
     ) -> None:
-        self._segments = {str(segment.product): segment for segment in segments}
+        self._segments = {segment.name: segment for segment in segments}
         self._blocks = {name: segment.block(basis) for name, segment in self._segments.items()}
         self._assets = {name: segment.assets(basis) for name, segment in self._segments.items()}
         self._starting, self.curve, self._threads = starting_assets, curve, threads
         self.years = max(block.terms.years for block in self._blocks.values())
 
-    def _product(
+    def _group(
         self, name: str, scenarios: ScenarioSet, watch: int, added: float
     ) -> tuple[Floats, Course]:
         values, parts, runs = [], [], []
@@ -102,8 +102,8 @@ class SeriatimModel:
         if not parts:
             return np.concatenate(values), {}
         c = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-        product = self._segments[name].product
-        c["reserve"] = interim_reserves(product, runs[0], c["face_amount"], c["cash_value"])
+        category = self._segments[name].group.category
+        c["reserve"] = interim_reserves(category, runs[0], c["face_amount"], c["cash_value"])
         c["surplus"] = c["assets"] - c["reserve"]
         c["discounted_surplus"] = c["surplus"] * c.pop("discount")
         return np.concatenate(values), c
@@ -111,15 +111,15 @@ class SeriatimModel:
     def project(
         self, paths: Sequence[RatePath], watch: int = 0, added: Mapping[str, float] | None = None
     ) -> tuple[dict[str, Floats], dict[str, Course]]:
-        """For the company and each product: the present value of ending surplus in every scenario,
+        """For the company and each group: the present value of ending surplus in every scenario,
         and the course of the first ``watch``, which start with level.
 
-        With ``added``, only its products are projected, each from that much more.
+        With ``added``, only its groups are projected, each from that much more.
         """
         more = dict.fromkeys(self._segments, 0.0) if added is None else added
         scenarios = path_set(paths, self.curve, 12 * self.years)
         with ThreadPoolExecutor(self._threads) as pool:
-            runs = list(pool.map(lambda p: self._product(p, scenarios, watch, more[p]), more))
+            runs = list(pool.map(lambda p: self._group(p, scenarios, watch, more[p]), more))
         whole = (
             sum_along(np.array([values for values, _ in runs]), axis=0),
             {key: sum_along(np.array([c[key] for _, c in runs]), axis=0) for key in runs[0][1]},
@@ -134,7 +134,7 @@ class SeriatimModel:
 def _additional(
     model: SeriatimModel, seven: Sequence[RatePath], values: Mapping[str, Floats]
 ) -> dict[str, float]:
-    """For products tested together. It goes to those in deficit in their worst scenario."""
+    """For groups tested together. It goes to those in deficit in their worst scenario."""
     together = sum_along(np.array(list(values.values())), axis=0)[: len(seven)]
     deficits = {name: max(-float(own[np.argmin(together)]), 0.0) for name, own in values.items()}
 
@@ -192,7 +192,7 @@ def _with_search(
 def seriatim_test(
     model: SeriatimModel, positions: Mapping[str, Mapping[str, float]], settings: CashFlowTesting
 ) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
-    """The results, every year's figures, and notices, from each product's opening position."""
+    """The results, every year's figures, and notices, from each group's opening position."""
     paths = rate_paths(settings)
     seven = [path for path in paths if path.regulatory]
     largest, notices = float(settings.largest_shock), []

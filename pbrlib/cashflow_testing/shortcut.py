@@ -32,6 +32,8 @@ _OUTGO = ("death_benefits", "surrender_benefits", "maturity_benefits")
 
 def obstacle(segment: Segment, reserve: float) -> str | None:
     """Why the comparison cannot be made, if it cannot."""
+    if len(segment.parts) > 1:
+        return "it holds other products beside the participating one"
     if not (segment.policies["annual_premium"] > 0).all():
         return "some policies show no premium, so they cannot be issued afresh"
     if segment.bonds.empty:
@@ -72,7 +74,7 @@ def _settings(
     segment: Segment, reserve: float, rate: float, curve: Floats, years: int, lag_years: int
 ) -> AssetShare:
     """As near to the seriatim model's as they go. ``rate`` is net of investment expense."""
-    strategy, terms = segment.settings.investments.strategy(segment.product), dict[int, float]()
+    strategy, terms = segment.strategy, dict[int, float]()
     for purchase in strategy.reinvestment:
         terms[purchase.years] = terms.get(purchase.years, 0.0) + purchase.share
     gross = rate + strategy.expense
@@ -127,4 +129,4 @@ def shortcut_test(
         model = AssetShareModel(settings, closed_block(shares, settings), run_off)
         course = _discounted_as_earned(model.project(paths, variant))
         results[name] = {p.name: measures(course, row, interim_year) for row, p in enumerate(paths)}
-    return {"product": segment.product, "issue_years": issue_years, "forms": results}
+    return {"product": segment.name, "issue_years": issue_years, "forms": results}

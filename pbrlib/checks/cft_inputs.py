@@ -26,7 +26,7 @@ def read_cft_files(root: Path, settings: Settings, files: InputFiles, problems: 
                 found(root, own.asset_flows, today),
             )
             files.tables["asset_flows"] = read_asset_flows(root, file, own, names)
-    elif "assets" in files.tables and par_bonds(files.frame("assets")).empty:
+    elif "assets" in files.tables and par_bonds(files.frame("assets"), settings).empty:
         message = (
             "has no bonds to run off for the participating block; add some, or give "
             "cft.asset_share.asset_flows"

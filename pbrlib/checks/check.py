@@ -40,7 +40,7 @@ def check(root: Path, settings: Settings) -> Checked:
     problems = Problems()
     extracts = checked_extracts(root, settings, problems)
     with problems.gather():
-        read_narrative(root)
+        read_narrative(root, settings.modeled_groups)
     files, tables = extracts.files.tables, extracts.tables
     if tables and "historical_improvement" in files:
         improvement = extracts.frame("historical_improvement")

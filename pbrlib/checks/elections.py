@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pbrlib.frames.findings import Finding
-from pbrlib.interface import CATEGORIES
+from pbrlib.frames.groups import category_of
 from pbrlib.settings.calibration import FILE, RENEWAL_YEARS, Calibration, election_settings
 from pbrlib.settings.model import Settings
-from pbrlib.settings.plan_parts import Product
 
 ON_RESULTS = "comparison."
 """How the codes start of the checks that are made once the reserves are known."""
@@ -19,7 +18,7 @@ _ANOTHER = (
 )
 
 
-def _standing(product: Product, record: Calibration | None, settings: Settings) -> tuple[str, str]:
+def _standing(product: str, record: Calibration | None, settings: Settings) -> tuple[str, str]:
     """What was found, and what to do about it. Nothing to do is a pass."""
     if not settings.simplified.use_calibration:
         return "simplified.use_calibration: false", "Set it to true."
@@ -43,7 +42,7 @@ def _standing(product: Product, record: Calibration | None, settings: Settings) 
 
 
 def election_findings(
-    products: Iterable[Product], record: Calibration | None, settings: Settings
+    products: Iterable[str], record: Calibration | None, settings: Settings
 ) -> Iterator[Finding]:
     for product in sorted(products):
         if (method := settings.reserves.sr_method(product)) != "full":
@@ -73,7 +72,8 @@ def _lapse(product: str, groups: Mapping[str, Any], settings: Settings) -> str:
     then = groups[product]["election"]
     if now := groups[product]["demonstration"]["comparison"]:
         return "" if now["verdict"] == "passes" else "that it does not pass on today's inputs"
-    category = (own for name, own in groups.items() if CATEGORIES[name] == CATEGORIES[product])
+    same = category_of(product, groups[product])
+    category = (own for name, own in groups.items() if category_of(name, own) == same)
     on_its_merits = {then["not_material"], then["not_lower"]} == {"passes"}
     if on_its_merits or all(_npr_is_far_above(own, settings) for own in category):
         return ""
@@ -81,7 +81,7 @@ def _lapse(product: str, groups: Mapping[str, Any], settings: Settings) -> str:
 
 
 def findings_on_results(groups: Mapping[str, Any], settings: Settings) -> Iterator[Finding]:
-    """``groups`` are the summary's."""
+    """``groups`` are the summary's modeled groups."""
     for product, group in groups.items():
         if group["election"] and group["election"]["verdict"] == "passes":
             check = f"The comparison of {group['sr_method']} for {product} still holds (2.G)"

@@ -130,7 +130,8 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
         unused_settings(extracts, settings),
         settings.valuation_date,
     )
-    held = {settings.plans[name].product for name in set(extracts.frame("inforce")["plan"])}
+    plans = set(extracts.frame("inforce")["plan"])
+    held = [own for own in settings.modeled_groups.values() if plans.intersection(own.plans)]
     found = [
         *controls.control_findings(extracts.files, settings.control_totals, problems),
         *_plausible(root, extracts, settings),
@@ -143,8 +144,8 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
             for own in columns_of(name).findings(extracts.frame("inforce"), settings)
         ),
         *_late_start(settings),
-        *election_findings(held, in_effect(root, settings), settings),
-        *_homeless_holdings(extracts, held),
+        *election_findings([own.name for own in held], in_effect(root, settings), settings),
+        *_homeless_holdings(extracts, [own.segment for own in held]),
         *(own.finding() for own in unused if own.fails),
     ]
     problems.raise_any()

@@ -1,6 +1,6 @@
 """Settings that match no policy, or that could change no result."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from pbrlib.frames.policies import has_premiums_to_come, per_plan
 from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns
 from pbrlib.frames.treaties import ceded_share
 from pbrlib.inputs.extracts import Extracts
-from pbrlib.interface import CATEGORIES, FOLDERS, PRODUCTS, columns_of
+from pbrlib.interface import FOLDERS, columns_of
+from pbrlib.settings.group_rules import keyed, plans_by_name
 from pbrlib.settings.load import FILE
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plan_parts import Idle
@@ -83,41 +84,37 @@ def _tables(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> Iter
                 yield Unused(place, "no policy has this class", False)
 
 
-def _by_product(value: object, place: Place, held: set[str]) -> Iterator[Unused]:
-    """Anywhere in a section: what is set for a product that has no policies."""
-    for key, own in (
-        value.items()
-        if isinstance(value, Mapping)
-        else value
-        if isinstance(value, BaseModel)
-        else ()
-    ):
-        if key in PRODUCTS and key not in held:
-            yield Unused((*place, key), f"there are no {key} policies")
-        else:
-            yield from _by_product(own, (*place, key), held)
-
-
-def _of_products(extracts: Extracts, settings: Settings, held: set[str]) -> Iterator[Unused]:
-    for name in ("investments", "reserves", "simplified"):
-        yield from _by_product(getattr(settings, name), (name,), held)
+def _of_groups(settings: Settings, plans: set[str]) -> Iterator[Unused]:
+    for section, kind, names in keyed(settings):
+        members = plans_by_name(settings, kind)
+        for name in (name for name in names if not plans.intersection(members[name])):
+            yield Unused((*section, name), f"there are no {name} policies")
+    groups = settings.modeled_groups
+    held = {name for name, own in groups.items() if plans.intersection(own.plans)}
     for i, group in enumerate(settings.reserves.aggregation_groups):
         if len(held.intersection(group)) < 2:
             yield Unused(
                 ("reserves", "aggregation_groups", i), "fewer than two of them have policies"
             )
-    for product, election in settings.reserves.exclusions.items():
-        if not CATEGORIES[product].has_guarantee:
-            place = ("reserves", "exclusions", product)
+    for name, election in settings.reserves.exclusions.items():
+        place = ("reserves", "exclusions", name)
+        tested = [own for own in groups.values() if own.exclusion_group == name]
+        if not tested[0].category.has_guarantee:
             yield from _if_set(election, place, "non_material_guarantee", "it has no guarantee")
-        if election.last_shown and product in held & settings.reserves.additional_amounts.keys():
-            yield Unused(("reserves", "additional_amounts", product), "its SR is excluded")
+        if len({product for own in tested for product in own.products}) == 1:
+            yield from _if_set(election, place, "similar_risks", "it has only one product")
+        for own in tested if election.last_shown else ():
+            if own.name in held & settings.reserves.additional_amounts.keys():
+                yield Unused(("reserves", "additional_amounts", own.name), "its SR is excluded")
     sampled = {name for name in held if settings.reserves.sr_method(name).startswith("method1")}
     setting, why = ("simplified", "method1_scenarios"), "Method 1 is not elected"
     if isinstance(counts := settings.simplified.method1_scenarios, dict):
         yield from (Unused((*setting, name), why) for name in counts if name in held - sampled)
     elif counts and not sampled:
         yield Unused(setting, why)
+
+
+def _of_products(extracts: Extracts, settings: Settings) -> Iterator[Unused]:
     plans = settings.plans.values()
     if not any(plan.category.has_guarantee for plan in plans):
         names = "term_to_100_table substantial_lapses minimal_cash_value"
@@ -220,7 +217,6 @@ def _of_files(extracts: Extracts, settings: Settings) -> Iterator[Unused]:
 
 def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
     lives, policies = _lives(extracts), extracts.frame("inforce")
-    held = {str(settings.plans[name].product) for name in set(policies["plan"])}
     return [
         *_of_plans(extracts, settings, lives),
         *(
@@ -229,7 +225,8 @@ def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
             if not ceded_share(policies, treaty).any()
         ),
         *_tables(extracts, settings, lives),
-        *_of_products(extracts, settings, held),
+        *_of_groups(settings, set(policies["plan"])),
+        *_of_products(extracts, settings),
         *_of_assumptions(extracts, settings, lives),
         *_of_risks(policies, settings),
         *_of_files(extracts, settings),

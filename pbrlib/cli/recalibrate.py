@@ -6,6 +6,7 @@ from typing import Any
 from pbrlib.cli.options import Cores, Profile
 from pbrlib.cli.output import print_table, say, warn
 from pbrlib.cli.workspace import require_workspace
+from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import method_name
 
 
@@ -51,4 +52,4 @@ def recalibrate(cores: Cores = None, profile: Profile = None) -> None:
             for product, fit in record.products.items()
         ],
     )
-    _print_proposals(summary["groups"])
+    _print_proposals(modeled_in(summary))

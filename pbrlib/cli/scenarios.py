@@ -36,7 +36,7 @@ def scenarios(
     ] = None,
     product: Annotated[
         str | None,
-        Option(metavar="NAME", help="With the chance variation of this product's own policies."),
+        Option(metavar="NAME", help="With the chance variation of this product or modeled group."),
     ] = None,
     charts: Annotated[
         bool,

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ from typer import Argument, Option
 from pbrlib.cli.options import Cores, Profile
 from pbrlib.cli.output import print_table, say, warn
 from pbrlib.errors import InputError
+from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import is_elected, method_name
 from pbrlib.reporting.products import sharing_a_category
 from pbrlib.workspace.data_folder import unread_files
@@ -127,19 +129,29 @@ def _print_reserves(reserves: dict[str, Any]) -> None:
         "SR": "sr",
         "Minimum": "minimum_reserve",
     }
-    rows = [
-        [name, *("excluded" if g[key] is None else f"{g[key]:,.0f}" for key in columns.values())]
-        for name, g in reserves["groups"].items()
-    ]
-    print_table(["", *(f">{title}" for title in columns)], rows)
-    for name, g in reserves["groups"].items():
+
+    def show(heading: str, entries: Mapping[str, Any]) -> None:
+        rows = [
+            [
+                name,
+                *("excluded" if g[key] is None else f"{g[key]:,.0f}" for key in columns.values()),
+            ]
+            for name, g in entries.items()
+        ]
+        print_table([heading, *(f">{title}" for title in columns)], rows)
+
+    if "modeled_groups" in reserves:
+        show("Product", reserves["groups"])
+        print()
+    show("Group" * ("modeled_groups" in reserves), groups := modeled_in(reserves))
+    for name, g in groups.items():
         if g["dr_method"] == "direct_iteration":
             print(f"  The DR of {name} is by direct iteration.")
         if is_elected(g):
             print(
                 f"  The SR of {name} is by {method_name(g['sr_method'], g['sr_scenarios_projected'])}."
             )
-    for products in sharing_a_category(reserves["groups"]).values():
+    for products in sharing_a_category(groups).values():
         print(
             f"  {' and '.join(products)} are one category, so their reserves are compared in total."
         )

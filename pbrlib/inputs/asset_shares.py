@@ -12,6 +12,7 @@ from pbrlib.inputs.tabular.source import read_table
 from pbrlib.interface import PRODUCTS, plan_of
 from pbrlib.settings.cft import AssetShare
 from pbrlib.settings.files import InputFile
+from pbrlib.settings.model import Settings
 from pbrlib.text.names import folded
 
 SHARES = (
@@ -130,6 +131,10 @@ def read_asset_flows(root: Path, file: InputFile, own: AssetShare, names: list[s
     return replace(table, frame=frame.sort_values(FLOW_COLUMNS[:2])[FLOW_COLUMNS])
 
 
-def par_bonds(bonds: pd.DataFrame) -> pd.DataFrame:
+def par_bonds(bonds: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Those that are shared, and those of each segment that has participating plans."""
     participating = [name for name in PRODUCTS if plan_of(name).participating]
+    if segments := settings.groups.segments:
+        par = {name for name, plan in settings.plans.items() if plan.product in participating}
+        participating = [name for name, plans in segments.items() if par.intersection(plans)]
     return bonds[bonds["product"].isin(["", *participating])]

@@ -22,7 +22,7 @@ from pbrlib.settings.model import Settings
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.text.names import folded
 
-READING_SECTIONS = ("valuation_date", "files", "plans", "risks", "vm20_from", "set_aside")
+READING_SECTIONS = ("valuation_date", "files", "plans", "groups", "risks", "vm20_from", "set_aside")
 Reader = Callable[[Path, InputFile], Table]
 
 

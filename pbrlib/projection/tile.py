@@ -48,6 +48,14 @@ def lapse_multiple(rule: DynamicLapse | None, advantage: Floats) -> Floats:
     return np.asarray(np.clip(1 + rule.sensitivity * beyond, rule.least, rule.most))
 
 
+def weighed_against(declared: Floats | None, plan: int, today: Floats) -> Floats:
+    """What policyholders compare the market with: their own rate, or with none, today's market.
+
+    Beside plans that credit a rate, one that does not has NaN.
+    """
+    return today if declared is None or np.isnan(declared[plan, 0]) else declared[plan]
+
+
 class LiabilityTile:
     """Lanes beyond the tile's scenarios repeat the last one, and are thrown away."""
 
@@ -76,11 +84,10 @@ class LiabilityTile:
         """Set the year's credited rates, and the lapses that follow from them."""
         declared = self._block.declared_rates([rates[self._lanes] for rates in earned])
         for plan, rule in enumerate(self._block.terms.dynamic_lapse):
-            # With nothing credited, policyholders weigh the market against today's.
-            own = self._market[0] if declared is None else declared[plan]
+            own = weighed_against(declared, plan, self._market[0])
             self._plans[plan, 0] = lapse_multiple(rule, self._market[year] - own)
         if declared is not None:
-            self._plans[:, 1] = declared
+            self._plans[:, 1] = declared = np.where(np.isnan(declared), 0.0, declared)
             self._plans[:, 2] = power_each(1 + declared, 1 / 12) - 1
 
     def _advance(self, year: int, earned: list[Floats], tally: Tally) -> None:

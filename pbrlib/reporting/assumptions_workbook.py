@@ -92,7 +92,7 @@ def _result_listings(r: Results) -> Iterator[Listing]:
         r.source("VM-20 4.A and 7.H", "cash_flows"),
         flows.assign(product=flows["product"].map(product_name)),
         [
-            ("product", "Product", TEXT),
+            ("product", r.unit.title(), TEXT),
             ("year", "Projection year", WHOLE),
             ("earned_rate", "Net asset earned rate", PERCENT),
             *((name, heading, DOLLARS) for name, heading in _FLOWS.items()),

@@ -49,7 +49,7 @@ def _introduction(r: Results) -> Iterator[Block]:
     ])  # fmt: skip
     yield modeled.standard(r)
     yield (
-        "This document proposes one method for each product's stochastic reserve, and tests it on "
+        f"This document proposes one method for each {r.unit}'s stochastic reserve, and tests it on "
         "the company's own policies. Methods 1 and 2 are from the Society of Actuaries' 2020 "
         "report, “Principle-Based Reserves Simplified Methods” (the SOA report). "
         "All figures are after reinsurance, except account values and the NPR's floor."

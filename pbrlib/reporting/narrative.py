@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -38,9 +38,9 @@ def _text(path: Path, name: str) -> Text:
     return Text(paragraphs, hashlib.sha256(content).hexdigest())
 
 
-def read_narrative(root: Path) -> Narrative:
+def read_narrative(root: Path, groups: Iterable[str] = PRODUCTS) -> Narrative:
     """A file that belongs nowhere is refused, so that nothing written is left out unseen."""
-    places = [*outline(), *(f"demonstration.{product}" for product in PRODUCTS)]
+    places = [*outline(), *(f"demonstration.{name}" for name in groups)]
     by_name = {f"{place}.txt".lower(): place for place in places}
     found: dict[str, Text] = {}
     problems, folder = Problems(), root / FOLDER

@@ -8,16 +8,17 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from pbrlib import __version__
-from pbrlib.interface import CATEGORIES
+from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.cells import Cell
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.partial import partial_of
 from pbrlib.reporting.products import product_name
+from pbrlib.settings.groups import Group
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
 
 Row = dict[Any, Any]
-"""A row of a result file, or a product's entry in summary.json."""
+"""A row of a result file, or a group's entry in summary.json."""
 Line = tuple[str, Callable[[Row], Cell]]
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -58,7 +59,30 @@ class Results:
 
     @property
     def groups(self) -> dict[str, Row]:
+        """The modeled groups. They are the products, unless the company has set its own."""
+        return dict(modeled_in(self.summary))
+
+    @property
+    def products(self) -> dict[str, Row]:
         return dict(self.summary["groups"])
+
+    @property
+    def grouped(self) -> bool:
+        return "modeled_groups" in self.summary
+
+    @property
+    def unit(self) -> str:
+        """What a modeled group is called."""
+        return "group" if self.grouped else "product"
+
+    def group(self, name: str) -> Group:
+        """With only the plans and products that have policies."""
+        if not self.grouped:
+            return Group(name, tuple(self.plans(name)), (name,), name, name)
+        g = self.groups[name]
+        return Group(
+            name, tuple(g["plans"]), tuple(g["products"]), g["segment"], g["exclusion_group"]
+        )
 
     @property
     def scenario_count(self) -> int:
@@ -71,8 +95,8 @@ class Results:
 
     @property
     def guaranteed(self) -> list[str]:
-        """The products of the ULSG category."""
-        return [name for name in self.groups if CATEGORIES[name].has_guarantee]
+        """The groups of the ULSG category."""
+        return [name for name in self.groups if self.group(name).category.has_guarantee]
 
     def frame(self, name: str, **equal: object) -> pd.DataFrame:
         frame = self.frames[name]
@@ -83,14 +107,15 @@ class Results:
     def rows(self, name: str, **equal: object) -> list[Row]:
         return self.frame(name, **equal).to_dict("records")
 
-    def plans(self, product: str | None = None) -> dict[str, Plan]:
+    def plans(self, group: str | None = None) -> dict[str, Plan]:
         """Those that have policies in force."""
         held = set(self.frames["inforce"]["plan"].unique())
         return {
             name: plan
-            for own in ([product] if product else self.groups)
+            for own in ([group] if group else self.groups)
             for name, plan in sorted(self.settings.plans.items())
-            if name in held and plan.product == own
+            if name in held
+            if (name in self.groups[own]["plans"] if self.grouped else plan.product == own)
         }
 
     def source(self, rule: str, *names: str) -> str:
@@ -100,7 +125,7 @@ class Results:
     def across(
         self, title: str, source: str, lines: Iterable[Line], products: Iterable[str] = ()
     ) -> Table:
-        """A column a product. A line is given its entry in the summary, with ``product`` added."""
+        """A column a group. A line is given its entry in the summary, with its name as ``product``."""
         groups = [self.groups[name] | {"product": name} for name in [*products] or self.groups]
         rows = [[label, *map(cell, groups)] for label, cell in lines]
         return Table(title, ["", *(product_name(g["product"]) for g in groups)], rows, source)

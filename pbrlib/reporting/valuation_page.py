@@ -29,7 +29,7 @@ def _reserves(r: Results) -> Iterator[Block]:
     yield from reserves.how_it_is_set(r)
     yield reserves.both_sides(r)
     yield (
-        f"{elections.deterministic(r)} {elections.in_use(r)} Each product is "
+        f"{elections.deterministic(r)} {elections.in_use(r)} Each {r.unit} is "
         "valued under the company's investment strategy and the prescribed alternative, and the "
         f"higher result is reported. {modeled.collar(r)}"
     )

@@ -1,35 +1,22 @@
-"""The SR of products whose risks are managed together (VM-20 5.A and 5.G)."""
+"""The SR of groups whose risks are managed together (VM-20 5.A and 5.G)."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 
-from pbrlib.interface import CATEGORIES
+from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.outcome import Outcome
 from pbrlib.reserves.passes import Member, Search
 
 
-@dataclass(frozen=True)
-class Aggregate:
-    products: tuple[str, ...]
-    offset: float
-    """The products' stand-alone SRs, less their SR together."""
-    counts: bool
-    """Whether it lowers the minimum reserve. Across categories it is only reported (5.G)."""
-
-
 def groupings(
-    groups: Sequence[Sequence[str]], valued: Collection[str]
+    aggregated: Sequence[Sequence[str]], valued: Mapping[str, Category]
 ) -> Iterator[tuple[str, ...]]:
-    """Each group, and where it spans categories, each category's part of it."""
-    for group in groups:
-        present = tuple(product for product in valued if product in group)
-        parts = (
-            tuple(p for p in present if CATEGORIES[p] == category)
-            for category in CATEGORIES.values()
-        )
-        yield from (products for products in dict.fromkeys((present, *parts)) if len(products) > 1)
+    """Each aggregation group, and where it spans categories, each category's part of it."""
+    for names in aggregated:
+        present = tuple(name for name in valued if name in names)
+        parts = (tuple(name for name in present if valued[name] == own) for own in Category)
+        yield from (members for members in dict.fromkeys((present, *parts)) if len(members) > 1)
 
 
 class Joint:
@@ -37,7 +24,7 @@ class Joint:
 
     def __init__(self, members: Mapping[str, tuple[Modeled, Outcome]]) -> None:
         """``members`` are by the model's name."""
-        self._products = tuple(modeled.segment.product for modeled, _ in members.values())
+        self._segments = [modeled.segment for modeled, _ in members.values()]
         self._alone = [m.stochastic[result.strategy].steps[-1] for m, result in members.values()]
         assets = total([step.starting_assets for step in self._alone])
         parts = [
@@ -48,7 +35,17 @@ class Joint:
         ]
         self.search = Search(parts, assets, total([m.segment.pimr for m, _ in members.values()]))
 
-    def aggregate(self) -> Aggregate:
-        offset = total([step.reserve for step in self._alone]) - self.search.result().reserve
-        one_category = len({CATEGORIES[product] for product in self._products}) == 1
-        return Aggregate(self._products, offset, one_category)
+    def aggregate(self) -> dict[str, object]:
+        """Its entry in the results.
+
+        ``offset`` is the members' stand-alone SRs, less their SR together. It ``counts`` toward the
+        minimum reserve within a category. Across categories it is only reported (5.G).
+        """
+        segments = self._segments
+        named = segments[0].settings.groups.are_set
+        return {
+            "products": list(dict.fromkeys(part.product for own in segments for part in own.parts)),
+            "offset": total([step.reserve for step in self._alone]) - self.search.result().reserve,
+            "counts": len({own.group.category for own in segments}) == 1,
+            **({"modeled_groups": [own.name for own in segments]} if named else {}),
+        }

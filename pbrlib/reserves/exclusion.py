@@ -1,11 +1,13 @@
-"""The exclusion tests, and which reserves a product must then compute (VM-20 Section 6)."""
+"""The exclusion tests, and which reserves a group must then compute (VM-20 Section 6)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pbrlib.interface import CATEGORIES
+from pbrlib.manual.categories import Category
 from pbrlib.manual.modeled import BASELINE_SCENARIO, EXCLUSION_RATIO_LIMIT
+from pbrlib.numerics.sums import sum_along, total
 from pbrlib.numerics.types import Floats
 from pbrlib.settings.minimum import Exclusion
 
@@ -57,6 +59,15 @@ class RatioTest:
         return under(self.ratio(after_yrt=True)) or (
             self.passes(None) and under(self.yrt_variant(yrt_credit))
         )
+
+
+def pooled(tests: Sequence[RatioTest]) -> RatioTest:
+    """Of segments that are tested as one group, each valued at its own earned rates."""
+    return RatioTest(
+        sum_along(np.array([own.reserves for own in tests]), axis=0),
+        total([own.benefits for own in tests]),
+        total([own.yrt_benefits for own in tests]),
+    )
 
 
 def demonstration_passes(dr: float, net_npr: float, sr: float) -> bool:
@@ -113,10 +124,8 @@ class StochasticTests:
 
 
 def deterministic_test_passes(
-    product: str, election: Exclusion | None, sr_excluded: bool, premiums_pass: bool | None
+    category: Category, election: Exclusion | None, sr_excluded: bool, premiums_pass: bool | None
 ) -> bool:
     """6.B. An SR or a material guarantee fails it, whatever the net premiums (6.B.1.a)."""
-    guaranteed = CATEGORIES[product].has_guarantee and not (
-        election and election.non_material_guarantee
-    )
+    guaranteed = category.has_guarantee and not (election and election.non_material_guarantee)
     return sr_excluded and not guaranteed and bool(premiums_pass)

@@ -69,7 +69,7 @@ def lapse_directions(
         if chosen == before:
             columns = ["plan", "band", "margin", "direction", "effect_if_up", "effect_if_down"]
             return pd.DataFrame(rows, columns=columns).sort_values("plan", kind="stable")
-    raise ConvergenceError(f"the directions of the {segment.product} lapse margins did not settle")
+    raise ConvergenceError(f"the directions of the {segment.name} lapse margins did not settle")
 
 
 def directions_from(table: pd.DataFrame) -> Directions:

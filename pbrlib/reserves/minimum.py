@@ -29,7 +29,7 @@ class Minimum:
 
 
 def _excess(members: Collection[Components], offset: float = 0.0) -> tuple[float, str]:
-    """Of the modeled reserve over A - B, for products that computed the same reserves."""
+    """Of the modeled reserve over A - B, for groups that computed the same reserves."""
     net_npr = total([c.npr - c.deferred_premium for c in members])
     candidates = {"npr": net_npr}
     if drs := [c.dr for c in members if c.dr is not None]:
@@ -40,24 +40,28 @@ def _excess(members: Collection[Components], offset: float = 0.0) -> tuple[float
     return candidates[binding] - net_npr, binding
 
 
-def minimum_reserves(
-    products: Mapping[str, Components], offsets: Mapping[Category, float]
-) -> dict[str, Minimum]:
-    """Each product's share of its category's reserve. ``offsets`` are aggregation's, by category.
+def shared_excess(excess: float, members: Collection[Components]) -> list[float]:
+    """2.C: it goes to those that would have one on their own."""
+    alone = np.array([_excess([own])[0] for own in members])
+    return list(allocated(excess, alone if alone.any() else np.ones(len(alone))).tolist())
 
-    A category's excess over the NPR goes to the products that would have one on their own.
-    """
-    groups: dict[tuple[Category, bool, bool], dict[str, Components]] = {}
-    for name, own in products.items():
-        groups.setdefault((CATEGORIES[name], own.dr is None, own.sr is None), {})[name] = own
+
+def minimum_reserves(
+    groups: Mapping[str, Components],
+    offsets: Mapping[Category, float],
+    categories: Mapping[str, Category] = CATEGORIES,
+) -> dict[str, Minimum]:
+    """Each group's share of its category's reserve. ``offsets`` are aggregation's, by category."""
+    alike: dict[tuple[Category, bool, bool], dict[str, Components]] = {}
+    for name, own in groups.items():
+        alike.setdefault((categories[name], own.dr is None, own.sr is None), {})[name] = own
     result = {}
-    for (category, _, _), members in groups.items():
+    for (category, _, _), members in alike.items():
         excess, binding = _excess(members.values(), offsets.get(category, 0.0))
-        alone = np.array([_excess([own])[0] for own in members.values()])
-        shares = allocated(excess, alone if alone.any() else np.ones(len(alone)))
-        for (name, own), share in zip(members.items(), shares.tolist(), strict=True):
+        shares = shared_excess(excess, members.values())
+        for (name, own), share in zip(members.items(), shares, strict=True):
             result[name] = Minimum(own.npr + share, binding if share else "npr")
-    return {name: result[name] for name in products}
+    return {name: result[name] for name in groups}
 
 
 def allocated(amount: float, weights: Floats) -> Floats:
@@ -70,9 +74,9 @@ def allocated(amount: float, weights: Floats) -> Floats:
 def joint_strategies(
     reserves: Mapping[str, Mapping[str, tuple[float, float]]],
 ) -> dict[str, str]:
-    """7.E.1.g for products of one category, from each one's DR and SR under each strategy.
+    """7.E.1.g for groups of one category, from each one's DR and SR under each strategy.
 
-    The category holds the greater of its total DR and total SR, so each product takes the strategy
+    The category holds the greater of its total DR and total SR, so each group takes the strategy
     that raises that one.
     """
     totals = [
@@ -80,6 +84,6 @@ def joint_strategies(
     ]
     governing = int(totals[1] > totals[0])
     return {
-        product: max(own.items(), key=lambda item: (item[1][governing], item[1][0]))[0]
-        for product, own in reserves.items()
+        group: max(own.items(), key=lambda item: (item[1][governing], item[1][0]))[0]
+        for group, own in reserves.items()
     }

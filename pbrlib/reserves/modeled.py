@@ -15,7 +15,7 @@ from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.at_risk import claims_at_risk
 from pbrlib.projection.driver import Projection, Projector
 from pbrlib.projection.flows import BENEFITS
-from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.reserves.collar import Step, into_collar
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation, starting_assets
 from pbrlib.reserves.exclusion import RatioTest
@@ -64,7 +64,7 @@ class Modeled:
     """The DR's."""
     lapse_margins: pd.DataFrame
     prudent: Basis
-    block: NetBlock
+    block: GroupBlock
     """On that basis, without any post-level profits."""
     post_level_profits_removed: float
     deterministic: Mapping[str, Deterministic]
@@ -80,14 +80,17 @@ class Modeled:
     def with_sr(self, stochastic: Mapping[str, Stochastic]) -> "Modeled":
         return replace(self, stochastic=stochastic)
 
+    @property
+    def added(self) -> float:
+        """The additional amount of 5.E."""
+        return self.segment.settings.reserves.additional_amounts.get(self.segment.name, 0.0)
+
     def strategy(self, with_sr: bool) -> str:
         """The one that gives the higher modeled reserve."""
 
-        added = self.segment.settings.reserves.additional_amounts.get(self.segment.product, 0.0)
-
         def reserves(strategy: str) -> tuple[float, float]:
             dr = self.deterministic[strategy].reserve
-            return max(dr, self.stochastic[strategy].reserve + added) if with_sr else dr, dr
+            return max(dr, self.stochastic[strategy].reserve + self.added) if with_sr else dr, dr
 
         return max(self.strategies, key=reserves)
 
@@ -99,14 +102,14 @@ def _deterministic(projector: Projector, assets: Assets, segment: Segment) -> De
     direct = direct_iteration(projector, assets)
     solution = Step(starting_assets(direct), starting_assets(direct) - segment.pimr)
     both = steps[-1].reserve, solution.reserve
-    if segment.settings.reserves.dr_method(segment.product) == "direct_iteration":
+    if segment.settings.reserves.dr_method(segment.name) == "direct_iteration":
         return Deterministic([solution], direct, *both)
     return Deterministic(steps, run, *both)
 
 
 def _ratio_test(
     segment: Segment,
-    block: NetBlock,
+    block: GroupBlock,
     assets: Assets,
     amount: float,
     exclusion_set: ScenarioSet,
@@ -115,7 +118,11 @@ def _ratio_test(
     every = Projector(block, exclusion_set.economic(), {}, workers).run(assets, amount)
     baseline, along = exclusion_set.only(BASELINE_SCENARIO), every.only(BASELINE_SCENARIO - 1)
     shares = total_ceded(segment.policies, segment.settings.reinsurance, "yrt")
-    ceded = total(shares * claims_at_risk(block.direct, baseline, along)) if shares.any() else 0.0
+    ceded = total([
+        total(shares[rows] * claims_at_risk(part.direct, baseline, along))
+        for part, rows in parts_of(block)
+        if shares[rows].any()
+    ])  # fmt: skip
     return RatioTest(
         every.present_value() - segment.pimr, float(along.value_of(BENEFITS)[0]), ceded
     )

@@ -1,20 +1,23 @@
-"""A product's three reserves on one side of reinsurance, after the company's elections."""
+"""A modeled group's three reserves on one side of reinsurance, after the company's elections."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
-from pbrlib.interface import CATEGORIES
+from pbrlib.manual.categories import Category
 from pbrlib.manual.editions import phase_in_share
 from pbrlib.numerics.sums import total
 from pbrlib.reserves.collar import Step
 from pbrlib.reserves.exclusion import (
+    RatioTest,
     StochasticTests,
     demonstration_passes,
     deterministic_test_passes,
     needs_sr,
     net_premium_test_passes,
+    pooled,
 )
 from pbrlib.reserves.minimum import joint_strategies
 from pbrlib.reserves.modeled import Modeled
@@ -59,52 +62,92 @@ class Outcome:
 def _phase_in(modeled: Modeled) -> tuple[float, float]:
     """2.J: what comes off the DR and the SR."""
     settings = modeled.segment.settings
-    if (amounts := settings.reserves.phase_in.get(modeled.segment.product)) is None:
+    if (amounts := settings.reserves.phase_in.get(modeled.segment.name)) is None:
         return 0.0, 0.0
     share = phase_in_share(settings.rules, settings.valuation_date)
     return share * (amounts.dr1 - amounts.dr2), share * (amounts.sr1 - amounts.sr2)
 
 
-def _ratio_is_low(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -> bool:
-    return modeled.ratio_test.passes(total(policies["yrt_credit"]) if after_reinsurance else None)
+class Held(NamedTuple):
+    """Sums of some policies' net premium reserves, on one side of reinsurance."""
 
+    npr: float
+    deferred_premium: float
+    yrt_credit: float
 
-def sr_is_needed(modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool) -> bool:
-    """Whether ``outcome`` will read the model's SR."""
-    election = modeled.segment.settings.reserves.exclusions.get(modeled.segment.product)
-    return needs_sr(election, _ratio_is_low(modeled, policies, after_reinsurance))
-
-
-def outcome(
-    modeled: Modeled, policies: pd.DataFrame, after_reinsurance: bool, strategy: str | None = None
-) -> Outcome:
-    """``policies`` are the product's rows of net premium reserves.
-
-    Unless given, the strategy is the one that gives this product the higher reserve.
-    """
-    product, reserves = modeled.segment.product, modeled.segment.settings.reserves
-    election, added = (
-        reserves.exclusions.get(product),
-        reserves.additional_amounts.get(product, 0.0),
-    )
-    npr, deferred, credit = total(policies["npr"]), total(policies["deferred_premium"]), 0.0
-    if after_reinsurance:
-        credit, deferred = total(policies["yrt_credit"]), total(policies["net_deferred_premium"])
+    @classmethod
+    def of(cls, policies: pd.DataFrame, after_reinsurance: bool) -> "Held":
+        npr = total(policies["npr"])
+        if not after_reinsurance:
+            return cls(npr, total(policies["deferred_premium"]), 0.0)
+        credit = total(policies["yrt_credit"])
         npr -= credit + total(policies["coinsurance_credit"])
+        return cls(npr, total(policies["net_deferred_premium"]), credit)
 
-    def demonstrated() -> bool:
-        strategy = modeled.strategy(with_sr=True)
-        dr, sr = modeled.deterministic[strategy].reserve, modeled.stochastic[strategy].reserve
-        return demonstration_passes(dr - credit, npr - deferred, sr + added - credit)
 
-    test, low = modeled.ratio_test, _ratio_is_low(modeled, policies, after_reinsurance)
-    tests = StochasticTests(election, low, demonstrated() if needs_sr(election, low) else None)
+@dataclass(frozen=True)
+class Tested:
+    """An exclusion group on one side of reinsurance: one model, or one for each of its segments."""
+
+    models: Sequence[Modeled]
+    steps: pd.DataFrame
+    """Net premium reserves: a row for each of its policies, and perhaps for others."""
+    after_reinsurance: bool
+
+    @property
+    def _policies(self) -> pd.DataFrame:
+        return pd.concat([own.segment.rows_of(self.steps) for own in self.models])
+
+    @property
+    def held(self) -> Held:
+        return Held.of(self._policies, self.after_reinsurance)
+
+    @property
+    def ratio_test(self) -> RatioTest:
+        return pooled([own.ratio_test for own in self.models])
+
+    @property
+    def _ratio_is_low(self) -> bool:
+        return self.ratio_test.passes(self.held.yrt_credit if self.after_reinsurance else None)
+
+    @property
+    def needs_sr(self) -> bool:
+        """Whether ``outcome`` will read the models' SRs."""
+        return needs_sr(self.models[0].segment.election, self._ratio_is_low)
+
+    def _demonstrated(self) -> bool:
+        """Several segments' SRs are added, so no offset between them helps the group to pass."""
+        chosen = [(own, own.strategy(with_sr=True)) for own in self.models]
+        dr = total([own.deterministic[strategy].reserve for own, strategy in chosen])
+        sr = total([own.stochastic[strategy].reserve + own.added for own, strategy in chosen])
+        npr, deferred, credit = self.held
+        return demonstration_passes(dr - credit, npr - deferred, sr - credit)
+
+    def stochastic_tests(self) -> StochasticTests:
+        demonstrated = self._demonstrated() if self.needs_sr else None
+        return StochasticTests(self.models[0].segment.election, self._ratio_is_low, demonstrated)
+
+    def premiums_pass(self) -> bool | None:
+        if not self.models[0].segment.group.category.has_net_premium_test:
+            return None
+        sums = (total(self._policies[f"future_{kind}_premiums"]) for kind in ("net", "gross"))
+        return net_premium_test_passes(*sums)
+
+
+def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Outcome:
+    """Unless given, the strategy is the one that gives this group the higher reserve."""
+    segment, after_reinsurance, added = modeled.segment, tested.after_reinsurance, modeled.added
+    reserves, election = segment.settings.reserves, segment.election
+    npr, deferred, credit = Held.of(segment.rows_of(tested.steps), after_reinsurance)
+    test, tests, premiums_pass = (
+        tested.ratio_test,
+        tested.stochastic_tests(),
+        tested.premiums_pass(),
+    )
     with_sr = not tests.excluded
-    premiums_pass = None
-    if CATEGORIES[product].has_net_premium_test:
-        sums = (total(policies[f"future_{kind}_premiums"]) for kind in ("net", "gross"))
-        premiums_pass = net_premium_test_passes(*sums)
-    dr_test_passes = deterministic_test_passes(product, election, tests.excluded, premiums_pass)
+    dr_test_passes = deterministic_test_passes(
+        segment.group.category, election, tests.excluded, premiums_pass
+    )
     with_dr = not (election and election.deterministic and dr_test_passes)
 
     strategy = strategy or modeled.strategy(with_sr)
@@ -124,17 +167,17 @@ def outcome(
         npr=npr,
         deferred_premium=deferred,
         dr=net(dr.reserve),
-        dr_method=reserves.dr_method(product) if with_dr else None,
+        dr_method=reserves.dr_method(segment.name) if with_dr else None,
         dr_gross_premium_valuation=net(dr.by_gross_premium_valuation),
         dr_direct_iteration=net(dr.by_direct_iteration),
         sr=sr.reserve + added - credit - sr_held_back if sr else None,
-        sr_method=reserves.sr_method(product) if sr else None,
+        sr_method=reserves.sr_method(segment.name) if sr else None,
         sr_scenarios_projected=len(found.scenario_reserves) if found else 0,
         sr_starting_assets=sr.steps[-1].starting_assets if sr else None,
         sr_method1_margin=sr.margin if sr else 0.0,
         sr_standard_error=sr.standard_error if sr else None,
         sert_ratio=test.ratio(after_reinsurance),
-        sert_yrt_variant=test.yrt_variant(credit) if after_reinsurance else None,
+        sert_yrt_variant=test.yrt_variant(tested.held.yrt_credit) if after_reinsurance else None,
         sert_passes=tests.ratio_passes,
         sert_barred=tests.ratio_barred,
         demonstration_passes=tests.demonstrated,
@@ -151,14 +194,20 @@ def outcome(
     )
 
 
+def by_itself(modeled: Modeled, steps: pd.DataFrame) -> Outcome:
+    """After reinsurance, as if it were tested alone."""
+    return outcome(modeled, Tested([modeled], steps, after_reinsurance=True))
+
+
 def in_categories(
-    alone: Mapping[str, tuple[Modeled, Outcome]], npr: pd.DataFrame, after_reinsurance: bool
+    members: Mapping[str, tuple[Modeled, Tested]],
 ) -> dict[str, tuple[Modeled, Outcome]]:
-    """The same products, where those that share a category choose their strategies together."""
+    """Each group's outcome, where those that share a category choose their strategies together."""
+    alone = {name: (own, outcome(own, tested)) for name, (own, tested) in members.items()}
     result = dict(alone)
-    for category in dict.fromkeys(CATEGORIES.values()):
+    for category in Category:
         reserves = {
-            product: {
+            group: {
                 name: (
                     own.dr
                     + modeled.deterministic[name].reserve
@@ -169,10 +218,10 @@ def in_categories(
                 )
                 for name in modeled.strategies
             }
-            for product, (modeled, own) in alone.items()
-            if CATEGORIES[product] == category and own.dr is not None and own.sr is not None
+            for group, (modeled, own) in alone.items()
+            if modeled.segment.group.category == category
+            if own.dr is not None and own.sr is not None
         }
-        for product, strategy in joint_strategies(reserves).items() if len(reserves) > 1 else ():
-            modeled, policies = alone[product][0], npr[npr["product"] == product]
-            result[product] = modeled, outcome(modeled, policies, after_reinsurance, strategy)
+        for group, strategy in joint_strategies(reserves).items() if len(reserves) > 1 else ():
+            result[group] = members[group][0], outcome(*members[group], strategy)
     return result

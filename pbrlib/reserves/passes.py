@@ -146,7 +146,7 @@ class PassMaker:
 
 def stand_alone(modeled: Modeled, scenarios: ScenarioSet, workers: Workers) -> Modeled:
     """One model with its SR, found in this process."""
-    name = modeled.segment.product
+    name = modeled.segment.name
     search = StandAlone(name, modeled)
     PassMaker({name: modeled}, scenarios, {name: workers}).finish(search)
     return modeled.with_sr(search.found)

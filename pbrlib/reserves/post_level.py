@@ -8,16 +8,29 @@ from pbrlib.assumptions.basis import Basis
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats
 from pbrlib.projection.driver import Projection, Projector, policy_values
-from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.mixed import GroupBlock, parts_of, together
 from pbrlib.reserves.deterministic import direct_iteration
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.sets import ScenarioSet
 
 
-def ending_early(block: NetBlock, chosen: Flags | None) -> NetBlock:
-    if chosen is None or block.direct.ends_early is None:
+def ends_early(block: GroupBlock) -> Flags | None:
+    """By policy: whether it lapses in full under 9.D.6. None if that rule can apply to none."""
+    found = None
+    for part, rows in parts_of(block):
+        if (own := part.direct.ends_early) is not None:
+            found = np.zeros(len(block.terms.policies.face), bool) if found is None else found
+            found[rows] = own
+    return found
+
+
+def ending_early(block: GroupBlock, chosen: Flags | None) -> GroupBlock:
+    if chosen is None or ends_early(block) is None:
         return block
-    return replace(block, direct=block.direct.ending_early(chosen))
+    return together([
+        replace(part, direct=part.direct.ending_early(chosen[rows]))
+        for part, rows in parts_of(block)
+    ])  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -32,7 +45,7 @@ class Valued:
         return np.maximum(self.whole, self.level_only)
 
 
-def valued(block: NetBlock, scenario: ScenarioSet, along: Projection) -> Valued:
+def valued(block: GroupBlock, scenario: ScenarioSet, along: Projection) -> Valued:
     """``along`` gives the discount rates, and must span the post-level period."""
     whole = policy_values(block, scenario, along)
     cut = ending_early(block, np.ones(len(whole), dtype=bool))
@@ -46,10 +59,10 @@ def self_supporting(segment: Segment, basis: Basis, scenario: ScenarioSet) -> Pr
 
 def without_profits(
     segment: Segment, basis: Basis, scenario: ScenarioSet
-) -> tuple[NetBlock, float]:
+) -> tuple[GroupBlock, float]:
     """The block to project on a basis, and the value of the profits that it has lost."""
     block = segment.block(basis)
-    if block.direct.ends_early is None:
+    if ends_early(block) is None:
         return block, 0.0
     values = valued(block, scenario, self_supporting(segment, basis, scenario))
     return ending_early(block, values.level_only > values.whole), total(

@@ -1,4 +1,4 @@
-"""A model segment: one product's policies, and the assets behind them (VM-20 7.A.1)."""
+"""A modeled group's policies, and the assets behind them (VM-20 7.A.1)."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -11,19 +11,34 @@ from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.rates import Tables
 from pbrlib.frames.treaties import ceded_share
-from pbrlib.interface import PRODUCTS, model_of
+from pbrlib.interface import model_of
 from pbrlib.projection.block import Direct
+from pbrlib.projection.mixed import GroupBlock, together
 from pbrlib.projection.reinsured import Cession, NetBlock
+from pbrlib.settings.groups import Group
+from pbrlib.settings.minimum import Exclusion
 from pbrlib.settings.model import Settings
-from pbrlib.settings.plan_parts import Product
 from pbrlib.settings.plans import Plan
+from pbrlib.settings.reserves import Strategy
+
+
+@dataclass(frozen=True)
+class Part:
+    """One product's policies in a segment."""
+
+    product: str
+    rows: slice
+    direct: Callable[[Basis], Direct]
 
 
 @dataclass(frozen=True)
 class Segment:
-    product: Product
+    """A model segment, or an exclusion group of one, which has a slice of the same assets."""
+
+    group: Group
     policies: pd.DataFrame
-    direct: Callable[[Basis], Direct]
+    """A product at a time."""
+    parts: tuple[Part, ...]
     cessions: tuple[Cession, ...]
     """Under coinsurance. YRT is not projected (8.C.18)."""
     bonds: pd.DataFrame
@@ -32,32 +47,76 @@ class Segment:
     settings: Settings
 
     @property
-    def pimr(self) -> float:
-        return self.settings.investments.pimr.get(self.product, 0.0)
+    def name(self) -> str:
+        return self.group.name
 
-    def block(self, basis: Basis) -> NetBlock:
-        return NetBlock(self.direct(basis), self.cessions)
+    @property
+    def product(self) -> str:
+        """Of a segment that has only one."""
+        (part,) = self.parts
+        return part.product
+
+    @property
+    def pimr(self) -> float:
+        return self.settings.investments.pimr.get(self.name, 0.0)
+
+    @property
+    def strategy(self) -> Strategy:
+        return self.settings.investments.strategy(self.group.segment)
+
+    @property
+    def election(self) -> Exclusion | None:
+        return self.settings.reserves.exclusions.get(self.group.exclusion_group)
+
+    def rows_of(self, by_policy: pd.DataFrame) -> pd.DataFrame:
+        return by_policy[by_policy["plan"].isin(self.group.plans)]
+
+    def direct(self, basis: Basis) -> Direct:
+        """Of a segment that has only one product."""
+        (part,) = self.parts
+        return part.direct(basis)
+
+    def block(self, basis: Basis) -> GroupBlock:
+        def ceded(rows: slice) -> tuple[Cession, ...]:
+            return tuple((own[rows], terms) for own, terms in self.cessions if own[rows].any())
+
+        return together([NetBlock(part.direct(basis), ceded(part.rows)) for part in self.parts])
 
     def assets(self, basis: Basis, strategy: str = "company") -> Assets:
-        chosen = self.settings.investments.strategy(self.product)
-        chosen = chosen if strategy == "company" else alternative_strategy(chosen)
+        chosen = self.strategy if strategy == "company" else alternative_strategy(self.strategy)
         today = self.settings.valuation_date
         return segment_assets(self.bonds, chosen, self.credit, today, basis.default_margin)
 
     def before_reinsurance(self) -> "Segment":
         return replace(self, cessions=())
 
-    def with_plan_settings(self, changes: Mapping[str, object]) -> "Segment":
-        plans = {
-            name: plan.model_copy(update=changes)
-            for name, plan in _plans(self.product, self.settings).items()
-        }
-        blocks = model_of(self.product).blocks(self.policies, plans, self.tables, self.settings)
-        return replace(self, direct=blocks)
+    @property
+    def variants(self) -> list[str]:
+        """Its products' own sensitivity tests."""
+        return list(
+            dict.fromkeys(n for part in self.parts for n in model_of(part.product).variants)
+        )
+
+    def varied(self, variant: str) -> "Segment":
+        """Under one of those. A product that has no such test stays as it is."""
+
+        def changed(part: Part) -> Part:
+            model = model_of(part.product)
+            if (changes := model.variants.get(variant)) is None:
+                return part
+            plans = {
+                name: plan.model_copy(update=changes)
+                for name, plan in _plans(self.group, part.product, self.settings).items()
+            }
+            own = self.policies.iloc[part.rows]
+            return replace(part, direct=model.blocks(own, plans, self.tables, self.settings))
+
+        return replace(self, parts=tuple(map(changed, self.parts)))
 
 
-def _plans(product: Product, settings: Settings) -> dict[str, Plan]:
-    return {name: plan for name, plan in sorted(settings.plans.items()) if plan.product == product}
+def _plans(group: Group, product: str, settings: Settings) -> Mapping[str, Plan]:
+    plans = sorted(settings.plans.items())
+    return {name: plan for name, plan in plans if name in group.plans and plan.product == product}
 
 
 def _cessions(policies: pd.DataFrame, settings: Settings) -> Iterator[Cession]:
@@ -69,22 +128,16 @@ def _cessions(policies: pd.DataFrame, settings: Settings) -> Iterator[Cession]:
 def model_segments(
     policies: pd.DataFrame, bonds: pd.DataFrame, credit: Credit, tables: Tables, settings: Settings
 ) -> Iterator[Segment]:
-    """A segment for each product that has policies."""
-    for product in PRODUCTS:
-        plans = _plans(product, settings)
-        own = with_segments(policies[policies["plan"].isin(plans)], plans)
-        if len(own):
-            direct, held = (
-                model_of(product).blocks(own, plans, tables, settings),
-                bonds[bonds["product"].isin(["", product])],
-            )
-            yield Segment(
-                product,
-                own,
-                direct,
-                tuple(_cessions(own, settings)),
-                held,
-                credit,
-                tables,
-                settings,
-            )
+    """One for each modeled group that has policies."""
+    for group in settings.modeled_groups.values():
+        frames, parts, first = [], [], 0
+        for product in group.products:
+            plans = _plans(group, product, settings)
+            if len(own := with_segments(policies[policies["plan"].isin(plans)], plans)):
+                direct = model_of(product).blocks(own, plans, tables, settings)
+                parts.append(Part(product, slice(first, first := first + len(own)), direct))
+                frames.append(own)
+        if parts:
+            own, held = pd.concat(frames), bonds[bonds["product"].isin(["", group.segment])]
+            cessions = tuple(_cessions(own, settings))
+            yield Segment(group, own, tuple(parts), cessions, held, credit, tables, settings)

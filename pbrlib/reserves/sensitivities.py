@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
-from pbrlib.interface import model_of
 from pbrlib.projection.driver import Projector
 from pbrlib.reserves.deterministic import direct_iteration, starting_assets
 from pbrlib.reserves.post_level import without_profits
@@ -74,8 +73,8 @@ def sensitivities(
         ("sensitivity", name, tester.reserve(basis) - base) for name, basis in _shocked(prudent)
     ]
     rows += [
-        ("sensitivity", name, tester.reserve(prudent, segment.with_plan_settings(changes)) - base)
-        for name, changes in model_of(segment.product).variants.items()
+        ("sensitivity", name, tester.reserve(prudent, segment.varied(name)) - base)
+        for name in segment.variants
     ]
     table = pd.DataFrame(rows, columns=["kind", "item", "change"])
     verdicts = [

@@ -80,8 +80,8 @@ def built_in_notices(
 
 def equity_notices(settings: Settings) -> list[str]:
     """The Academy's workbook gives these scenarios equity constants that we do not have."""
-    products = sorted({plan.product for plan in settings.plans.values()})
-    holding = [p for p in products if any(settings.investments.strategy(p).fund_shares.values())]
+    segments = sorted({own.segment for own in settings.modeled_groups.values() if own.plans})
+    holding = [p for p in segments if any(settings.investments.strategy(p).fund_shares.values())]
     if settings.scenarios.exclusion_test_file or not holding:
         return []
     return [

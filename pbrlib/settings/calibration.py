@@ -7,10 +7,11 @@ from typing import Literal
 from pydantic import Field, ValidationError
 
 from pbrlib.errors import InputError, Problem
+from pbrlib.interface import PRODUCTS
 from pbrlib.settings.base import Percentile, Section
+from pbrlib.settings.groups import GroupName
 from pbrlib.settings.minimum import StochasticMethod
 from pbrlib.settings.model import Settings
-from pbrlib.settings.plan_parts import Product
 from pbrlib.settings.simplified import Reference
 from pbrlib.text.decoding import decoded
 
@@ -56,7 +57,7 @@ class Comparison(Section):
     figure: float
     sr: float
     minimum_reserve: float
-    """Of the product by itself, as is the next."""
+    """Of the group by itself, as is the next."""
     minimum_reserve_with_sr: float
     pool: int
     future_dates: int
@@ -78,11 +79,11 @@ class Calibration(Section):
     scenarios: int
     seed: int
     method: dict[str, object]
-    products: dict[Product, Fit]
-    elections: dict[Product, Comparison] = Field(default_factory=dict)
+    products: dict[GroupName, Fit]
+    elections: dict[GroupName, Comparison] = Field(default_factory=dict)
 
-    def aim_of(self, product: Product) -> Reference:
-        return self.products[product].aim or self.reference
+    def aim_of(self, group: str) -> Reference:
+        return self.products[group].aim or self.reference
 
     def months_old(self, on: date) -> int:
         return 12 * (on.year - self.valuation_date.year) + on.month - self.valuation_date.month
@@ -124,25 +125,23 @@ def with_calibration(root: Path, new: Calibration) -> bytes:
     return content.model_dump_json(indent=1).encode() + b"\n"
 
 
-def percentile_of(product: Product, calibration: Calibration | None, settings: Settings) -> float:
-    fit = calibration.products.get(product) if calibration else None
+def percentile_of(group: str, calibration: Calibration | None, settings: Settings) -> float:
+    fit = calibration.products.get(group) if calibration else None
     return fit.percentile if fit else settings.simplified.percentile
 
 
-def aim_of(product: Product, settings: Settings) -> Reference:
+def aim_of(group: str, settings: Settings) -> Reference:
     """What a calibration made now would fit Method 2 to."""
-    prudent = settings.reserves.sr_method(product) in _PRUDENT_METHODS
+    prudent = settings.reserves.sr_method(group) in _PRUDENT_METHODS
     return "sr" if prudent else settings.simplified.calibrate_to
 
 
-def reference_of(
-    product: Product, calibration: Calibration | None, settings: Settings
-) -> Reference:
+def reference_of(group: str, calibration: Calibration | None, settings: Settings) -> Reference:
     """The reserve whose basis Method 2 takes. Only an election overrules the calibration."""
-    elected = settings.reserves.sr_method(product) != "full"
-    if calibration and product in calibration.products and not elected:
-        return calibration.aim_of(product)
-    return aim_of(product, settings)
+    elected = settings.reserves.sr_method(group) != "full"
+    if calibration and group in calibration.products and not elected:
+        return calibration.aim_of(group)
+    return aim_of(group, settings)
 
 
 def method2_settings(settings: Settings) -> dict[str, object]:
@@ -150,22 +149,25 @@ def method2_settings(settings: Settings) -> dict[str, object]:
     return settings.simplified.model_dump(mode="json", include=_METHOD2_SETTINGS) | {
         "central_scenario": settings.scenarios.central_scenario,
         "margins": "the reference's",
+        **({"groups": settings.groups.model_dump(mode="json")} if settings.groups.are_set else {}),
     }
 
 
-def election_settings(product: Product, settings: Settings) -> dict[str, object]:
+def election_settings(group: str, settings: Settings) -> dict[str, object]:
     """What a comparison holds for, by name. The assumptions and the seed may change each year."""
-    method, scenarios = settings.reserves.sr_method(product), settings.scenarios
+    method, scenarios = settings.reserves.sr_method(group), settings.scenarios
     file = scenarios.stochastic_file
     found: dict[str, object] = {
         "reserves.stochastic_method": method,
         "edition": settings.rules.year,
         "scenarios.stochastic_file": file and file.layout,
     }
+    if group not in PRODUCTS:
+        found["groups"] = list(settings.modeled_groups[group].plans)
     names = {"reserves": "materiality", "demonstration": "tolerated_chance"}
     names["scenarios"] = "count volatility_timing short_rate_floor"
     if method.startswith("method1"):
-        count = settings.simplified.elected_count(product, scenarios.count)
+        count = settings.simplified.elected_count(group, scenarios.count)
         found["simplified.method1_scenarios"] = count
     if method == "method1":
         names["simplified"] = "scenario_reserve"

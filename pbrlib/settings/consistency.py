@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pbrlib.errors import Problem
-from pbrlib.interface import CATEGORIES
 from pbrlib.manual.modeled import EXCLUSION_RENEWAL_YEARS
+from pbrlib.settings.group_rules import group_problems
 from pbrlib.settings.load import FILE
 from pbrlib.settings.model import Settings
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
@@ -62,15 +62,21 @@ def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     for name, treaty in settings.reinsurance.items():
         for plan in sorted(set(treaty.plans) - settings.plans.keys()):
             yield f"reinsurance.{name}.plans", f"there is no plan {plan}"
-    grouped = [product for group in reserves.aggregation_groups for product in group]
-    if len(set(grouped)) < len(grouped) or set(grouped) & reserves.exclusions.keys():
+
+
+def _exclusion_problems(settings: Settings) -> Iterator[tuple[str, str]]:
+    today, reserves, groups = settings.valuation_date, settings.reserves, settings.modeled_groups
+    grouped = [name for group in reserves.aggregation_groups for name in group]
+    excluded = any(groups[name].exclusion_group in reserves.exclusions for name in grouped)
+    if len(set(grouped)) < len(grouped) or excluded:
         yield (
             "reserves.aggregation_groups",
-            "a product is in one group at most, and then has no exclusion",
+            "a product or modeled group is in one group at most, and then has no exclusion",
         )
-    for product, election in reserves.exclusions.items():
-        category = CATEGORIES[product]
-        setting, shown = f"reserves.exclusions.{product}", election.last_shown
+    categories = {own.exclusion_group: own.category for own in groups.values()}
+    for name, election in reserves.exclusions.items():
+        category = categories[name]
+        setting, shown = f"reserves.exclusions.{name}", election.last_shown
         if category.has_guarantee and election.stochastic == "certification":
             yield setting, "ULSG may not use the certification method (6.A.1.a.iii)"
         if shown and (shown > today or today.year - shown.year >= EXCLUSION_RENEWAL_YEARS):
@@ -90,16 +96,16 @@ def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
 
 def _simplification_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     reserves, count = settings.reserves, settings.scenarios.count
-    grouped = {product for group in reserves.aggregation_groups for product in group}
-    for product in sorted({plan.product for plan in settings.plans.values()}):
-        if (method := reserves.sr_method(product)) == "full":
+    grouped = {name for group in reserves.aggregation_groups for name in group}
+    for name, own in sorted(settings.modeled_groups.items()):
+        if (method := reserves.sr_method(name)) == "full" or not own.plans:
             continue
-        if product in grouped or product in reserves.exclusions:
-            clash = "is in an aggregation group" if product in grouped else "has an exclusion"
-            yield "reserves.stochastic_method", f"{product} {clash}, so its method must be full"
-        wanted = settings.simplified.elected_count(product, count)
+        if name in grouped or own.exclusion_group in reserves.exclusions:
+            clash = "is in an aggregation group" if name in grouped else "has an exclusion"
+            yield "reserves.stochastic_method", f"{name} {clash}, so its method must be full"
+        wanted = settings.simplified.elected_count(name, count)
         if method.startswith("method1") and wanted > count:
-            message = f"is {wanted} for {product}, but scenarios.count is only {count}"
+            message = f"is {wanted} for {name}, but scenarios.count is only {count}"
             yield "simplified.method1_scenarios", message
 
 
@@ -110,6 +116,9 @@ def inconsistencies(settings: Settings) -> list[Problem]:
             *_found(settings),
             *_method_problems(settings),
             *_election_problems(settings),
-            *_simplification_problems(settings),
+            *(
+                group_problems(settings)
+                or (*_exclusion_problems(settings), *_simplification_problems(settings))
+            ),
         )
     ]

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from pbrlib.settings.base import Commissions, Dollars, Fraction, Section
-from pbrlib.settings.by_product import ByProduct, value_for
-from pbrlib.settings.plan_parts import Product
+from pbrlib.settings.by_group import ByGroup, value_for
+from pbrlib.settings.groups import GroupName
 
 StochasticMethod = Literal["full", "method1", "method1_prudent", "method2", "reduced"]
 DeterministicMethod = Literal["gross_premium_valuation", "direct_iteration"]
@@ -53,6 +53,9 @@ class Exclusion(Section):
     """Also leave out the DR, if the net premium test is passed."""
     non_material_guarantee: bool = False
     """The actuary finds that a ULSG guarantee is non-material, as VM-01 defines it."""
+    similar_risks: bool = False
+    """The actuary finds that the group's products do not differ significantly in risk profile. The
+    ratio test and the net premium test of several products need that (6.A.2.b.iv, 6.B.3)."""
 
     @model_validator(mode="after")
     def _dated_where_needed(self) -> "Exclusion":
@@ -88,24 +91,25 @@ class PhaseIn(Section):
 class Reserves(Section):
     materiality: Materiality | None = None
     """Null leaves sensitivities unjudged."""
-    exclusions: dict[Product, Exclusion] = Field(default_factory=dict)
-    """A product that is not listed has all three reserves."""
-    aggregation_groups: tuple[Annotated[tuple[Product, ...], Field(min_length=2)], ...] = ()
-    """Products whose risks are managed together, and so share an SR (5.A)."""
-    additional_amounts: dict[Product, Dollars] = Field(default_factory=dict)
+    exclusions: dict[GroupName, Exclusion] = Field(default_factory=dict)
+    """By product, or by exclusion group. One that is not listed has all three reserves."""
+    aggregation_groups: tuple[Annotated[tuple[GroupName, ...], Field(min_length=2)], ...] = ()
+    """Products or modeled groups whose risks are managed together, and so share an SR (5.A)."""
+    additional_amounts: dict[GroupName, Dollars] = Field(default_factory=dict)
     """Added to the SR for risks that the model lacks (5.E), before and after reinsurance alike."""
-    phase_in: dict[Product, PhaseIn] = Field(default_factory=dict)
+    phase_in: dict[GroupName, PhaseIn] = Field(default_factory=dict)
     """From 2026 only."""
-    stochastic_method: ByProduct[StochasticMethod] = "full"
-    """What stands for the SR (2.G): one method, or one for each product that is listed."""
-    deterministic_method: ByProduct[DeterministicMethod] = "gross_premium_valuation"
+    stochastic_method: ByGroup[StochasticMethod] = "full"
+    """What stands for the SR (2.G): one method, or one for each product or modeled group
+    that is listed."""
+    deterministic_method: ByGroup[DeterministicMethod] = "gross_premium_valuation"
     """The DR of 4.A or of 4.B, given the same way."""
 
-    def sr_method(self, product: str) -> StochasticMethod:
-        return value_for(product, self.stochastic_method, "full")
+    def sr_method(self, group: str) -> StochasticMethod:
+        return value_for(group, self.stochastic_method, "full")
 
-    def dr_method(self, product: str) -> DeterministicMethod:
-        return value_for(product, self.deterministic_method, "gross_premium_valuation")
+    def dr_method(self, group: str) -> DeterministicMethod:
+        return value_for(group, self.deterministic_method, "gross_premium_valuation")
 
     @property
     def elects(self) -> bool:

@@ -11,6 +11,7 @@ from pbrlib.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.settings.base import Section
 from pbrlib.settings.cft import CashFlowTesting
 from pbrlib.settings.files import ControlTotals, Files, TableSource, Waiver
+from pbrlib.settings.groups import Group, Groups
 from pbrlib.settings.minimum import Reserves, Treaty
 from pbrlib.settings.plan_parts import TableNeed
 from pbrlib.settings.plans import Plan
@@ -56,6 +57,8 @@ class Settings(Section):
     """Table sets of your own, by name."""
     plans: dict[str, Plan] = Field(min_length=1)
     """By the name in the plan column."""
+    groups: Groups = Groups()
+    """Model segments and exclusion groups, where they are not the products."""
     risk_classes: Texts = ()
     """Classes that are meant to take the general table of a set that has tables by class."""
     study: Study
@@ -78,6 +81,10 @@ class Settings(Section):
     @property
     def rules(self) -> Edition:
         return edition_for(self.valuation_date, self.edition)
+
+    @property
+    def modeled_groups(self) -> dict[str, Group]:
+        return self.groups.modeled(self.plans)
 
     def first_issue_date(self, plan: str) -> date:
         """The day from which a plan's issues are under VM-20."""

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from pbrlib.manual.modeled import LONGEST_WAL, WORST_RATING
 from pbrlib.settings.base import Fraction, InterestRate, Section, Spread
-from pbrlib.settings.plan_parts import Product
+from pbrlib.settings.groups import GroupName
 
 
 class Purchase(Section):
@@ -48,13 +48,13 @@ class Strategy(Section):
 
 
 class Investments(Strategy):
-    segments: dict[Product, Strategy] = Field(default_factory=dict)
-    """A whole strategy for a product that does not follow the one above."""
-    pimr: dict[Product, float] = Field(default_factory=dict)
-    """The pre-tax interest maintenance reserve allocated to each product (7.D.7)."""
+    segments: dict[GroupName, Strategy] = Field(default_factory=dict)
+    """A whole strategy for a product or segment that does not follow the one above."""
+    pimr: dict[GroupName, float] = Field(default_factory=dict)
+    """The pre-tax interest maintenance reserve allocated to each product or modeled group (7.D.7)."""
 
-    def strategy(self, product: Product) -> Strategy:
-        return self.segments.get(product, self)
+    def strategy(self, segment: str) -> Strategy:
+        return self.segments.get(segment, self)
 
 
 class ValuationRates(Section):

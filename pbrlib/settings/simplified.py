@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pbrlib.settings.base import Dollars, Fraction, Multiple, Percentile, Section
-from pbrlib.settings.by_product import ByProduct, value_for
-from pbrlib.settings.plan_parts import Product
+from pbrlib.settings.by_group import ByGroup, value_for
+from pbrlib.settings.groups import GroupName
 from pbrlib.settings.scenarios import MOST_SCENARIOS
 
 ScenarioMeasure = Literal["present_value", "greatest_deficiency"]
@@ -21,16 +21,16 @@ class Simplified(Section):
     """Cash flows at the earned rate, as in the SOA report; or the measure of Section 5.B."""
     starting_assets: Literal["modeled_reserve", "npr"] = "modeled_reserve"
     """Of the fully stochastic figures. With npr: the net NPR, if that is more."""
-    method1_scenarios: ByProduct[Annotated[int, Field(ge=10)] | None] = None
-    """For an elected Method 1, or by product. Null is 100, or all if fewer."""
+    method1_scenarios: ByGroup[Annotated[int, Field(ge=10)] | None] = None
+    """For an elected Method 1, or by product or modeled group. Null is 100, or all if fewer."""
     method1_counts: tuple[Annotated[int, Field(ge=10)], ...] = (30, 50, 100, 200)
     """Where Method 1 is tested. Counts above scenarios.count are left out, with a notice."""
     precision: Annotated[Dollars, Field(gt=0)] | None = None
     """The range that six standard errors should fit in. Null takes the materiality standard."""
     percentile: Percentile = 0.88
-    """Method 2's reserve percentile, for a product that has no calibration."""
+    """Method 2's reserve percentile, for a group that has no calibration."""
     use_calibration: bool = True
-    """False sets calibration.json aside, so that every product takes the percentile above."""
+    """False sets calibration.json aside, so that every group takes the percentile above."""
     calibrate_to: Reference = "fully_stochastic"
     """The reserve that pbr recalibrate makes Method 2 reach."""
     calibration_errors: float | None = Field(default=None, ge=0, le=5)
@@ -47,15 +47,15 @@ class Simplified(Section):
     """Each entry is two risks and the correlation of their rises. Or give files.risk_history."""
     capital_aggregation: Aggregation | None = None
     """In place of aggregation, at the capital level."""
-    surplus: dict[Product, float] = Field(default_factory=dict)
-    """The statutory surplus that stands behind each product, from which free surplus follows."""
+    surplus: dict[GroupName, float] = Field(default_factory=dict)
+    """The statutory surplus behind each product or modeled group, from which free surplus follows."""
     anticipated_yield_shift: float = Field(default=0.0, ge=-0.05, le=0.05)
     """For the objectivity measures: anticipated yields on new money, less the central scenario's."""
     anticipated_default_multiple: Multiple = 1.0
     """For the same: anticipated default costs, over the NAIC's without their margin."""
 
-    def elected_count(self, product: str, available: int) -> int:
-        return value_for(product, self.method1_scenarios, None) or min(_USUAL_COUNT, available)
+    def elected_count(self, group: str, available: int) -> int:
+        return value_for(group, self.method1_scenarios, None) or min(_USUAL_COUNT, available)
 
 
 class Demonstration(Section):

@@ -39,7 +39,7 @@ class _Outlook:
         return replace(usual, portfolio=usual.portfolio._replace(default_cost=costs))
 
     def early(self, runner: Runner, central: ScenarioSet) -> Position:
-        block = runner.model.segment.direct(self.basis)
+        block = runner.model.segment.before_reinsurance().block(self.basis)
         projector = Projector(block, self.scenario(central), {})
         years = min(AE_YEARS, block.terms.years)
         return projector.after(years, self.assets(runner), runner.starting_assets)

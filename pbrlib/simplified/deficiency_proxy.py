@@ -13,7 +13,7 @@ from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import YEARS_REMEMBERED
-from pbrlib.projection.tile import MARKET_TENOR, economy_of, lapse_multiple
+from pbrlib.projection.tile import MARKET_TENOR, economy_of, lapse_multiple, weighed_against
 from pbrlib.reserves.collar import into_collar
 from pbrlib.reserves.cte import cte
 from pbrlib.reserves.modeled import Modeled
@@ -66,8 +66,7 @@ def _average_curves(yields: Floats, years: int) -> Floats:
 def paths_of(modeled: Modeled, scenarios: ScenarioSet) -> Paths:
     years, yields = modeled.block.terms.years, scenarios.yields
     returns = np.zeros((len(scenarios), years))
-    segment = modeled.segment
-    if any((funds := segment.settings.investments.strategy(segment.product).fund_shares).values()):
+    if any((funds := modeled.segment.strategy.fund_shares).values()):
         monthly = economy_of(scenarios.economic(), {}, funds).fund_return
         returns = by_year(monthly[:, 1 : 12 * years + 1])
     return Paths(
@@ -136,7 +135,7 @@ class _Model:
         declared = self._block.declared_rates(earned[-YEARS_REMEMBERED:])
         credited, multiple = np.zeros((2, market.shape[1]))
         for plan, rule in enumerate(self._block.terms.dynamic_lapse):
-            own, share = market[0] if declared is None else declared[plan], self._plan_shares[plan]
+            own, share = weighed_against(declared, plan, market[0]), self._plan_shares[plan]
             credited += share * own
             multiple += share * lapse_multiple(rule, market[year] - own)
         return credited, multiple

@@ -123,7 +123,7 @@ def _projecting(
     modeled: Modeled, scenarios: ScenarioSet, workers: Workers
 ) -> Callable[[str, float], Floats]:
     """Deficiencies, from a strategy and its starting assets."""
-    name = modeled.segment.product
+    name = modeled.segment.name
     maker = PassMaker({name: modeled}, scenarios, {name: workers})
 
     def deficiencies(strategy: str, amount: float) -> Floats:

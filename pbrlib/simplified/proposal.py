@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pbrlib.interface import plan_of
 from pbrlib.settings.calibration import Verdict
 from pbrlib.settings.minimum import StochasticMethod
 from pbrlib.settings.scenarios import Risk
@@ -24,7 +23,7 @@ _PREFERRED: tuple[StochasticMethod, ...] = ("method1", "method1_prudent", "reduc
 _WITHOUT_MARGIN = {
     "lapse": ("lapses", "lapses"),
     "expense": ("expenses", "expenses|inflation"),
-    "premium": ("premium patterns", "premium|prepayment"),
+    "premium": ("premium patterns", "premiums?$|prepayment"),
 }
 
 
@@ -42,7 +41,7 @@ def without_margin(
     varied, found = {risk.applies_to for risk in risks.values()}, []
     tests = sensitivities[sensitivities["product"] == product].query("kind == 'sensitivity'")
     for target, (name, words) in _WITHOUT_MARGIN.items():
-        if target in varied or (target == "premium" and not plan_of(product).flexible_premiums):
+        if target in varied:
             continue
         if rows := tests[tests["item"].str.contains(words)].to_dict("records"):
             largest = max(rows, key=lambda row: abs(row["change"]))

@@ -16,7 +16,7 @@ from pbrlib.numerics.sums import mean, sum_along, total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import Terms
 from pbrlib.projection.driver import Projection
-from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.projection.tile import economy_of, ratio_on
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.settings.scenarios import Risk, Target
@@ -74,7 +74,7 @@ def by_year(monthly: Floats) -> Floats:
     return sum_along(monthly.reshape(*monthly.shape[:-1], -1, 12))
 
 
-def base_of(run: Projection, block: NetBlock, assets: Assets) -> Base:
+def base_of(run: Projection, block: GroupBlock, assets: Assets) -> Base:
     terms = block.terms
 
     def yearly(*names: str) -> Floats:
@@ -102,7 +102,10 @@ def base_of(run: Projection, block: NetBlock, assets: Assets) -> Base:
         improvement,
         run.portfolio_yield[0],
         np.maximum(fund, 0.0) * block.follows_assets,
-        block.direct.least_earned,
+        min(
+            (own.direct.least_earned for own, _ in parts_of(block) if own.follows_assets),
+            default=0.0,
+        ),
         float(run.statement_value[0, 0]),
         total(portfolio.purchase_share * spreads) - portfolio.expense,
         total(portfolio.purchase_share * portfolio.purchase_years),

@@ -13,7 +13,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.reserves.cte import Cte, cte
 from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.npr import net_premium_reserves
-from pbrlib.reserves.outcome import outcome
+from pbrlib.reserves.outcome import by_itself
 from pbrlib.reserves.passes import stand_alone
 from pbrlib.scenarios.generator import Generator
 from pbrlib.scenarios.prescribed import exclusion_test_set
@@ -95,13 +95,13 @@ def revalued(
     steps = net_premium_reserves(
         segment.policies, settings, segment.tables, valuation_rates, assumptions.mortality
     )
-    steps = steps.select_dtypes("number").mul(lives, axis=0)
+    steps = steps.select_dtypes("number").mul(lives, axis=0).assign(plan=steps["plan"])
     modeled = without_sr(segment, assumptions, inner.exclusion_set, workers, (way.strategy,))
     modeled = stand_alone(modeled, inner.stochastic_set, workers)
-    result = outcome(modeled, steps, after_reinsurance=True)
+    result = by_itself(modeled, steps)
     runner = Runner.of(Model.of(modeled, assumptions, inner.generator, workers), asdict(result))
     capital = settings.simplified.capital_percentile
-    scenarios = representative_set(inner.generator.of(segment.product), way.percentile, capital)
+    scenarios = representative_set(inner.generator.of(segment.name), way.percentile, capital)
     if way.reference == "sr":
         runner = from_method2_s_assets(runner, scenarios)
     second, _ = runner.method2(way.reference, scenarios)

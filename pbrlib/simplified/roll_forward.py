@@ -18,6 +18,7 @@ from pbrlib.numerics.types import Dates, Floats
 from pbrlib.projection.block import Direct, timing
 from pbrlib.projection.driver import Projector
 from pbrlib.projection.lanes import Records
+from pbrlib.projection.mixed import parts_of
 from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.scenarios.prescribed import deterministic_set, level_set
 from pbrlib.scenarios.rates import RateModel
@@ -50,10 +51,11 @@ def _month_ends(day: date, months_on: np.ndarray | int) -> Dates:
     return _month_starts(as_dates(day), months_on + 1) - DAY
 
 
-def _survivors(segment: Segment, direct: Direct, state: Records, then: date) -> pd.DataFrame:
-    """The in-force file at the later date, each policy with its share still in force."""
-    before = segment.policies
-    issued, today = as_dates(before["issue_date"]), segment.settings.valuation_date
+def _survivors(
+    before: pd.DataFrame, direct: Direct, state: Records, today: date, then: date
+) -> pd.DataFrame:
+    """One product's in-force file at the later date, each policy with its share still in force."""
+    issued = as_dates(before["issue_date"])
     # The projection moved each late monthly anniversary to the next month's first day. Its
     # premium and charges are still to come there, so the issue date must move with it.
     moved = np.where(timing(before, today)[1], _month_starts(issued, 1), issued)
@@ -102,8 +104,13 @@ def rolled_forward(
         return None
     state, accounts, _ = Projector(block, outer, {}).after(years, assets, held)
     then = date.fromisoformat(str(_month_ends(today, 12 * years)))
-    policies = _survivors(segment, block.direct, state[0][1], then)
-    if policies.empty:
+    left = [
+        _survivors(segment.policies.iloc[rows], part.direct, records, today, then)
+        for part, rows in parts_of(block)
+        for direct, records in state
+        if direct is part.direct
+    ]
+    if (policies := pd.concat(left)).empty:
         return None
     aged, credit = assumptions.aged(years, then), segment.credit.aged(years)
     bonds = _bonds(assets, accounts, credit, today, then)

@@ -11,7 +11,7 @@ from pbrlib.assumptions.basis import Assumptions, BasisName, Directions
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection, Projector
-from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.mixed import GroupBlock
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.post_level import without_profits
@@ -39,7 +39,7 @@ class Model:
     """The scenario on which post-level profits are tested."""
     generator: Generator
     workers: Workers
-    _blocks: dict[BasisName, NetBlock] = field(default_factory=dict, init=False)
+    _blocks: dict[BasisName, GroupBlock] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(
@@ -48,7 +48,7 @@ class Model:
         directions = directions_from(modeled.lapse_margins)
         return cls(modeled.segment, assumptions, directions, modeled.scenario, generator, workers)
 
-    def block(self, name: BasisName) -> NetBlock:
+    def block(self, name: BasisName) -> GroupBlock:
         if name not in self._blocks:
             basis = self.assumptions.basis(name, self.directions if name == "prudent" else None)
             self._blocks[name] = without_profits(self.segment, basis, self.deterministic)[0]
@@ -62,7 +62,7 @@ class Model:
 
     def own(self, stochastic: ScenarioSet) -> ScenarioSet:
         """The company's stochastic scenarios, with the product's own chance variation."""
-        return as_borne_by(self.segment.product, self.generator, stochastic)
+        return as_borne_by(self.segment.name, self.generator, stochastic)
 
     def valuer(self, reference: Reference, scenarios: ScenarioSet) -> "Valuer":
         """Scenario reserves as the reference finds them: on its basis, risks and measure."""

@@ -43,6 +43,7 @@ def run(job: Job) -> None:
             derived.lapse.rates,
             settings.plans,
             settings.mortality,
+            settings.modeled_groups,
         ),
         risks=derived.risks.table,
         distributions={name: asdict(d) for name, d in derived.risks.distributions.items()},

@@ -11,9 +11,10 @@ from pbrlib.cashflow_testing import run_off, shortcut
 from pbrlib.cashflow_testing.asset_share import AssetShareModel, asset_share_test
 from pbrlib.cashflow_testing.closed_block import closed_block
 from pbrlib.cashflow_testing.seriatim import SeriatimModel, opening_position, seriatim_test
+from pbrlib.frames.groups import modeled_in
 from pbrlib.frames.market import curve_on
 from pbrlib.inputs.asset_shares import par_bonds
-from pbrlib.interface import model_of
+from pbrlib.interface import model_of, plan_of
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.scenarios.ny7 import rate_paths
 from pbrlib.settings.cft import AssetShare
@@ -46,7 +47,7 @@ def asset_share_part(
         assets = run_off.from_file(frame("asset_flows"), own)
     else:
         assets = run_off.from_bonds(
-            par_bonds(frame("assets")),
+            par_bonds(frame("assets"), settings),
             Credit.from_frames(frame("spreads"), frame("default_costs")),
             settings.valuation_date,
             settings.cft.basis == "prudent",
@@ -63,25 +64,30 @@ def _seriatim_parts(job: Job) -> Iterable[Part]:
     settings, segments, groups = (
         job.settings.cft,
         stored_segments(job),
-        job.json("minimum")["groups"],
+        modeled_in(job.json("minimum")),
     )
     directions = (
         directions_from(job.frame("lapse_margins")) if settings.basis == "prudent" else None
     )
     basis = stored_assumptions(job).basis(settings.basis, directions)
     curve = curve_on(job.frame("treasury"), job.settings.valuation_date, "the Treasury file")
-    positions = {str(s.product): opening_position(groups[s.product]) for s in segments}
+    positions = {s.name: opening_position(groups[s.name]) for s in segments}
     starting = {name: position["starting_assets"] for name, position in positions.items()}
     model = SeriatimModel(segments, basis, starting, curve, job.threads)
     results, by_year, notices = seriatim_test(model, positions, settings)
     yield Part({"seriatim": results}, {"seriatim": by_year}, notices)
 
-    offices = [(own, issue) for own in segments if (issue := model_of(own.product).office)]
+    offices = [
+        (own, issue)
+        for own in sorted(segments, key=lambda own: len(own.parts) > 1)
+        for part in own.parts
+        if plan_of(part.product).participating and (issue := model_of(part.product).office)
+    ]
     for par, issue in offices[:1] if settings.compare_shortcut else ():
-        assets, year = starting[par.product], results["interim_year"]
+        assets, year = starting[par.name], results["interim_year"]
         if cause := shortcut.obstacle(par, assets):
             yield Part(
-                {}, notices=[f"The asset-share shortcut is not measured on {par.product}: {cause}."]
+                {}, notices=[f"The asset-share shortcut is not measured on {par.name}: {cause}."]
             )
         else:
             seven = [path for path in rate_paths(settings) if path.regulatory]

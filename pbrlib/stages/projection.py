@@ -62,7 +62,7 @@ def _prudent_lapses(assumptions: Assumptions, margins: pd.DataFrame) -> pd.DataF
 
 
 def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
-    name, election = segment.product, segment.settings.reserves.exclusions.get(segment.product)
+    name, election = segment.name, segment.election
     if election and result.sr is not None:
         text = f"{name} does not pass the elected stochastic exclusion test, so its SR is computed."
         barred = " Its ratio is low, but after a failed test the ratio test is barred (6.A.2.d)."
@@ -74,8 +74,8 @@ def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
 def _shortage(bonds: pd.DataFrame, needed: Mapping[str, float]) -> Iterator[str]:
     """Segments draw first on their own bonds, then on those that they share."""
 
-    def held(product: str) -> float:
-        return total(bonds["book_value"][bonds["product"] == product])
+    def held(segment: str) -> float:
+        return total(bonds["book_value"][bonds["product"] == segment])
 
     lacking = {name: amount - held(name) for name, amount in needed.items() if amount > held(name)}
     if (short := total(list(lacking.values())) - held("")) >= 1:
@@ -93,8 +93,11 @@ def run(job: Job) -> None:
         if plan.wanted():
             pass_maker(job, plan, read_stored(job.inputs["stochastic_set"])).finish(plan)
     after = plan.valued["after"]
-    tables = stacked({product: _tables(*pair) for product, pair in after.items()})
-    needed = {product: result.starting_assets for product, (_, result) in after.items()}
+    tables = stacked({name: _tables(*pair) for name, pair in after.items()})
+    needed: dict[str, float] = {}
+    for modeled, result in after.values():
+        segment = modeled.segment.group.segment
+        needed[segment] = needed.get(segment, 0.0) + result.starting_assets
     job.write(
         modeled=plan.results(),
         **tables,

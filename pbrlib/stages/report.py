@@ -29,7 +29,7 @@ def stored_results(job: Job) -> Results:
 
 
 def run(job: Job) -> None:
-    narrative, results = read_narrative(job.root), stored_results(job)
+    narrative, results = read_narrative(job.root, job.settings.modeled_groups), stored_results(job)
     draft = Draft.of(results, narrative)
     reports = {
         "html": valuation_page(results, len(draft.open_items)).encode(),

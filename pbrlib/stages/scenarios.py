@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 
 from pbrlib.frames.market import YIELD_COLUMNS
-from pbrlib.interface import PRODUCTS
 from pbrlib.progress import tracked
 from pbrlib.scenarios import sources
 from pbrlib.scenarios.files import write_scenarios
@@ -21,12 +20,11 @@ from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 from pbrlib.settings.calibration import percentile_of
-from pbrlib.settings.plan_parts import Product
 from pbrlib.store.generator import stored_distributions
 from pbrlib.store.job import Job
 
 
-def _in_turn(by_product: Mapping[Product, Indexed]) -> tuple[list[ScenarioSet], pd.DataFrame]:
+def _in_turn(by_product: Mapping[str, Indexed]) -> tuple[list[ScenarioSet], pd.DataFrame]:
     """Each product's set, numbered on from the last one's."""
     sets, indexes, last = [], [], 0
     for product, (own, index) in by_product.items():
@@ -60,7 +58,7 @@ def run(job: Job) -> None:
         exclusion_test_index(),
     )
     capital = simplified.capital_percentile
-    own = {name: generator.of(name) for name in PRODUCTS if name in generator.by_product}
+    own = {name: generator.of(name) for name in generator.by_product}
     used = {name: percentile_of(name, job.calibration, settings) for name in own}
     sets, index = _in_turn({p: representative_set(own[p], used[p], capital) for p in own})
     store("representative", sets, index.assign(reserve_percentile=index["product"].map(used)))

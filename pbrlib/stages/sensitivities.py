@@ -25,9 +25,9 @@ def run(job: Job) -> None:
     anticipated, standard = assumptions.basis("anticipated"), job.settings.reserves.materiality
 
     def tested(segment: Segment) -> tuple[str, dict[str, pd.DataFrame]]:
-        group = groups[segment.product]
+        group = groups[segment.name]
         tester = Tester(segment, scenario, group["strategy"], group["starting_assets"])
-        return segment.product, {
+        return segment.name, {
             "sensitivities": sensitivities(tester, prudent, anticipated, standard)
         }
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.risk_register import floor_notice
+from pbrlib.frames.groups import modeled_in
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.cte import cte
 from pbrlib.scenarios.files import read_stored, stored_count
 from pbrlib.scenarios.representative import Indexed
 from pbrlib.scenarios.sets import joined
 from pbrlib.settings.calibration import RENEWAL_YEARS, method2_settings, percentile_of, reference_of
-from pbrlib.settings.plan_parts import Product
 from pbrlib.simplified.anticipated import measured_objectivity
 from pbrlib.simplified.elected import from_method2_s_assets
 from pbrlib.simplified.method1 import method1, precision, shape
@@ -53,7 +53,7 @@ def _first_method(job: Job, reserves: Floats) -> dict[str, Any]:
     }
 
 
-def _calibration(job: Job, product: Product, group: dict[str, Any]) -> dict[str, Any] | None:
+def _calibration(job: Job, product: str, group: dict[str, Any]) -> dict[str, Any] | None:
     """How far Method 2 has drifted from its reference, where that is computed."""
     record = job.calibration
     if record is None or product not in record.products:
@@ -77,7 +77,7 @@ def _value(
     job: Job, runner: Runner, group: dict[str, Any], reserves: Floats, stored: dict[str, Indexed]
 ) -> dict[str, pd.DataFrame]:
     """Adds the product's figures to ``group``, and returns its tables."""
-    product, settings = runner.model.segment.product, runner.model.assumptions.settings.simplified
+    product, settings = runner.model.segment.name, runner.model.assumptions.settings.simplified
     sets = {name: _of_product(own, product) for name, own in stored.items()}
     (scenarios, index), (severe, severe_index) = sets["representative"], sets["capital"]
     # Together they fit one tile, which costs no more than either.
@@ -185,7 +185,7 @@ def run(job: Job) -> None:
         name: (read_stored(job.inputs[f"{name}_set"]), job.frame(f"{name}_index"))
         for name in ("representative", "capital", "objectivity")
     }
-    groups = minimum["groups"]
+    groups = modeled_in(minimum)
 
     def tables(name: str) -> dict[str, pd.DataFrame]:
         return _value(job, runners[name], groups[name], reserves.get(name, np.zeros(0)), sets)

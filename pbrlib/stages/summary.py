@@ -7,8 +7,8 @@ from typing import Any
 from pbrlib import __version__
 from pbrlib.checks.elections import findings_on_results
 from pbrlib.frames.findings import failures, findings_frame
+from pbrlib.frames.groups import DESCRIPTION, modeled_in
 from pbrlib.inputs.ledger import in_brief
-from pbrlib.settings.plan_parts import Product
 from pbrlib.store.job import Job
 
 SUMMARY_FORMAT = 1
@@ -45,7 +45,7 @@ def _walk(job: Job, prior: dict[str, Any] | None) -> Any:
     return None
 
 
-def _recorded(job: Job, product: Product) -> dict[str, Any] | None:
+def _recorded(job: Job, product: str) -> dict[str, Any] | None:
     """The calibration's comparison of the method that is elected now."""
     record, method = job.calibration, job.settings.reserves.sr_method(product)
     if not record or not (compared := record.elections.get(product)) or compared.method != method:
@@ -59,19 +59,29 @@ def _metrics(reserves: dict[str, Any]) -> dict[str, Any]:
     kept = ("policies", "face_amount", "npr", "dr", "sr", "minimum_reserve", "fully_stochastic")
     return {"minimum_reserve": reserves["minimum_reserve"]} | {
         product: {name: group[name] for name in kept if group[name] is not None}
-        | {"method2": group["method2"]["reserve"]}
+        | ({"method2": group["method2"]["reserve"]} if group["method2"] else {})
         for product, group in reserves["groups"].items()
     }
 
 
+def _methods_by_product(reserves: dict[str, Any]) -> None:
+    """The simplified methods do not add up, so a product has them only if it is a group by itself."""
+    groups = modeled_in(reserves)
+    for product, own in reserves["groups"].items():
+        first, *others = (groups[name] for name in own["modeled_groups"])
+        itself = not others and first["products"] == [product]
+        for key in (key for key in first if key not in own and key not in DESCRIPTION):
+            own[key] = first[key] if itself else {} if key == "method1" else None
+
+
 def run(job: Job) -> None:
     settings, sources, reserves = job.settings, job.frame("sources"), job.json("methods")
-    for product, conclusion in job.json("conclusions").items():
-        reserves["groups"][product] |= {
-            "demonstration": conclusion,
-            "election": _recorded(job, product),
-        }
-    found = findings_on_results(reserves["groups"], settings)
+    groups = modeled_in(reserves)
+    for name, conclusion in job.json("conclusions").items():
+        groups[name] |= {"demonstration": conclusion, "election": _recorded(job, name)}
+    if settings.groups.are_set:
+        _methods_by_product(reserves)
+    found = findings_on_results(groups, settings)
     checks = findings_frame(found, settings.waivers, settings.valuation_date, settings.format)
     stages = [name for name in job.inputs if name.endswith("_notices")]
     prior, reserves = job.json("prior"), _in_cents(reserves)

@@ -40,7 +40,7 @@ def pool_of(job: Job, generator: Generator) -> estimator.Population:
 
 def _method1(job: Job, modeled: Modeled, model: Model, prudent: bool) -> dict[str, Stochastic]:
     settings, file = job.settings, job.settings.scenarios.stochastic_file
-    count = settings.simplified.elected_count(modeled.segment.product, settings.scenarios.count)
+    count = settings.simplified.elected_count(modeled.segment.name, settings.scenarios.count)
     scenarios = read_stored(job.inputs["stochastic_set"], slice(count))
     if file and count < settings.scenarios.count and ranked(scenarios.yields[:BLOCK]):
         message = (
@@ -53,7 +53,7 @@ def _method1(job: Job, modeled: Modeled, model: Model, prudent: bool) -> dict[st
 
 def with_elected_sr(job: Job, modeled: Modeled) -> Modeled:
     """Unchanged where the method is full."""
-    settings, product = job.settings, modeled.segment.product
+    settings, product = job.settings, modeled.segment.name
     if (method := settings.reserves.sr_method(product)) == "full":
         return modeled
     generator, workers = stored_generator(job), Workers(job.threads)

@@ -17,7 +17,7 @@ from pbrlib.store.models import stored_assumptions, stored_segments
 def first_plan(job: Job) -> Plan:
     """Everything that comes before the first stochastic pass."""
     assumptions, exclusion = stored_assumptions(job), read_stored(job.inputs["exclusion_set"])
-    segments: dict[str, Segment] = {segment.product: segment for segment in stored_segments(job)}
+    segments: dict[str, Segment] = {segment.name: segment for segment in stored_segments(job)}
     segments |= {name + GROSS: s.before_reinsurance() for name, s in segments.items() if s.cessions}
     # One scenario cannot be shared between threads, so segments take a thread each until the SR.
     with ThreadPoolExecutor(job.threads) as pool:

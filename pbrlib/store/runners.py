@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
+from pbrlib.frames.groups import modeled_in
 from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Modeled, without_sr
-from pbrlib.reserves.outcome import outcome
+from pbrlib.reserves.outcome import by_itself
 from pbrlib.reserves.passes import stand_alone
 from pbrlib.scenarios.files import read_stored
 from pbrlib.simplified.references import References, comparable_sr
@@ -19,16 +20,16 @@ from pbrlib.store.models import stored_segments, with_correlations
 
 
 def stored_runners(job: Job, labelled: bool = True) -> dict[str, Runner]:
-    """By product."""
-    groups, generator = job.json("minimum")["groups"], stored_generator(job)
+    """By modeled group."""
+    groups, generator = modeled_in(job.json("minimum")), stored_generator(job)
     deterministic = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
     assumptions, directions = with_correlations(job), directions_from(job.frame("lapse_margins"))
     runners = {}
     for segment in stored_segments(job):
-        label = f"{segment.product}: fully stochastic reserve" if labelled else None
+        label = f"{segment.name}: fully stochastic reserve" if labelled else None
         workers = Workers(job.threads, label=label)
         model = Model(segment, assumptions, directions, deterministic, generator, workers)
-        runners[str(segment.product)] = Runner.of(model, groups[segment.product])
+        runners[segment.name] = Runner.of(model, groups[segment.name])
     return runners
 
 
@@ -45,7 +46,7 @@ def before_sr(job: Job, runner: Runner) -> Modeled:
 def _by_brute_force(job: Job, runner: Runner) -> References:
     scenarios, npr = read_stored(job.inputs["stochastic_set"]), job.frame("npr")
     modeled = stand_alone(before_sr(job, runner), scenarios, runner.model.workers)
-    result = outcome(modeled, npr[npr["product"] == modeled.segment.product], True)
+    result = by_itself(modeled, npr)
     reserves = modeled.stochastic[result.strategy].scenario_reserves - runner.deducted
     runner = replace(runner, strategy=result.strategy, sr_starting_assets=result.sr_starting_assets)
     return References(
@@ -55,7 +56,7 @@ def _by_brute_force(job: Job, runner: Runner) -> References:
 
 def stored_references(job: Job, runner: Runner) -> References:
     """From the inputs of the demonstration. What an election has spared is computed now."""
-    product = runner.model.segment.product
+    product = runner.model.segment.name
     if job.settings.reserves.sr_method(product) != "full":
         return _by_brute_force(job, runner)
 
@@ -63,6 +64,6 @@ def stored_references(job: Job, runner: Runner) -> References:
         frame = job.frame(name)
         return frame["reserve"][frame["product"] == product].to_numpy()
 
-    sr = comparable_sr(job.json("minimum")["groups"][product])
+    sr = comparable_sr(modeled_in(job.json("minimum"))[product])
     section5 = reserves("scenario_reserves") - runner.deducted
     return References(runner, sr, section5, reserves("fully_stochastic"))

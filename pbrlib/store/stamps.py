@@ -19,16 +19,16 @@ from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.sources import packages_used, source_hash
 
-_MODEL = "valuation_date edition plans mortality lapse expenses investments reinsurance"
+_MODEL = "valuation_date edition plans groups mortality lapse expenses investments reinsurance"
 _ALL = " ".join(Settings.model_fields)
 SECTIONS = {
     "ingest": _ALL.replace(" seed company", ""),
     "experience": "files plans study mortality",
-    "assumptions": "valuation_date edition files plans study mortality lapse expenses risks",
+    "assumptions": "valuation_date edition files plans groups study mortality lapse expenses risks",
     "scenarios": "valuation_date edition seed scenarios risks simplified",
     "npr": "valuation_date edition plans npr reinsurance",
     "projection": f"{_MODEL} reserves",
-    "reserves": "valuation_date edition reinsurance reserves",
+    "reserves": "valuation_date edition plans groups reinsurance reserves",
     "sensitivities": f"{_MODEL} reserves",
     "cft": f"{_MODEL} cft",
     "simplified": f"{_MODEL} reserves seed scenarios risks simplified",
@@ -99,6 +99,8 @@ def write_stamps(root: Path) -> None:
 def stamped_settings(path: Path) -> Settings:
     """The stage's own sections. Reading any other raises AttributeError."""
     sections = json.loads(path.read_bytes())["settings"]
+    if "investments" in sections:  # A stamp from before there were groups has none.
+        sections.setdefault("groups", {})
     return settings_from(sections, list(sections))
 
 

@@ -15,7 +15,7 @@ from pbrlib.store.runners import stored_references, stored_runners
 
 
 def _fit(job: Job, runner: Runner) -> Fit:
-    settings, product = job.settings.simplified, runner.model.segment.product
+    settings, product = job.settings.simplified, runner.model.segment.name
     references, aim = stored_references(job, runner), aim_of(product, job.settings)
     if (reference := references.named(aim)) is None:
         raise setting_error("simplified.calibrate_to", f"{product} is excluded from the SR", "sr")
@@ -44,7 +44,7 @@ def calibration(job: Job) -> Calibration:
         scenarios=settings.scenarios.count,
         seed=settings.seed,
         method=method2_settings(settings),
-        products={runner.model.segment.product: _fit(job, runner) for runner in runners},
+        products={runner.model.segment.name: _fit(job, runner) for runner in runners},
     )
 
 

@@ -25,6 +25,7 @@ _SECTIONS = [
     "format",
     "valuation_date",
     "company",
+    "groups",
     "files",
     "ignored_columns",
     "set_aside",
@@ -59,7 +60,8 @@ def _failed_checks(files: InputFiles, settings: Settings) -> list[str]:
 
 def run_alone(root: Path) -> None:
     """Write results/cft/ and reports/cft.html. Nothing is replaced unless all the input is sound."""
-    settings, problems = settings_from(read_yaml(root / FILE), _SECTIONS), Problems()
+    content, problems = read_yaml(root / FILE), Problems()
+    settings = settings_from(content, _SECTIONS + ["plans"] * bool(content.get("groups")))
     if (own := settings.cft.asset_share) is None:
         message = "give either plans, for the seriatim model, or this, for the asset-share model"
         raise setting_error("cft.asset_share", message)

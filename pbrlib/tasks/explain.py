@@ -16,15 +16,17 @@ from pbrlib import __version__
 from pbrlib.assumptions.basis import Basis, BasisName
 from pbrlib.checks.provenance import file_hashes
 from pbrlib.errors import InputError, Problem
+from pbrlib.frames.groups import modeled_in
 from pbrlib.inputs import dated_paths
 from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.projection.driver import Projection, Projector
+from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reporting.explain.explanation import Explanation
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.npr import policy_years
 from pbrlib.reserves.policy_trace import traced
-from pbrlib.reserves.post_level import ending_early, without_profits
+from pbrlib.reserves.post_level import ending_early, ends_early, without_profits
 from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.files import read_stored
@@ -177,11 +179,11 @@ def _result(job: Job, kind: str, number: int, product: str) -> Mapping[Any, Any]
 
 def _start(job: Job, kind: str, how: _Kind, product: str) -> Mapping[Any, Any]:
     """The strategy and starting assets from which the valuation projected these scenarios."""
-    group = job.json("minimum")["groups"][product]
+    group = modeled_in(job.json("minimum"))[product]
     if kind != "sr" and how.every_risk:
         return {**group, "starting_assets": fixed_assets(group, job.settings.simplified)}
     if kind == "representative":
-        own = job.json("methods")["groups"][product]["method2"]
+        own = modeled_in(job.json("methods"))[product]["method2"]
         return {**group, "starting_assets": own["starting_assets"]}
     steps, component = job.frame("starting_assets"), kind.replace("sert", "dr")
     steps = steps[(steps["product"] == product) & (steps["component"] == component)]
@@ -198,11 +200,11 @@ def _reserve(
     by_deficiency = job.settings.simplified.scenario_reserve != "present_value"
     if by_deficiency if how.every_risk else kind not in ("dr", "sert"):
         value = scenario_reserves([discounted_deficiencies(run.statement_value, scenario)])[0]
-    elif kind == "dr" and job.settings.reserves.dr_method(segment.product) == "direct_iteration":
+    elif kind == "dr" and job.settings.reserves.dr_method(segment.name) == "direct_iteration":
         value = run.statement_value[0, 0] - run.statement_value[0, -1] * run.discount[0, -1]
     else:
         value = run.present_value()[0]
-    credit = job.json("minimum")["groups"][segment.product]["yrt_credit"]
+    credit = modeled_in(job.json("minimum"))[segment.name]["yrt_credit"]
     return float(value - {"sr": 0.0, "dr": segment.pimr}.get(kind, segment.pimr + credit))
 
 
@@ -225,11 +227,12 @@ def _pattern(result: Mapping[Any, Any]) -> str:
     return f" ({result['pattern']})" if "pattern" in result else ""
 
 
-def _alone(segment: Segment, whole: NetBlock, policy: pd.DataFrame, basis: Basis) -> NetBlock:
+def _alone(segment: Segment, whole: GroupBlock, policy: pd.DataFrame, basis: Basis) -> NetBlock:
     """The policy as a block of its own, ending where it does in its segment's."""
     (own,) = model_segments(policy, segment.bonds, segment.credit, segment.tables, segment.settings)
-    cut, row = whole.direct.ends_early, segment.policies.index.isin(policy.index)
-    return ending_early(own.block(basis), None if cut is None else cut[row])
+    cut, row = ends_early(whole), segment.policies.index.isin(policy.index)
+    ((block, _),) = parts_of(ending_early(own.block(basis), None if cut is None else cut[row]))
+    return block
 
 
 def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
@@ -238,11 +241,11 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     settings = job.settings
     policy = _row(stored_policies(job), policy_id)
     stored = _row(job.frame("policy_reserves"), policy_id).to_dict("records")[0]
-    segment = next(own for own in stored_segments(job) if own.product == stored["product"])
-    how = _how(kind, job.json("methods")["groups"][segment.product])
-    result = None if kind == "dr" else _result(job, kind, number, segment.product)
+    segment = next(own for own in stored_segments(job) if stored["plan"] in own.group.plans)
+    how = _how(kind, modeled_in(job.json("methods"))[segment.name])
+    result = None if kind == "dr" else _result(job, kind, number, segment.name)
     start, number = (
-        _start(job, kind, how, segment.product),
+        _start(job, kind, how, segment.name),
         result["scenario"] if result else number,
     )
 
@@ -250,7 +253,7 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     directions = directions_from(job.frame("lapse_margins")) if name == "prudent" else None
     basis = stored_assumptions(job).basis(name, directions)
     risks: Mapping[str, Risk] = settings.risks if how.every_risk else {}
-    path = _path(job, how, number, segment.product)
+    path = _path(job, how, number, segment.name)
     path = path if how.every_risk else path.economic()
     tested_on = _one_scenario(job.inputs["exclusion_set"], DETERMINISTIC_SCENARIO)
     whole = without_profits(segment, basis, tested_on)[0]
@@ -262,7 +265,7 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     title = f"{how.title} {number}{_pattern(result or {})}, on {_BASES[name]}"
     if not np.isclose(found, expected, rtol=1e-9, atol=0.05):
         differs = (
-            f"projected again, this scenario gives {segment.product} a reserve of {found:,.2f}, "
+            f"projected again, this scenario gives {segment.name} a reserve of {found:,.2f}, "
             f"but the results hold {expected:,.2f}"
         )
         if (engine := job.json("summary")["engine"]) == __version__:

@@ -1,7 +1,7 @@
 """One set of scenarios by itself, outside the pipeline."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -167,6 +167,15 @@ def _representative(
     return joined(sets), pd.concat(indexes, ignore_index=True)
 
 
+def _check_group(name: str, kind: str, content: Mapping[str, object], file: Path) -> None:
+    names: Collection[str] = PRODUCTS
+    if content.get("groups"):
+        names = settings_from(content, ["plans", "groups"], file.name).modeled_groups
+    if name not in names or kind not in _WITH_RISKS:
+        message = f"it is one of {', '.join(names)}, for {' or '.join(_WITH_RISKS)} scenarios"
+        raise InputError(Problem(message, "--product", value=name))
+
+
 def single_set(
     kind: str,
     file: Path,
@@ -177,10 +186,9 @@ def single_set(
     if kind not in KINDS:
         raise InputError(f"there is no kind of scenarios {kind!r}; choose from {', '.join(KINDS)}")
     percentiles = _checked(kind, percentiles)
-    if product is not None and (product not in PRODUCTS or kind not in _WITH_RISKS):
-        message = f"it is one of {', '.join(PRODUCTS)}, for {' or '.join(_WITH_RISKS)} scenarios"
-        raise InputError(Problem(message, "--product", value=product))
     content, root = read_yaml(file), file.parent
+    if product is not None:
+        _check_group(product, kind, content, file)
     if isinstance(given := content.get("scenarios") or {}, dict):
         content["scenarios"] = given | {
             name: value for name, value in overrides.items() if value is not None

@@ -166,4 +166,4 @@ class Model:
         rates = rates_from(settings, self.frame("treasury"), "treasury", [])
         self.generator = generator_from(settings, rates, self.derived.risks.distributions)
         parts = self.frame("inforce"), self.frame("assets"), self.credit, self.tables, settings
-        self.segments = {segment.product: segment for segment in model_segments(*parts)}
+        self.segments = {segment.name: segment for segment in model_segments(*parts)}

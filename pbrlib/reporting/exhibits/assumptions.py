@@ -113,7 +113,7 @@ def lapse_bands(r: Results, product: str | None = None) -> Table:
             pct(b["ae_amount"], missing="none"),
             *(pct(b[key]) for key in ("z_limited_fluctuation", "anticipated_ratio", "margin")),
         ]
-        for name in ([product] if product else r.groups)
+        for name in ([product] if product else r.products)
         for b in r.rows("lapse_bands", product=name)
     ]
     headings = ["Product and band", "Lapses", "A/E by amount", "Credibility"]

@@ -91,7 +91,7 @@ def recorded(r: Results, *products: str) -> Table | str:
         line("NPR far above both", "npr_far_above", lambda far: "yes" if far else "no"),
         line("Verdict", "verdict", verdict),
     ]
-    title = "The brute-force comparison on record, each product by itself"
+    title = f"The brute-force comparison on record, each {r.unit} by itself"
     return r.across(title, r.source("VM-20 2.G", "summary"), lines, compared)
 
 

@@ -75,7 +75,7 @@ def proposals(r: Results) -> Table:
         [product_name(g["product"]), method(g), ground(g), held(g) if g["sr_method"] else ""]
         for g in groups
     ]
-    headings = ["Product", "Proposed", "Ground", "Held today"]
+    headings = [r.unit.title(), "Proposed", "Ground", "Held today"]
     return Table("The method proposed for each SR", headings, rows, r.source(RULE, "summary"))
 
 
@@ -133,9 +133,10 @@ def reserve_lines(r: Results, product: str) -> list[Line]:
         ("NPR", lambda d: usd(d["npr"])),
         ("Premium asset", lambda d: usd(d["deferred_premium"])),
     ]
-    if plan_of(product).has_cash_value:
+    kinds = [plan_of(name) for name in r.group(product).products]
+    if any(own.has_cash_value for own in kinds):
         lines.append(("NPR's floor, mostly cash value", lambda d: usd(d["npr_floor"])))
-    if plan_of(product).flexible_premiums:
+    if any(own.flexible_premiums for own in kinds):
         lines.append(("Account value", lambda d: usd(d["account_value"])))
     return [
         *lines,

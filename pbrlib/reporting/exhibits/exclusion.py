@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbrlib.interface import CATEGORIES
+import pandas as pd
+
 from pbrlib.manual.modeled import BASELINE_SCENARIO, EXCLUSION_RATIO_LIMIT
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, pct, usd, verdict
 from pbrlib.reporting.document import Block, Table
+from pbrlib.reporting.exhibits.groups import by_exclusion_group, how_tested
 from pbrlib.reporting.formats import listed, percent, sentence_case
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Line, Results, Row
@@ -22,10 +24,12 @@ TESTS = {
 
 
 def elections(r: Results, test: str | None = None) -> dict[str, Exclusion]:
+    """By modeled group."""
     return {
         name: own
-        for name, own in r.settings.reserves.exclusions.items()
-        if name in r.groups and test in (None, own.stochastic)
+        for tested, own in r.settings.reserves.exclusions.items()
+        for name in by_exclusion_group(r).get(tested, ())
+        if test in (None, own.stochastic)
     }
 
 
@@ -35,7 +39,7 @@ def _result(passes: bool | None, otherwise: str = "") -> str:
 
 def what_is_excluded(r: Results) -> Iterator[str]:
     if not elections(r):
-        yield "The company elects no exclusion, so every product has all three reserves."
+        yield f"The company elects no exclusion, so every {r.unit} has all three reserves."
     for name, own in elections(r).items():
         g, dated = r.groups[name], f", as of {own.last_shown}" * bool(own.last_shown)
         left_out = [f"the {part.upper()}" for part in ("sr", "dr") if g[part] is None]
@@ -53,7 +57,9 @@ def what_is_excluded(r: Results) -> Iterator[str]:
 
 def _deterministic_test(r: Results, g: Row) -> str:
     name, premiums_pass = g["product"], g["net_premium_test_passes"]
-    passes = deterministic_test_passes(name, elections(r).get(name), g["sr"] is None, premiums_pass)
+    passes = deterministic_test_passes(
+        r.group(name).category, elections(r).get(name), g["sr"] is None, premiums_pass
+    )
     return "deemed to fail" if premiums_pass and not passes else _result(premiums_pass, "not open")
 
 
@@ -70,11 +76,18 @@ def outcomes(r: Results) -> Table:
     return r.across("Exclusion tests", r.source("VM-20 6.A and 6.B", "summary"), lines)
 
 
+def _tested_with(r: Results, result: str, name: str) -> pd.DataFrame:
+    """The rows of a modeled group's whole exclusion group."""
+    frame, members = r.frames[result], by_exclusion_group(r)[r.group(name).exclusion_group]
+    if "plan" in frame:
+        return frame[frame["plan"].isin([plan for own in members for plan in r.plans(own)])]
+    return frame[frame["product"].isin(members)]
+
+
 def _terms(r: Results, g: Row) -> tuple[float, float, float | None]:
     """a, b and c. The last is read back from the ratio."""
-    own = {
-        row["scenario"]: row["reserve"] for row in r.rows("exclusion_test", product=g["product"])
-    }
+    rows = _tested_with(r, "exclusion_test", g["product"])
+    own = {number: total(same["reserve"]) for number, same in rows.groupby("scenario")}
     a = own.pop(BASELINE_SCENARIO)
     b = max(own.values())
     return a, b, (b - a) / g["sert_ratio"] if g["sert_ratio"] else None
@@ -109,12 +122,12 @@ def sixteen(r: Results) -> Table:
 
 
 def net_premium_test(r: Results) -> Table | str:
-    if not (products := [name for name in r.groups if CATEGORIES[name].has_net_premium_test]):
+    if not (products := [name for name in r.groups if r.group(name).category.has_net_premium_test]):
         return "The net premium test is not open to term insurance."
 
     def line(kind: str) -> Line:
         def cell(g: Row) -> Cell:
-            return usd(total(r.frame("npr", product=g["product"])[f"future_{kind}_premiums"]))
+            return usd(total(_tested_with(r, "npr", g["product"])[f"future_{kind}_premiums"]))
 
         return f"Sum of future {kind} premiums", cell
 
@@ -129,6 +142,7 @@ def net_premium_test(r: Results) -> Table | str:
 
 def exclusion_tests(r: Results) -> Iterator[Block]:
     yield from what_is_excluded(r)
+    yield from how_tested(r)
     yield outcomes(r)
     yield ratio_test(r)
     yield replace(sixteen(r), folded=True)

@@ -96,6 +96,6 @@ def against_anticipated(r: Results, study: str) -> Table:
         if row["expected_anticipated"] > 0
     ]
     name, *_, rule = _STUDIES[study]
-    headings = ["Product", "Actual amount", "Expected amount", "A/E"]
+    headings = [r.unit.title(), "Actual amount", "Expected amount", "A/E"]
     title = f"{name}: actual to expected on the anticipated basis, with no margin"
     return Table(title, headings, rows, r.source(rule, "study_ratios"))

@@ -53,9 +53,8 @@ def in_force(r: Results, product: str | None = None) -> Table:
     return Table("Policies in force", headings, rows, r.source("VM-20 2.A", "inforce"))
 
 
-def strategy_of(r: Results, product: str) -> Strategy:
-    own: dict[str, Strategy] = {str(k): v for k, v in r.settings.investments.segments.items()}
-    return own.get(product, r.settings.investments)
+def strategy_of(r: Results, group: str) -> Strategy:
+    return r.settings.investments.strategy(r.group(group).segment)
 
 
 def strategy(own: Strategy) -> str:

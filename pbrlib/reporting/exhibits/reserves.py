@@ -4,11 +4,13 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbrlib.interface import CATEGORIES, PRODUCTS
+from pbrlib.frames.groups import aggregated_in
+from pbrlib.interface import PRODUCTS
 from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, change, modeled, num, usd
 from pbrlib.reporting.document import Block, Figures, Table
+from pbrlib.reporting.exhibits.groups import segments
 from pbrlib.reporting.formats import dollars, listed, percent
 from pbrlib.reporting.methods import NAMES, in_a_walk, is_elected
 from pbrlib.reporting.products import product_name, sharing_a_category
@@ -24,13 +26,13 @@ def summed(groups: dict[str, Row], key: str) -> float:
 
 def products_of_both_years(r: Results) -> list[str]:
     then = (r.summary["prior"] or {}).get("groups", {})
-    return [name for name in PRODUCTS if name in r.groups or name in then]
+    return [name for name in PRODUCTS if name in r.products or name in then]
 
 
 def _change_in(r: Results, product: str) -> float:
     now, then = (
         groups[product]["minimum_reserve"] if product in groups else 0.0
-        for groups in (r.groups, r.summary["prior"]["groups"])
+        for groups in (r.products, r.summary["prior"]["groups"])
     )
     return now - then
 
@@ -41,7 +43,7 @@ def headline(r: Results) -> Table:
     rows: list[list[Cell]] = []
     for name in products_of_both_years(r):
         moved = [change(_change_in(r, name))] if prior else []
-        if g := r.groups.get(name):
+        if g := r.products.get(name):
             parts = [usd(g["npr"]), usd(g["deferred_premium"]), modeled(g["dr"]), modeled(g["sr"])]
             first = [usd(g["minimum_reserve"]), g["binding"].upper()]
             rows.append([product_name(name), *first, *moved, *parts, num(g["policies"])])
@@ -65,12 +67,14 @@ def headline(r: Results) -> Table:
     return Table(title, headings, rows, source, totalled=True)
 
 
-def how_it_is_set(r: Results) -> Iterator[str]:
+def how_it_is_set(r: Results) -> Iterator[Block]:
     yield (
         "The minimum reserve is the NPR, plus any excess of the greater of the DR and the SR over "
         "the NPR less the due and deferred premium asset. Figures are rounded to the dollar one by "
         "one, so a total may differ from the sum of its parts."
     )
+    if r.grouped:
+        yield from segments(r)
     for category, products in sharing_a_category(r.groups).items():
         yield (
             f"{listed(map(product_name, products))} form one category, so their reserves are compared "
@@ -82,7 +86,7 @@ def how_it_is_set(r: Results) -> Iterator[str]:
 def aggregation(r: Results) -> Iterator[str]:
     for own in r.summary["aggregates"]:
         yield (
-            f"Valuing {listed(map(product_name, own['products']))} together lowers their SR by "
+            f"Valuing {listed(map(product_name, aggregated_in(own)))} together lowers their SR by "
             f"{dollars(own['offset'])}"
             + ("." if own["counts"] else ", which does not count across categories (VM-20 5.G).")
         )
@@ -116,7 +120,7 @@ def both_sides(r: Results, *products: str) -> Table:
 def categories(r: Results) -> Table:
     rows: list[list[Cell]] = []
     for category, reserve in r.summary["categories"].items():
-        own = {name: g for name, g in r.groups.items() if CATEGORIES[name] == category}
+        own = {name: g for name, g in r.groups.items() if r.group(name).category == category}
         before = total([g["before_reinsurance"]["minimum_reserve"] for g in own.values()])
         sizes = [num(summed(own, "policies")), usd(summed(own, "face_amount"))]
         rows.append([Category(category).label, *sizes, usd(before), usd(reserve)])
@@ -147,7 +151,7 @@ def _year_on_year(r: Results) -> Table:
         for key, label in parts.items():
             then, now = (
                 groups[name][key] if name in groups else 0.0
-                for groups in (prior["groups"], r.groups)
+                for groups in (prior["groups"], r.products)
             )
             moved = "" if then is None or now is None else change(now - then)
             rows.append(

@@ -78,5 +78,5 @@ def scenarios(r: Results) -> Iterator[Block]:
     yield "The simplified methods vary these risks as well."
     yield risks(r)
     if len(r.frames["product_risks"]) and len(r.groups) > 1:
-        yield "The charts are of the whole company. Each product bears its own variation, as above."
+        yield f"The charts are of the whole company. Each {r.unit} bears its own variation, as above."
     yield risk_fans(r)

@@ -70,6 +70,11 @@ class Explanation(Valued):
             ("Policy", p["policy_id"]),
             ("Plan", p["plan"]),
             ("Product", product_name(self.stored["product"])),
+            *(
+                [("Modeled in", product_name(self.stored["group"]))]
+                if "group" in self.stored
+                else []
+            ),
             ("Issued", f"{p['issue_date']:%Y-%m-%d}, at age {p['issue_age']}"),
             ("Life", ", ".join(part for part in life if part)),
             ("Face amount", usd(p["face_amount"])),

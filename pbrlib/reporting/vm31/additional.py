@@ -46,7 +46,7 @@ def _approximations(r: Results) -> list[Part]:
     ]
     if modeled.with_full_sr(r):
         made.append(f"A full SR is estimated from {r.scenario_count:,} scenarios (item D.6.t).")
-    made += dict.fromkeys(said for name in r.groups for said in words_of(name).approximations)
+    made += dict.fromkeys(said for name in r.products for said in words_of(name).approximations)
     return [
         "The reported reserves rest on these approximations:",
         Bullets(made),
@@ -101,8 +101,8 @@ def additional_information(r: Results) -> Answers:
         "D.11.g",
         (
             [
-                "The plans of each product share one SR, and are not also valued apart.",
-                *([*reserves.aggregation(r)] or ["No two products are aggregated."]),
+                f"The plans of each {r.unit} share one SR, and are not also valued apart.",
+                *([*reserves.aggregation(r)] or [f"No two {r.unit}s are aggregated."]),
             ]
             if modeled.with_sr(r)
             else not_applicable("every SR is excluded")

@@ -27,7 +27,7 @@ def _net_spread_factors(r: Results) -> Table:
     credit, bonds = Credit.from_frames(r.frames["spreads"], r.frames["default_costs"]), _bonds(r)
 
     def factor(g: Row) -> Cell:
-        own = bonds[bonds["product"].isin(["", g["product"]])]
+        own = bonds[bonds["product"].isin(["", r.group(g["product"]).segment])]
         rating, years, spread, book = (
             own[key].to_numpy() for key in ("rating", "years", "spread_bp", "book_value")
         )

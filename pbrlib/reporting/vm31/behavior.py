@@ -93,7 +93,7 @@ def policyholder_behavior(r: Results) -> Answers:
         ],
     )
     yield from _dynamic(r)
-    flexible = [name for name in r.groups if plan_of(name).flexible_premiums]
+    flexible = [name for name in r.products if plan_of(name).flexible_premiums]
     patterns = dict.fromkeys(test for name in flexible for test in model_of(name).variants)
     yield (
         "D.4.h",

@@ -1,7 +1,7 @@
 """3.D.10: the exclusion tests, and the certification that goes with one."""
 
 from pbrlib.reporting.cells import usd
-from pbrlib.reporting.exhibits import exclusion, modeled
+from pbrlib.reporting.exhibits import exclusion, groups, modeled
 from pbrlib.reporting.formats import listed
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results
@@ -30,7 +30,13 @@ def exclusion_tests(r: Results) -> Answers:
     yield (
         "D.10.a",
         [
-            "Each product is tested as one group, whether or not the company relies on the result.",
+            (
+                "Each exclusion group is tested"
+                if r.grouped
+                else "Each product is tested as one group"
+            )
+            + ", whether or not the company relies on the result.",
+            *groups.how_tested(r),
             exclusion.outcomes(r),
         ],
     )

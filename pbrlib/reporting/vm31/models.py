@@ -6,8 +6,8 @@ from pbrlib.reporting.document import Bullets, Table
 from pbrlib.reporting.exhibits import elections, modeled
 from pbrlib.reporting.exhibits.assumptions import anticipated
 from pbrlib.reporting.exhibits.experience import has_experience
+from pbrlib.reporting.exhibits.groups import segments
 from pbrlib.reporting.formats import listed, rate
-from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results
 from pbrlib.reporting.vm31.answers import Answers
 
@@ -58,13 +58,7 @@ def cash_flow_models(r: Results) -> Answers:
             "inputs, settings and results are versioned together."
         ],
     )
-    yield (
-        "D.2.b",
-        [
-            "Each product is a model segment with its own assets: "
-            f"{listed(map(product_name, r.groups))}."
-        ],
-    )
+    yield "D.2.b", [*segments(r)]
     yield (
         "D.2.e",
         [

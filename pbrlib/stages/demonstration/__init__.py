@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pbrlib.interface import CATEGORIES
+from pbrlib.frames.groups import category_of, modeled_in
 from pbrlib.numerics.sums import total
 from pbrlib.simplified.demonstration import Test, npr_headroom
 from pbrlib.simplified.method1 import method1
@@ -34,16 +34,15 @@ _COLUMNS = {
 }
 
 
-def _today(job: Job, product: str, group: dict[str, Any], references: References) -> Valuation:
-    steps = job.frame("npr")
-    rows = steps["product"] == product
+def _today(job: Job, group: dict[str, Any], references: References) -> Valuation:
+    steps, segment = job.frame("npr"), references.runner.model.segment
     return Valuation(
         path="today",
         years_on=0,
         npr=group["npr"],
         deferred_premium=group["deferred_premium"],
-        npr_floor=total(steps["npr_floor"][rows]),
-        account_value=total(job.frame("inforce")["account_value"][rows]),
+        npr_floor=total(segment.rows_of(steps)["npr_floor"]),
+        account_value=total(segment.policies["account_value"]),
         dr=None if group["dr"] is None else group["dr"] + group["dr_phase_in"],
         sr=references.sr,
         scenario_reserves=references.fully_stochastic,
@@ -110,7 +109,7 @@ def _notices(job: Job, groups: Mapping[str, Any], trials: Mapping[str, Trials]) 
 
 
 def run(job: Job) -> None:
-    settings, groups, record = job.settings, job.json("methods")["groups"], job.calibration
+    settings, groups, record = job.settings, modeled_in(job.json("methods")), job.calibration
     calibrating = record is not None and record.valuation_date == settings.valuation_date
     depth = settings.demonstration.depth
     depth = ("full" if calibrating else "light") if depth == "auto" else depth
@@ -123,20 +122,22 @@ def run(job: Job) -> None:
     for name, group in groups.items():
         rows: dict[str, Any] = {}
         if own := references.get(name):
-            dates = [_today(job, name, group, own), *evidence.later.get(name, ())]
+            dates = [_today(job, group, own), *evidence.later.get(name, ())]
             trials[name] = Trials(job, group, own, evidence.pools[name], dates)
             tests[name] = trials[name].tests()
             rows = _rows(trials[name], tests[name])
         tables[name] = {k: pd.DataFrame(rows.get(k), columns=c) for k, c in _COLUMNS.items()}
-    # A category's reserve is compared in total, so the NPR must be far above in all its products.
-    close = {CATEGORIES[p] for p, g in groups.items() if not _far_above(job, g, tables[p]["dates"])}
+    # A category's reserve is compared in total, so the NPR must be far above in all its groups.
+    close = {
+        category_of(p, g) for p, g in groups.items() if not _far_above(job, g, tables[p]["dates"])
+    }
     conclusions = {
         name: concluded(
             trials[name],
             tests[name],
             depth,
             float(tables[name]["dates"]["npr_headroom"].min()),
-            CATEGORIES[name] not in close,
+            category_of(name, groups[name]) not in close,
         )
         if name in trials
         else between_calibrations(job, name)

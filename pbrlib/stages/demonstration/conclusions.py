@@ -25,8 +25,9 @@ def uncovered(job: Job, product: str) -> list[str]:
 def _proposal(trials: Trials, tests: Tests, far_above: bool) -> Candidate | None:
     """What would be elected on this evidence. None where no election could be made."""
     settings, group, elected = trials.job.settings, trials.group, trials.elected
-    product, reserves = trials.references.runner.model.segment.product, settings.reserves
-    if any(product in own for own in (reserves.exclusions, *reserves.aggregation_groups)):
+    segment = trials.references.runner.model.segment
+    product = segment.name
+    if segment.election or any(product in own for own in settings.reserves.aggregation_groups):
         return None
     covered = not uncovered(trials.job, product)
     passes = elected and (far_above or tests[elected, "sr"].verdict == "passes")
@@ -47,7 +48,7 @@ def _proposal(trials: Trials, tests: Tests, far_above: bool) -> Candidate | None
 def _comparison(
     trials: Trials, elected: Candidate, test: Test, far_above: bool, depth: str
 ) -> Comparison:
-    group, product = trials.group, trials.references.runner.model.segment.product
+    group, product = trials.group, trials.references.runner.model.segment.name
 
     def minimum(sr: float) -> float:
         held = sr + group["additional_amount"] - group["sr_phase_in"]

@@ -6,6 +6,7 @@ from itertools import product as pairs
 
 import pandas as pd
 
+from pbrlib.frames.groups import modeled_in
 from pbrlib.numerics.types import Floats
 from pbrlib.progress import tracked
 from pbrlib.scenarios.generator import Generator
@@ -34,7 +35,7 @@ class Evidence:
 
 
 def _later(job: Job, runners: Mapping[str, Runner], today: Generator) -> dict[str, list[Valuation]]:
-    settings, groups = job.settings.demonstration, job.json("methods")["groups"]
+    settings, groups = job.settings.demonstration, modeled_in(job.json("methods"))
     rates, found = job.frame("valuation_rates"), {name: list[Valuation]() for name in runners}
     dates = list(pairs(dict.fromkeys(settings.paths), sorted(set(settings.years))))
     for path, years in tracked(dates, len(dates), "future dates"):

@@ -49,7 +49,7 @@ class Trials:
 
     @property
     def elected(self) -> Candidate | None:
-        return elected_of(self.job, self.references.runner.model.segment.product)
+        return elected_of(self.job, self.references.runner.model.segment.name)
 
     @property
     def counts(self) -> list[int]:
