@@ -65,10 +65,7 @@ def _lives(extracts: Extracts) -> pd.DataFrame:
 
 def _tables(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> Iterator[Unused]:
     for name, sources in settings.tables.items():
-        plans = [
-            p for p in settings.plans if name in (need.name for need in settings.table_needs(p))
-        ]
-        named = lives[lives["plan"].isin(plans)]
+        named = lives[lives["plan"].isin(settings.plans_naming(name))]
         own = named[named["valued"] | (name == settings.mortality.industry_set)]
         if own.empty:
             yield Unused(("tables", name), "no plan that has policies names it", named.empty)

@@ -200,10 +200,12 @@ class TableSet:
 
     def first_gap(self, lives: pd.DataFrame, first: Ints, last: Ints) -> Ints:
         """For each life, the first policy year from ``first`` to ``last`` with no rate, or 0."""
-        gaps = np.where(np.isnan(self.stacked()), np.arange(1, AGES + 1), AGES + 1)
+        used, position = np.unique(self.positions(lives), return_inverse=True)
+        tables = TableSet(self.name, tuple(self.entries[i] for i in used if i >= 0)).stacked()
+        gaps = np.where(np.isnan(tables), np.arange(1, AGES + 1), AGES + 1)
         next_gap = np.minimum.accumulate(gaps[:, :, ::-1], axis=2)[:, :, ::-1]
         start = np.clip(first, 1, AGES) - 1
-        found = next_gap[self.positions(lives), lives["issue_age"].to_numpy(), start]
+        found = next_gap[position - (used < 0).sum(), lives["issue_age"].to_numpy(), start]
         return np.where((found <= last) & (first <= last), found, 0)
 
 

@@ -104,7 +104,7 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     with problems.gather():
         tables = valuation_sets(root, settings)
     for name in sorted({"inforce", "experience"} & files.tables.keys()):
-        files.tables[name] = with_classes(files.tables[name], name, settings, problems)
+        files.tables[name] = with_classes(files.tables[name], name, settings, tables, problems)
     files.tables.update(with_unisex_scales(files.tables, settings, problems))
     yields = files.tables.get("corporate_yields")
     rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)

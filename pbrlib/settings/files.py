@@ -1,5 +1,6 @@
 """Where the input files are and how to read them."""
 
+import re
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -118,6 +119,18 @@ class Files(Section):
     """A year column and a column a risk, from which Method 2's correlations are estimated."""
 
 
+def _criterion(text: str) -> str:
+    names = re.findall(r"\{([a-z]\w*)\}", text)
+    if len(set(names)) != text.count("{") or not (names or re.fullmatch(r"[a-z]\w*", text)):
+        raise ValueError(
+            'must be band, a column of ours, or a pattern such as "To {guarantee_age}"'
+        )
+    return text
+
+
+Criterion = Annotated[str, AfterValidator(_criterion)]
+
+
 class TableSource(Section):
     """One or more tables of a set, and the lives they serve. A blank criterion matches all."""
 
@@ -132,7 +145,11 @@ class TableSource(Section):
     path: DataPath | None = None
     """An XTbML, CSV or Excel file."""
     sheet: str | None = None
-    """The worksheet, where a workbook has several."""
+    """The worksheet, where a workbook has several. With by, it may hold {plan} and *."""
+    by: tuple[Criterion, ...] = ()
+    """For a file of many tables: what its headings, block titles and sheets' names tell apart."""
+    labels: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """With by: a heading in the file's own words, then the criteria that it stands for."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Our column name, then the file's."""
     part: int | None = Field(default=None, ge=1)
@@ -147,6 +164,10 @@ class TableSource(Section):
     """Whether they are charges for a month, to be multiplied by 12. Needed where the file says so."""
     last_year_holds: bool = False
     """In a grid with no ultimate column, the last policy year's rate serves for every later one."""
+    year_end: bool = False
+    """In a list by attained age, the age is that at the policy year's end, as with cash values."""
+    then: str | None = None
+    """A set whose rates serve after each issue age's last, as paid-up values do when premiums end."""
     as_of: AsOf | None = None
     """When it was published, such as 2015-09. The Term-to-100 study needs it."""
     stand_in: bool = False
@@ -171,6 +192,10 @@ class TableSource(Section):
             raise ValueError(f"{min(idle)} does not go with built_in")
         if not self.built_in and given & {"classes", "male_share"}:
             raise ValueError("classes and male_share go with built_in")
+        if self.by and (idle := given & {"soa_id", "part", "sha256"}):
+            raise ValueError(f"{min(idle)} is for one table, and does not go with by")
+        if self.labels and not self.by:
+            raise ValueError("labels go with by")
         if self.band and not 0 <= self.band[0] <= (self.band[1] or self.band[0]):
             raise ValueError("a band runs from its least amount to its greatest")
         if self.percent and self.per_thousand:

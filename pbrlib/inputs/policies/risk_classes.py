@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pbrlib.errors import Problem, Problems, setting_error
 from pbrlib.frames.findings import Finding, some_rows
-from pbrlib.frames.rates import FIRST_ADULT_AGE
+from pbrlib.frames.rates import FIRST_ADULT_AGE, Tables
 from pbrlib.inputs.lives import respelt
 from pbrlib.inputs.rate_tables import built_in
 from pbrlib.inputs.tabular.fields import Table, literal
@@ -82,12 +82,16 @@ def _unnamed(table: Table, kind: str, settings: Settings) -> Iterator[tuple[str,
             yield name, row, named
 
 
-def with_classes(table: Table, kind: str, settings: Settings, problems: Problems) -> Table:
-    """With each class as the settings spell it."""
+def with_classes(
+    table: Table, kind: str, settings: Settings, tables: Tables, problems: Problems
+) -> Table:
+    """With each class as the settings spell it, or else a rate book."""
     relativities = settings.mortality.class_relativities
     known = sorted(
         {*_with_tables(settings, set(settings.tables)), *settings.risk_classes, *relativities}
     )
+    headed = {entry.risk_class for own in tables.values() for entry in own.entries} - {""}
+    known += sorted(name for name in headed if folded(name) not in map(folded, known))
     frame = table.frame.assign(risk_class=respelt(table.frame["risk_class"], known))
     table, general = replace(table, frame=frame), dict[str, int]()
     unknown = ~frame["risk_class"].isin(["", *relativities]) & ~frame.duplicated("risk_class")

@@ -45,10 +45,15 @@ def _plain(text: str) -> str:
     return text.replace("_", " ").replace("\u00a0", " ")
 
 
-def _part(heading: str) -> str | None:
+def without_units(heading: str) -> str:
     bare = _plain(heading)
     for unit in _UNITS.values():
         bare = unit.sub(" ", bare)
+    return bare
+
+
+def part_of(heading: str) -> str | None:
+    bare = without_units(heading)
     if year := _YEAR.fullmatch(re.sub(r"\( *%? *\)", "", bare).strip()):
         return f"{int(year[1])} {AND_LATER}" if year[2] else str(int(year[1]))
     return _NAMES.get(folded(heading)) or _NAMES.get(folded(re.sub(r"\bin\b", "", bare)))
@@ -68,7 +73,7 @@ def columns_of(grid: Grid, chosen: Mapping[str, str]) -> dict[str, str]:
         found[part] = grid.header[places[0]]
     candidates: dict[str, list[str]] = {}
     for heading in grid.header:
-        if (own := _part(heading)) and own not in chosen and heading not in found.values():
+        if (own := part_of(heading)) and own not in chosen and heading not in found.values():
             candidates.setdefault(own, []).append(heading)
     for own, every in candidates.items():
         # A published table often has qx beside 1000qx.

@@ -1,13 +1,14 @@
 """Table sets: every table that a set's settings give, with the lives that each serves."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pbrlib.errors import Problems, setting_error
 from pbrlib.frames.rates import BAND, CRITERIA, Entry, Tables, TableSet, band_label
 from pbrlib.inputs.rate_tables import built_in
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
-from pbrlib.inputs.rate_tables.derived_tables import blended, with_later_class
+from pbrlib.inputs.rate_tables.derived_tables import blended, continued, with_later_class
+from pbrlib.inputs.rate_tables.rate_books import read_book
 from pbrlib.inputs.rate_tables.rate_files import load_table
 from pbrlib.settings.files import TableSource
 from pbrlib.settings.model import Settings
@@ -39,20 +40,36 @@ def _built_in(name: str, source: TableSource, male_share: float | None) -> list[
     return [*entries, *blended(entries, share)]
 
 
-def _entries(name: str, source: TableSource, root: Path, male_share: float | None) -> list[Entry]:
+def _entries(
+    name: str, source: TableSource, root: Path, male_share: float | None, plans: Collection[str]
+) -> list[Entry]:
     if source.built_in:
         return _built_in(name, source, male_share)
-    return [Entry.of(_criteria(source), load_table(source, root))]
+    if not source.by:
+        return [Entry.of(_criteria(source), load_table(source, root))]
+    given = _criteria(source)
+    found = [
+        Entry.of(criteria | given, table)
+        for criteria, table in read_book(root, source, plans)
+        if all(criteria.get(key, value) == value for key, value in given.items())
+    ]
+    if not found:
+        raise setting_error(f"tables.{name}", f"no table in {source.path} has {given}")
+    return found
 
 
 def load_set(
-    name: str, sources: Sequence[TableSource], root: Path, male_share: float | None = None
+    name: str,
+    sources: Sequence[TableSource],
+    root: Path,
+    male_share: float | None = None,
+    plans: Collection[str] = (),
 ) -> TableSet:
     problems = Problems()
     entries: dict[object, Entry] = {}
     for place, source in enumerate(sources):
         with problems.gather():
-            for entry in _entries(name, source, root, male_share):
+            for entry in _entries(name, source, root, male_share, plans):
                 if rival := entries.get(key := (entry[:4], entry.others)):
                     message = f"two tables serve the same lives: {rival.label} and {entry.label}"
                     raise setting_error(f"tables.{name}", message)
@@ -65,28 +82,62 @@ def _sources(name: str, own: Mapping[str, Sequence[TableSource]]) -> Sequence[Ta
     return own.get(name) or [TableSource(built_in=name)]
 
 
+def _continued(
+    table_set: TableSet, own: Mapping[str, Sequence[TableSource]], tables: Tables
+) -> Iterator[Entry]:
+    for entry in table_set.entries:
+        later = _sources(table_set.name, own)[entry.source].then
+        if later and any(source.then for source in own.get(later, ())):
+            raise setting_error(f"tables.{table_set.name}.then", "it has a then of its own", later)
+        if not (whole := continued(entry, tables[later].entries) if later else entry):
+            message = f"no one table of that set serves all the lives of {entry.label}"
+            raise setting_error(f"tables.{table_set.name}.then", message, later)
+        yield whole
+
+
+def _finished(
+    table_set: TableSet, own: Mapping[str, Sequence[TableSource]], tables: Tables
+) -> TableSet:
+    """A rate book's unisex or composite table serves every life, where it has no distinct ones."""
+    entries, sources = list(_continued(table_set, own, tables)), _sources(table_set.name, own)
+    for name, code in (("sex", "U"), ("smoker", "CO")):
+        plans = {e.criteria.get("plan") for e in entries if e.criteria.get(name) != code}
+        for i, entry in enumerate(entries):
+            headed = sources[entry.source].by and not getattr(sources[entry.source], name)
+            if headed and not plans & {None, entry.criteria.get("plan")}:
+                rest = {key: value for key, value in entry.criteria.items() if key != name}
+                entries[i] = Entry.of(rest, entry.table, entry.source)
+    return TableSet(table_set.name, tuple(entries))
+
+
 def load_sets(
     wanted: Iterable[tuple[str, str]],
     own: Mapping[str, Sequence[TableSource]],
     root: Path,
     male_share: float | None = None,
+    plans: Mapping[str, Collection[str]] | None = None,
 ) -> Tables:
-    """The sets named in ``wanted``, each paired with the setting that names it."""
-    known = [*BUILT_IN_SETS, *own]
+    """The sets named in ``wanted``, each paired with the setting that names it.
+
+    ``plans`` has, for a set, the plans that name it.
+    """
+    known, needed = [*BUILT_IN_SETS, *own], list(wanted)
     problems = Problems()
     for name in sorted(own.keys() & BUILT_IN_SETS.keys()):
         problems += setting_error(f"tables.{name}", "a built-in set has this name").problems
+    needed += [(s.then, f"tables.{n}.then") for n, _ in needed for s in own.get(n, ()) if s.then]
     tables, tried = {}, set[str]()
-    for name, setting in wanted:
+    for name, setting in dict.fromkeys(needed):
         with problems.gather():
             if name not in known:
                 message = f"there is no such table set; choose from {', '.join(known)}"
                 raise setting_error(setting, message, name)
             if name not in tried:
                 tried.add(name)
-                tables[name] = load_set(name, _sources(name, own), root, male_share)
+                naming = (plans or {}).get(name, ())
+                tables[name] = load_set(name, _sources(name, own), root, male_share, naming)
     problems.raise_any()
-    return tables
+    return {name: _finished(table_set, own, tables) for name, table_set in tables.items()}
 
 
 def _with_blends(table_set: TableSet, male_share: float | None) -> TableSet:
@@ -102,7 +153,7 @@ def _with_juveniles(
         source if source.path else source.model_copy(update={"ultimate": True})
         for source in _sources(name, settings.tables)
     ]
-    ultimate, entries = load_set(name, sources, root, share), list(table_set.entries)
+    ultimate, entries = load_set(name, sources, root, share, plans), list(table_set.entries)
     if name == settings.mortality.industry_set:
         ultimate = _with_blends(ultimate, share)
     for plan in plans:
@@ -122,7 +173,8 @@ def valuation_sets(root: Path, settings: Settings) -> Tables:
     needs = {plan: list(settings.table_needs(plan)) for plan in settings.plans}
     wanted = [(need.name, need.setting) for own in needs.values() for need in own]
     share, industry = settings.mortality.unisex_male_share, settings.mortality.industry_set
-    tables = dict(load_sets(wanted, settings.tables, root, share))
+    naming = {name: settings.plans_naming(name) for name in settings.tables}
+    tables = dict(load_sets(wanted, settings.tables, root, share, naming))
     for name in filter(tables.__contains__, (industry, settings.lapse.term_to_100_table or "")):
         if others := tables[name].other_criteria:
             message = f"an assumption goes by {', '.join(CRITERIA)}, and not by {others[0]}"

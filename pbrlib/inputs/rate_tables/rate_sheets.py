@@ -89,6 +89,8 @@ def _from_grid(grid: Grid, found: Mapping[str, str], source: TableSource) -> tup
 
     That is for the row's ``attained_age``, or else for the age that follows the select years.
     """
+    if source.year_end:
+        raise InputError(Problem("year_end is for a list by attained age", grid.file))
     columns = _grid_columns(grid, found, source.last_year_holds)
     years = sorted(filter(str.isdecimal, columns), key=int)
     # The rows of the highest issue ages may be labelled with ages past the table's end.
@@ -121,35 +123,99 @@ def _from_grid(grid: Grid, found: Mapping[str, str], source: TableSource) -> tup
     return select_and_ultimate(select[:, :0] if source.ultimate else select, ultimate[:AGES]), table
 
 
+def _keys_of_list(source: TableSource) -> list[Field]:
+    last = replace(_KEYS["attained_age"], most=AGES - 1 + source.year_end)
+    return [_KEYS["issue_age"], _KEYS["policy_year"], last]
+
+
 def _from_list(grid: Grid, found: Mapping[str, str], source: TableSource) -> tuple[Floats, Table]:
-    """A row a rate: by issue age and policy year, by attained age, or by policy year alone."""
-    key = list(_KEYS)
-    columns = {name: found[name] for name in (*key, "rate") if name in found}
+    columns = {name: found[name] for name in (*_KEYS, "rate") if name in found}
     if "age" in found:
         columns.setdefault("attained_age", found["age"])
-    table = _typed(grid, columns, list(_KEYS.values()), source)
-    Problems(repeated(table, key)).raise_any()
-    rows: pd.DataFrame = table.frame
+    table = _typed(grid, columns, _keys_of_list(source), source)
+    Problems(repeated(table, list(_KEYS))).raise_any()
+    return _listed(table.frame, grid.file, source), table
+
+
+def _listed(rows: pd.DataFrame, file: str, source: TableSource) -> Floats:
+    """A row a rate: by issue age and policy year, or by any one of those and attained age."""
+    key = list(_KEYS)
+    if rows[key[1:]].isna().all(axis=None) and rows["issue_age"].notna().all():
+        rows = rows.assign(policy_year=1)
     has_age, has_year, has_attained = (rows[name].notna() for name in key)
     where = rows[key].fillna(0).astype("int64")
     if len(rows) and (has_year & ~has_age & ~has_attained).all():
         schedule = np.full(where["policy_year"].max(), np.nan)
         schedule[where["policy_year"] - 1] = rows["rate"]
-        return np.tile(by_policy_year(schedule), (AGES, 1)), table
+        return np.tile(by_policy_year(schedule), (AGES, 1))
     is_select, is_ultimate = has_age & has_year, has_attained & ~has_age & ~has_year
     if len(unplaced := rows.index[~is_select & ~is_ultimate]):
         message = "give issue_age with policy_year, or attained_age alone"
-        raise InputError(Problem(message, grid.file, row) for row in unplaced)
-    ultimate = np.full(AGES, np.nan)
+        raise InputError(Problem(message, file, row) for row in unplaced)
+    ultimate = np.full(AGES + 1, np.nan)
     ultimate[where["attained_age"][is_ultimate]] = rows["rate"][is_ultimate]
+    ultimate = ultimate[1:] if source.year_end else ultimate[:AGES]
     at = where[is_select & (not source.ultimate)]
     select = np.full((AGES, at["policy_year"].to_numpy().max(initial=0)), np.nan)
     select[at["issue_age"], at["policy_year"] - 1] = rows["rate"][at.index]
     if not source.last_year_holds:
-        return select_and_ultimate(select, ultimate), table
+        return select_and_ultimate(select, ultimate)
     if is_ultimate.any() or at.empty:
-        raise InputError(Problem(_HOLDS_NOTHING, grid.file))
-    return _held(select), table
+        raise InputError(Problem(_HOLDS_NOTHING, file))
+    return _held(select)
+
+
+def _rate_table(rates: Floats, table: Table, grid: Grid, source: TableSource) -> RateTable:
+    monthly = re.search(
+        r"(?i)\b(monthly|per month)\b", " ".join([grid.title, *table.headers.values()])
+    )
+    doubt = Problem("speaks of monthly rates; set the table's monthly to true or false", grid.file)
+    return RateTable(
+        "",
+        rates,
+        unread=tuple(heading for heading in table.unread if folded(heading) != "source"),
+        doubts=(doubt,) if monthly and source.monthly is None else (),
+        read=tuple(table.headers.values()),
+        notes=tuple(
+            note for note in table.notes if f"the sheet {source.sheet} is read" not in note
+        ),
+    )
+
+
+def from_years_across(grid: Grid, found: Mapping[str, str], source: TableSource) -> RateTable:
+    return _rate_table(*_from_grid(grid, found, source), grid, source)
+
+
+def from_years_down(
+    grid: Grid, years: str, ages: Mapping[str, int], source: TableSource
+) -> RateTable:
+    """A row a policy year. ``ages`` has the issue age of each other column."""
+    if len(set(ages.values())) < len(ages) or max(ages.values()) >= AGES:
+        message = f"the columns' issue ages must differ, and be under {AGES}"
+        raise InputError(Problem(message, grid.file, grid.header_row))
+    columns = {"policy_year": years} | {str(age): heading for heading, age in ages.items()}
+    table = _typed(grid, columns, [replace(_KEYS["policy_year"], default=None)], source)
+    Problems(repeated(table, ["policy_year"])).raise_any()
+    year = table.frame["policy_year"].to_numpy(dtype=np.int64)
+    select = np.full((AGES, year.max()), np.nan)
+    select[np.array([*ages.values()])[:, None], year - 1] = table.frame[list(columns)[1:]].T
+    never = np.full(AGES, np.nan)
+    rates = _held(select) if source.last_year_holds else select_and_ultimate(select, never)
+    return _rate_table(rates, table, grid, source)
+
+
+def from_columns(
+    grid: Grid, axes: Mapping[str, str], headings: Sequence[str], source: TableSource
+) -> list[RateTable]:
+    """A table for each of ``headings``, all listed against the same ages or years."""
+    columns = {f"rate {i}": heading for i, heading in enumerate(headings)}
+    keys = [
+        replace(k, default=None) if [k.name] == list(axes) else k for k in _keys_of_list(source)
+    ]
+    table = _typed(grid, {**axes, **columns}, keys, source)
+    Problems(repeated(table, [name for name in _KEYS if name in axes])).raise_any()
+    lists = (table.frame[list(_KEYS)].assign(rate=table.frame[name]) for name in columns)
+    return [_rate_table(_listed(rows, grid.file, source), table, grid, source) for rows in lists]
 
 
 def from_spreadsheet(path: Path, name: str, source: TableSource) -> RateTable:
@@ -166,20 +232,7 @@ def from_spreadsheet(path: Path, name: str, source: TableSource) -> RateTable:
         )
         raise InputError(Problem(message, name, grid.header_row))
     read, table = (_from_list if "rate" in found else _from_grid)(grid, found, source)
-    monthly = re.search(
-        r"(?i)\b(monthly|per month)\b", " ".join([grid.title, *table.headers.values()])
-    )
-    doubt = Problem("speaks of monthly rates; set the table's monthly to true or false", name)
     title = [Path(name).name]
     if "rate" in source.columns:
         title += filter(None, [grid.sheet, found["rate"]])
-    return RateTable(
-        ", ".join(title),
-        read,
-        unread=tuple(heading for heading in table.unread if folded(heading) != "source"),
-        doubts=(doubt,) if monthly and source.monthly is None else (),
-        read=tuple(table.headers.values()),
-        notes=tuple(
-            note for note in table.notes if f"the sheet {source.sheet} is read" not in note
-        ),
-    )
+    return replace(_rate_table(read, table, grid, source), name=", ".join(title))

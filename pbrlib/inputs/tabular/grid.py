@@ -171,6 +171,28 @@ def _from_workbook(
     return replace(grid, notes=notes + grid.notes, sheet=chosen, sheets_passed_over=passed_over)
 
 
+def _delimiter(text: str, name: str, wanted: Collection[str]) -> str:
+    start = text[:65536]
+    return max(
+        _DELIMITERS, key=lambda d: _best_match(split(start, d, name, _HEADER_WITHIN), wanted)
+    )
+
+
+def read_sheets(
+    path: Path, name: str, expected: Collection[str], notes: list[str]
+) -> tuple[dict[str, Rows], str | None]:
+    """The rows of each sheet that has any, and a text file's delimiter. Its one sheet has no name."""
+    content = content_of(path, name)
+    if content.startswith(b"PAR1"):
+        return {"": parquet_rows(content, name)}, None
+    if content.startswith(WORKBOOK_MARKS):
+        sheets = workbook_rows(content, name, notes)
+        return {title: rows for title, rows in sheets.items() if any(map(any, rows))}, None
+    text = decode(content, name, None)
+    delimiter = _delimiter(text, name, set(map(folded, expected)))
+    return {"": split(text, delimiter, name)}, delimiter
+
+
 def read_grid(
     path: Path,
     name: str,
@@ -187,10 +209,7 @@ def read_grid(
     if content.startswith(WORKBOOK_MARKS):
         return _from_workbook(content, name, reading.sheet, wanted, required)
     text = decode(content, name, reading.encoding)
-    start = text[:65536]
-    delimiter = max(
-        _DELIMITERS, key=lambda d: _best_match(split(start, d, name, _HEADER_WITHIN), wanted)
-    )
+    delimiter = _delimiter(text, name, wanted)
     grid = _under_header(split(text, delimiter, name, most_rows), name, wanted, delimiter)
     if not reading.encoding and needs_a_guess(content):
         grid.notes.append(f"{name} is not UTF-8, and is read as Windows-1252; or set its encoding.")
