@@ -1,6 +1,6 @@
 """From the company's experience to all of its assumptions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from pbrlib.frames.policies import completed_years
 from pbrlib.frames.rates import Tables
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
 from pbrlib.settings.assumptions import ShockCurve
 from pbrlib.settings.model import Settings
 
@@ -48,24 +49,34 @@ class Derived:
         return self.mortality.notices + self.lapse.notices + self.risks.notices
 
 
+def _deaths(
+    source: Table, tables: Tables, scale: Floats, settings: Settings
+) -> tuple[pd.DataFrame, list[str]]:
+    """A group that has its own industry table is studied against that."""
+    mortality, plans, study = settings.mortality, settings.plans, settings.study
+    groups = with_segments(source.frame, plans)["mortality_group"]
+    parts, notices = [], []
+    for name, lives in source.frame.groupby(groups.where(groups.isin(mortality.groups), "")):
+        own = mortality.of(str(name))
+        cells, found = mortality_cells(
+            replace(source, frame=lives), plans, study, tables[own.industry_set]
+        )
+        parts.append(improved_cells(cells, study, own, scale))
+        notices += found
+    return pd.concat(parts, ignore_index=True), list(dict.fromkeys(notices))
+
+
 def company_studies(
     source: Table | None, tables: Tables, improvement: pd.DataFrame, settings: Settings
 ) -> tuple[Studies, list[str]]:
-    deaths, lapses = no_cells(MORTALITY_KEYS), no_cells(LAPSE_KEYS)
-    notices = ["There is no company experience, so mortality and lapses are the industry's."]
-    if source is not None and len(source.frame):
-        plans, study = settings.plans, settings.study
-        deaths, notices = mortality_cells(
-            source, plans, study, tables[settings.mortality.industry_set]
-        )
-        lapses = lapse_cells(
-            source, plans, study, {n: industry_lapse_set(p) for n, p in plans.items()}
-        )
-        notices += period_notices(study, deaths) if len(deaths) else []
-    scale = by_sex_and_age(improvement, "rate")
-    return Studies(
-        improved_cells(deaths, settings.study, settings.mortality, scale), lapses
-    ), notices
+    plans, study, scale = settings.plans, settings.study, by_sex_and_age(improvement, "rate")
+    if source is None or not len(source.frame):
+        deaths = improved_cells(no_cells(MORTALITY_KEYS), study, settings.mortality, scale)
+        notice = "There is no company experience, so mortality and lapses are the industry's."
+        return Studies(deaths, no_cells(LAPSE_KEYS)), [notice]
+    deaths, notices = _deaths(source, tables, scale, settings)
+    lapses = lapse_cells(source, plans, study, {n: industry_lapse_set(p) for n, p in plans.items()})
+    return Studies(deaths, lapses), notices + (period_notices(study, deaths) if len(deaths) else [])
 
 
 def _evidence(
@@ -112,7 +123,7 @@ def derive_assumptions(
         segments,
         lives,
         settings.mortality,
-        tables[settings.mortality.industry_set],
+        tables,
         by_sex_and_age(improvement, "rate"),
         settings.valuation_date,
     )

@@ -13,7 +13,7 @@ from pbrlib.assumptions.grading import Grading, grading
 from pbrlib.assumptions.improvement import end_of, improvement_factor, start_of
 from pbrlib.assumptions.segments import SEGMENT
 from pbrlib.frames.market import sex_index
-from pbrlib.frames.rates import TableSet, attained_ages
+from pbrlib.frames.rates import Tables, attained_ages
 from pbrlib.manual import mortality as manual
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.types import Floats
@@ -151,7 +151,7 @@ def mortality_assumption(
     segments: pd.DataFrame,
     policies: pd.DataFrame,
     settings: Mortality,
-    industry: TableSet,
+    tables: Tables,
     scale: Floats,
     valuation_date: date,
 ) -> MortalityAssumption:
@@ -166,9 +166,10 @@ def mortality_assumption(
     for _, lives in keyed.groupby("position"):
         position = int(lives["position"].iloc[0])
         segment = segments.loc[position].to_dict()
-        pool, table = by_pool[segment["pool"]], industry.rows(lives)
+        own = settings.of(segment["mortality_group"])
+        pool, table = by_pool[segment["pool"]], tables[own.industry_set].rows(lives)
         steps, scalar = _segment_rates(
-            lives, segment["company_ratio"], pool, settings, table, scale, valuation_date
+            lives, segment["company_ratio"], pool, own, table, scale, valuation_date
         )
         segments.loc[position, "industry_scalar"] = scalar
         longest = ~lives.duplicated(LIFE, keep="last").to_numpy()

@@ -165,11 +165,9 @@ class _Blend:
         return pd.concat([first, other[~known]], ignore_index=True)
 
     def _tables(self, settings: dict[str, Any]) -> pd.DataFrame:
-        mortality = settings["mortality"]
-        steps = {
-            mortality["industry_rates"] or mortality["industry_table"]: "mortality",
-            settings["lapse"]["term_to_100_table"]: "lapse",
-        }
+        mortality = settings_from(settings, ["mortality"]).mortality
+        steps = {mortality.of(name).industry_set: "mortality" for name in ("", *mortality.groups)}
+        steps[settings["lapse"]["term_to_100_table"]] = "lapse"
         parts = []
         for step in ("mortality", "lapse", "method"):
             rates = self._either("inputs/table_rates", ["set"], step)

@@ -66,7 +66,7 @@ def _lives(extracts: Extracts) -> pd.DataFrame:
 def _tables(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> Iterator[Unused]:
     for name, sources in settings.tables.items():
         named = lives[lives["plan"].isin(settings.plans_naming(name))]
-        own = named[named["valued"] | (name == settings.mortality.industry_set)]
+        own = named[named["valued"] | (name in settings.mortality.industry_sets)]
         if own.empty:
             yield Unused(("tables", name), "no plan that has policies names it", named.empty)
             continue
@@ -154,6 +154,9 @@ def _of_assumptions(
     for i, name in enumerate(settings.mortality.aggregate_by):
         if name == "risk_class" and classes == {""}:
             yield Unused(("mortality", "aggregate_by", i), "no policy has a class")
+    groups = {settings.plans[name].mortality_group for name in set(lives["plan"])}
+    for name in sorted(settings.mortality.groups.keys() - groups):
+        yield Unused(("mortality", "groups", name), "no policy is in this group")
     if "U" not in set(lives["sex"]):
         yield from _if_set(
             settings.mortality, ["mortality"], "unisex_male_share", "no life has sex U"

@@ -115,12 +115,14 @@ def _introduction(r: Results) -> Iterator[Block]:
 
 def _description(r: Results, product: str) -> Iterator[Block]:
     mortality, expenses = r.settings.mortality, r.settings.expenses
+    groups = (plan.mortality_group for plan in r.plans(product).values())
+    industry = [assumptions.industry_table(mortality, name) for name in groups]
     yield Heading(2, "Product description and assumptions")
     yield plans.in_force(r, product)
     yield from (plans.description(r, name, with_assumptions=True) for name in r.plans(product))
     yield Bullets([
         f"Anticipated mortality is {assumptions.anticipated(r, 'mortality')}. The industry table is "
-        f"{mortality.industry_set}.",
+        f"{'; or '.join(dict.fromkeys(industry))}.",
         f"Anticipated lapses are {assumptions.anticipated(r, 'lapse')}.",
         f"Expenses in dollars grow by {rate(expenses.inflation)} a year.",
         plans.strategy(plans.strategy_of(r, product))

@@ -30,6 +30,34 @@ class Study(Section):
         return self
 
 
+class ModifiedTable(Section):
+    """A modified industry basic table (9.C.3.b). No rate is taken below the basic table's."""
+
+    rates: str | None = None
+    """The table set that is multiplied. Null is the basic table."""
+    multiples: Annotated[tuple[Multiple, ...], Field(min_length=1)] = (1.0,)
+    """By policy year. The last holds for later years."""
+
+    @model_validator(mode="after")
+    def _modifies(self) -> "ModifiedTable":
+        if self.rates is None and min(self.multiples) < 1:
+            raise ValueError("a multiple under 1 would lower the basic table (9.C.3.b)")
+        if self.rates is None and max(self.multiples) == 1:
+            raise ValueError("give rates, or multiples above 1")
+        return self
+
+
+class MortalityGroup(Section):
+    """The industry table of the plans with this mortality_group, where it is not the company's."""
+
+    industry_table: IndustryTable | None = None
+    """With the next, as under mortality."""
+    industry_rates: str | None = None
+    modified: ModifiedTable | None = None
+    additional_margin: Fraction | None = None
+    """In place of the company's."""
+
+
 class Mortality(Section):
     industry_table: IndustryTable = "2015_vbt"
     """Selects the prescribed margins and the date from which the table is improved."""
@@ -61,10 +89,41 @@ class Mortality(Section):
     """G of 9.C.7.b.iv. Null takes the latest that is permitted."""
     industry_test_interest: InterestRate = 0.04
     """The discount rate for the test of 9.C.3.h."""
+    groups: dict[str, MortalityGroup] = Field(default_factory=dict)
+    """By mortality_group, for such business as simplified issue."""
 
     @property
     def industry_set(self) -> str:
         return self.industry_rates or self.industry_table
+
+    def basic_set(self, group: str) -> str:
+        own = self.groups.get(group, MortalityGroup())
+        return own.industry_rates or own.industry_table or self.industry_set
+
+    def modified(self, group: str) -> ModifiedTable | None:
+        return self.groups[group].modified if group in self.groups else None
+
+    def sets_of(self, group: str) -> dict[str, str]:
+        """The table sets from which a group's industry table is made, each with its setting."""
+        basic, modified = self.basic_set(group), self.modified(group)
+        own = f"mortality.groups.{group}"
+        found = {basic: f"{'mortality' if basic == self.industry_set else own}.industry_rates"}
+        return found | (
+            {modified.rates: f"{own}.modified.rates"} if modified and modified.rates else {}
+        )
+
+    def of(self, group: str) -> "Mortality":
+        """As they stand for one mortality group."""
+        if not (own := self.groups.get(group)):
+            return self
+        changes = own.model_dump(include={"industry_table", "additional_margin"}, exclude_none=True)
+        rates = f"{group} (modified)" if own.modified else self.basic_set(group)
+        return self.model_copy(update=changes | {"industry_rates": rates, "groups": {}})
+
+    @property
+    def industry_sets(self) -> set[str]:
+        """Those from which the company's industry table and every group's are made."""
+        return {self.industry_set}.union(*map(self.sets_of, self.groups))
 
 
 class ShockCurve(Section):

@@ -18,10 +18,11 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
     given = [settings.lapse.shock, settings.files.post_level_lapses]
     if None not in given or (renews and not any(given)):
         yield "lapse.shock", "for a post-level period, give either this or files.post_level_lapses"
-    if (
-        settings.mortality.industry_table == "2008_vbt_lu"
-        and settings.mortality.credibility_method == "buhlmann"
-    ):
+    mortality, groups = settings.mortality, {p.mortality_group for p in settings.plans.values()}
+    for name in sorted(mortality.groups.keys() - groups):
+        yield f"mortality.groups.{name}", "no plan has this mortality_group"
+    tables = {mortality.of(name).industry_table for name in groups}
+    if "2008_vbt_lu" in tables and mortality.credibility_method == "buhlmann":
         yield "mortality.credibility_method", "the Bühlmann formula of 9.C.5.a is for the 2015 VBT"
     if settings.lapse.term_to_100_table is None and any(
         p.category.has_guarantee for p in settings.plans.values()

@@ -96,7 +96,7 @@ class Settings(Section):
         """The table sets that a plan's policies read."""
         plan = self.plans[name]
         yield from (n._replace(setting=f"plans.{name}.{n.setting}") for n in plan.table_needs())
-        yield TableNeed(self.mortality.industry_set, "mortality.industry_rates")
+        yield from (TableNeed(*own) for own in self.mortality.sets_of(plan.mortality_group).items())
         if plan.category.has_guarantee and self.lapse.term_to_100_table:
             yield TableNeed(self.lapse.term_to_100_table, "lapse.term_to_100_table")
 

@@ -22,10 +22,15 @@ def _with_tables(settings: Settings, set_names: set[str]) -> set[str]:
     return {name for s in sources for name in (s.risk_class, *s.classes) if name}
 
 
+def _sets_read(settings: Settings, plan: str, kind: str) -> set[str]:
+    if kind == "inforce":
+        return {need.name for need in settings.table_needs(plan)}
+    return set(settings.mortality.sets_of(settings.plans[plan].mortality_group))
+
+
 def _mapped(settings: Settings, plan: str, kind: str) -> Iterator[tuple[str, str, str]]:
     """Each built-in set from which the plan's classes take their own tables; a class; its table."""
-    needs = {need.name for need in settings.table_needs(plan)}
-    for name in sorted(needs if kind == "inforce" else {settings.mortality.industry_set}):
+    for name in sorted(_sets_read(settings, plan, kind)):
         for source in settings.tables.get(name, ()):
             yield from ((source.built_in or "", *pair) for pair in source.classes.items())
 
@@ -74,10 +79,7 @@ def _unnamed(table: Table, kind: str, settings: Settings) -> Iterator[tuple[str,
     first = table.frame.drop_duplicates(["plan", "risk_class"])
     meant = {*settings.risk_classes, *settings.mortality.class_relativities}
     for row, plan, name in zip(first.index, first["plan"], first["risk_class"], strict=True):
-        needs = {need.name for need in settings.table_needs(plan)}
-        named = _with_tables(
-            settings, needs if kind == "inforce" else {settings.mortality.industry_set}
-        )
+        named = _with_tables(settings, _sets_read(settings, plan, kind))
         if named and name not in meant | _with_tables(settings, set(settings.tables)):
             yield name, row, named
 

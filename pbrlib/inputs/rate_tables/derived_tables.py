@@ -1,12 +1,14 @@
-"""Tables that are made from others: unisex blends, a juvenile's later class, paid-up values."""
+"""Tables that are made from others: blends, a juvenile's later class, modified industry tables."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from pbrlib.frames.rates import FIRST_ADULT_AGE, Entry, RateTable, attained_ages
+from pbrlib.frames.rates import FIRST_ADULT_AGE, Entry, RateTable, attained_ages, by_policy_year
 from pbrlib.manual.mortality import AGES
+from pbrlib.settings.assumptions import ModifiedTable
 from pbrlib.settings.rates import JuvenileClass
 
 
@@ -61,3 +63,21 @@ def continued(entry: Entry, later: Sequence[Entry]) -> Entry | None:
     return entry._replace(
         table=replace(entry.table, rates=rates, name=f"{name}; then {after.name}")
     )
+
+
+def modified(basic: Sequence[Entry], base: Sequence[Entry], rule: ModifiedTable) -> list[Entry]:
+    """9.C.3.b, for the lives that both serve: a multiple of ``base``, and no less than ``basic``."""
+    found, multiples = {}, by_policy_year(rule.multiples)
+    shown = ", ".join(f"{100 * multiple:g}%" for multiple in rule.multiples)
+    # Where two pairs serve the same lives, that of the more specific tables stands.
+    for floor, own in sorted(
+        product(basic, base), key=lambda pair: sum(len(e.criteria) for e in pair)
+    ):
+        criteria = floor.criteria | own.criteria
+        if floor.criteria.items() <= criteria.items():
+            rates = np.minimum(np.maximum(multiples * own.table.rates, floor.table.rates), 1.0)
+            name = f"{shown} of {own.table.name}" + f", and at least {floor.table.name}" * bool(
+                rule.rates
+            )
+            found[frozenset(criteria.items())] = Entry.of(criteria, RateTable(name, rates))
+    return list(found.values())

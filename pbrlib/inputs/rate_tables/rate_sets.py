@@ -7,7 +7,7 @@ from pbrlib.errors import Problems, setting_error
 from pbrlib.frames.rates import BAND, CRITERIA, Entry, Tables, TableSet, band_label
 from pbrlib.inputs.rate_tables import built_in
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
-from pbrlib.inputs.rate_tables.derived_tables import blended, continued, with_later_class
+from pbrlib.inputs.rate_tables.derived_tables import blended, continued, modified, with_later_class
 from pbrlib.inputs.rate_tables.rate_books import read_book
 from pbrlib.inputs.rate_tables.rate_files import load_table
 from pbrlib.settings.files import TableSource
@@ -145,6 +145,12 @@ def _with_blends(table_set: TableSet, male_share: float | None) -> TableSet:
     return TableSet(table_set.name, (*table_set.entries, *more))
 
 
+def _assumed(settings: Settings) -> set[str]:
+    """The sets that are blended here. A valuation table takes only a published blend."""
+    valuation = {plan.valuation_table for plan in settings.plans.values()}
+    return settings.mortality.industry_sets - valuation | {settings.mortality.industry_set}
+
+
 def _with_juveniles(
     table_set: TableSet, plans: Collection[str], root: Path, settings: Settings
 ) -> TableSet:
@@ -154,7 +160,7 @@ def _with_juveniles(
         for source in _sources(name, settings.tables)
     ]
     ultimate, entries = load_set(name, sources, root, share, plans), list(table_set.entries)
-    if name == settings.mortality.industry_set:
+    if name in _assumed(settings):
         ultimate = _with_blends(ultimate, share)
     for plan in plans:
         if rule := settings.plans[plan].juvenile_class:
@@ -172,22 +178,29 @@ def valuation_sets(root: Path, settings: Settings) -> Tables:
     """Every set that a plan reads."""
     needs = {plan: list(settings.table_needs(plan)) for plan in settings.plans}
     wanted = [(need.name, need.setting) for own in needs.values() for need in own]
-    share, industry = settings.mortality.unisex_male_share, settings.mortality.industry_set
+    mortality, share = settings.mortality, settings.mortality.unisex_male_share
+    wanted.append((mortality.industry_set, "mortality.industry_rates"))
+    industry = sorted(mortality.industry_sets)
     naming = {name: settings.plans_naming(name) for name in settings.tables}
     tables = dict(load_sets(wanted, settings.tables, root, share, naming))
-    for name in filter(tables.__contains__, (industry, settings.lapse.term_to_100_table or "")):
+    for name in filter(tables.__contains__, (*industry, settings.lapse.term_to_100_table or "")):
         if others := tables[name].other_criteria:
             message = f"an assumption goes by {', '.join(CRITERIA)}, and not by {others[0]}"
             raise setting_error(f"tables.{name}", message)
-    tables[industry] = _with_blends(tables[industry], share)
+    tables |= {name: _with_blends(tables[name], share) for name in _assumed(settings) & {*tables}}
     for name, table_set in tables.items():
         published = any(source.built_in for source in _sources(name, settings.tables))
         plans = [
             key
             for key, plan in settings.plans.items()
             if plan.juvenile_class and name in (need.name for need in needs[key])
-            if published or name in (industry, plan.valuation_table)
+            if published or name in (*industry, plan.valuation_table)
         ]
         if plans:
             tables[name] = _with_juveniles(table_set, plans, root, settings)
+    for group in sorted({plan.mortality_group for plan in settings.plans.values()}):
+        if rule := mortality.modified(group):
+            basic, name = tables[mortality.basic_set(group)], mortality.of(group).industry_set
+            base = tables[rule.rates] if rule.rates else basic
+            tables[name] = TableSet(name, tuple(modified(basic.entries, base.entries, rule)))
     return tables

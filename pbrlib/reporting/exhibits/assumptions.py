@@ -9,9 +9,10 @@ from pbrlib.assumptions.segments import SEGMENT
 from pbrlib.reporting import charts
 from pbrlib.reporting.cells import Cell, change, num, pct, usd
 from pbrlib.reporting.document import Block, Figures, Table
-from pbrlib.reporting.formats import number, percent, rate
+from pbrlib.reporting.formats import listed, number, percent, rate
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results, Row, once
+from pbrlib.settings.assumptions import Mortality
 
 CREDIBILITY_METHODS = {"buhlmann": "Bühlmann", "limited_fluctuation": "Limited Fluctuation"}
 _ANTICIPATED = {
@@ -30,6 +31,15 @@ def anticipated(r: Results, study: str) -> str:
     return (
         basis if own.anticipated_multiple == 1 else f"{rate(own.anticipated_multiple)} of {basis}"
     )
+
+
+def industry_table(settings: Mortality, group: str) -> str:
+    basic = settings.basic_set(group)
+    if not (rule := settings.modified(group)):
+        return basic
+    multiples = listed(map(rate, rule.multiples)) + ", by policy year," * (len(rule.multiples) > 1)
+    floor = f", and no less than {basic}" * bool(rule.rates)
+    return f"{multiples} of {rule.rates or basic}{floor} (9.C.3.b)"
 
 
 def typical_life(r: Results) -> pd.DataFrame:

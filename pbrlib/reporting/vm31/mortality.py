@@ -85,6 +85,29 @@ def _credibility_steps(r: Results) -> Iterator[Part]:
     )
 
 
+def _industry_tables(r: Results) -> Iterator[Part]:
+    own = r.settings.mortality
+    groups = sorted(set(r.frames["mortality_segments"]["mortality_group"]))
+    apart = [name for name in groups if name in own.groups]
+    if apart != groups:
+        whose = f"Outside {listed(apart)}, each" if apart else "Each"
+        yield f"{whose} segment takes the table for its lives from the set {own.industry_set}:"
+        yield Bullets([*dict.fromkeys(r.frame("tables", set=own.industry_set)["table"])])
+    for name in apart:
+        theirs = own.of(name)
+        yield (
+            f"The group {name} takes {assumptions.industry_table(own, name)}. It is improved from "
+            f"{manual.TABLE_DATE[theirs.industry_table]}, and bears the margins prescribed for "
+            f"{theirs.industry_table}, plus {rate(theirs.additional_margin)}:"
+        )
+        yield Bullets([*dict.fromkeys(r.frame("tables", set=theirs.industry_set)["table"])])
+    if any(map(own.modified, apart)):
+        yield Ask(
+            "Give the reasons for the choice of each table, why the basic table does not reflect "
+            "each modified group, and the grounds for its rates."
+        )
+
+
 def _improvement(r: Results) -> Iterator[Part]:
     own, today = r.settings.mortality, r.settings.valuation_date
     company = "to the same date" if own.improve_company_rates else "only to the center of the study"
@@ -166,14 +189,7 @@ def mortality(r: Results) -> Answers:
         ],
     )
     yield "D.3.b", [*experience.study_results(r, "mortality")]
-    tables = dict.fromkeys(r.frame("tables", set=own.industry_set)["table"])
-    yield (
-        "D.3.c",
-        [
-            f"Each segment takes the table for its lives from the set {own.industry_set}:",
-            Bullets([*tables]),
-        ],
-    )
+    yield "D.3.c", [*_industry_tables(r)]
     yield "D.3.d", _conservation(r)
     yield "D.3.g", _adjustments(r)
     yield (
@@ -214,5 +230,10 @@ def mortality(r: Results) -> Answers:
     )
     yield (
         "D.3.o",
-        [f"{added} added to the prescribed margins.", *[Ask()] * (not own.additional_margin)],
+        [
+            f"{added} added to the prescribed margins."
+            + " Item D.3.c gives the groups that differ."
+            * any(group.additional_margin is not None for group in own.groups.values()),
+            *[Ask()] * (not own.additional_margin),
+        ],
     )
