@@ -9,6 +9,7 @@ LONG = [
     "test_cluster",
     "test_new_product",
     "test_elected_years",
+    "test_grouped_years",
 ]
 # One worker compiles the kernels while the other does what needs few. The longest files follow.
 FIRST = [

@@ -1,5 +1,6 @@
 """The later valuation's plans and assets in the earlier one's groups, for the steps of a walk."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,35 +17,41 @@ class Regrouping:
     """Whose groups are in force at this step."""
     later: Settings
 
-    def _home(self, plan: str, theirs: Group) -> Group | None:
+    def _home(self, plan: str, theirs: Group) -> Group:
         """For a new plan: its namesake, a later companion's group, or one that has its product."""
         groups = [
             own for own in self.kept.modeled_groups.values() if own.category == theirs.category
         ]
-        product = self.later.plans[plan].product
-        homes = [
+        return [
             *(own for own in groups if own.name == theirs.name),
             *(own for own in groups if set(own.plans) & set(theirs.plans)),
-            *(own for own in groups if product in own.products),
-        ]
-        return homes[0] if homes else None
+            *(own for own in groups if self.later.plans[plan].product in own.products),
+        ][0]
 
     def groups(self) -> dict[str, Any]:
-        """The section, with a place for each plan that only the later valuation has."""
-        content = self.kept.groups.model_dump(mode="json")
-        segments, tested = content["segments"], content["exclusion_groups"]
-        for theirs in self.later.modeled_groups.values() if self.kept.groups.are_set else ():
-            for plan in (plan for plan in theirs.plans if plan not in self.kept.plans):
-                product, home = self.later.plans[plan].product, self._home(plan, theirs)
-                if segments:
-                    segments.setdefault(home.segment if home else product, []).append(plan)
-                elif not home or home.segment != product:  # Its segment is its product.
-                    home = self.kept.modeled_groups.get(product) or next(
-                        own for own in self.kept.modeled_groups.values() if own.segment == product
-                    )
-                if home and home.exclusion_group in tested:
-                    tested[home.exclusion_group].append(plan)
-        return content
+        """The section, with a place for each plan that is new to its category."""
+        kept, later = self.kept, self.later
+        if not kept.groups.are_set:
+            return {}
+        new = {
+            name: self._home(name, theirs)
+            for theirs in later.modeled_groups.values()
+            for name in theirs.plans
+            if name not in kept.plans or kept.plans[name].category != theirs.category
+        }
+
+        def placed(lists: Mapping[str, tuple[str, ...]], kind: str) -> dict[str, list[str]]:
+            found = {
+                name: [plan for plan in listed if plan not in new]
+                + [plan for plan, home in new.items() if getattr(home, kind) == name]
+                for name, listed in lists.items()
+            }
+            return {name: listed for name, listed in found.items() if listed}
+
+        return {
+            "segments": placed(kept.groups.plans_by_segment(kept.plans), "segment"),
+            "exclusion_groups": placed(kept.groups.exclusion_groups, "exclusion_group"),
+        }
 
     def _unchanged(self, kind: Kind) -> set[str]:
         """The names that stand for the same plans in both, of those that both have."""
@@ -64,7 +71,7 @@ class Regrouping:
 
     def bonds(self, bonds: pd.DataFrame) -> pd.DataFrame:
         """Those of a segment that does not exist yet are shared."""
-        known = bonds["product"].isin(self.kept.groups.segment_names)
+        known = bonds["product"].isin(self.kept.segment_names)
         return bonds.assign(product=bonds["product"].where(known, ""))
 
     def notes(self) -> list[str]:

@@ -10,7 +10,7 @@ from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import method_name
 
 
-def _print_proposals(groups: dict[str, Any]) -> None:
+def _print_proposals(groups: dict[str, Any], unit: str) -> None:
     rows = []
     for product, group in groups.items():
         own, compared = group["demonstration"], group["election"]
@@ -24,7 +24,7 @@ def _print_proposals(groups: dict[str, Any]) -> None:
             rows[-1] += [compared["method"], *amounts, compared["verdict"]]
     print("\nSection 2.G:")
     elected = ["Elected", ">Its figure", ">Full SR", "Verdict"]
-    print_table(["Product", "Proposed", *elected * any(len(row) > 2 for row in rows)], rows)
+    print_table([unit, "Proposed", *elected * any(len(row) > 2 for row in rows)], rows)
 
 
 def recalibrate(cores: Cores = None, profile: Profile = None) -> None:
@@ -36,10 +36,11 @@ def recalibrate(cores: Cores = None, profile: Profile = None) -> None:
     with runner.opened(root, cores=cores, profile=profile, say=say) as session:
         record = recalibration.recalibrate(session)
     summary = json.loads((root / "results" / "summary.json").read_bytes())
+    unit = "Group" if "modeled_groups" in summary else "Product"
     warn(summary["notices"])
     print(f"Calibrated at {record.valuation_date}, and recorded in calibration.json:")
     print_table(
-        ["Product", ">Percentile", ">Method 2", ">Target", "Fitted to", ""],
+        [unit, ">Percentile", ">Method 2", ">Target", "Fitted to", ""],
         [
             [
                 product,
@@ -52,4 +53,4 @@ def recalibrate(cores: Cores = None, profile: Profile = None) -> None:
             for product, fit in record.products.items()
         ],
     )
-    _print_proposals(modeled_in(summary))
+    _print_proposals(modeled_in(summary), unit)

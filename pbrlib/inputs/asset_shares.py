@@ -134,7 +134,8 @@ def read_asset_flows(root: Path, file: InputFile, own: AssetShare, names: list[s
 def par_bonds(bonds: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Those that are shared, and those of each segment that has participating plans."""
     participating = [name for name in PRODUCTS if plan_of(name).participating]
-    if segments := settings.groups.segments:
+    if settings.groups.segments:
+        segments = settings.groups.plans_by_segment(settings.plans)
         par = {name for name, plan in settings.plans.items() if plan.product in participating}
         participating = [name for name, plans in segments.items() if par.intersection(plans)]
     return bonds[bonds["product"].isin(["", *participating])]

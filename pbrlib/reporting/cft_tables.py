@@ -119,14 +119,14 @@ def _seriatim(results: Results) -> Iterator[TextTable]:
         [[name, *(dollars(own[key]) for key in columns.values())] for name, own in blocks.items()],
         "The additional reserve is the assets that bring the present value of ending surplus to nil "
         "in the worst of the regulatory seven, "
-        + ("for all products together." if results["aggregate"] else "for each product alone."),
+        + ("for all blocks together." if results["aggregate"] else "for each block alone."),
         main=True,
     )
     yield _side_by_side(
         f"Present value of ending surplus, before tax, on the {results['basis']} basis",
         {name: own["scenarios"] for name, own in blocks.items()},
         lambda r: dollars(r["present_value"]),
-        note="Each product is discounted at the rates that its own assets earn in the scenario.",
+        note="Each block is discounted at the rates that its own assets earn in the scenario.",
         main=True,
     )
     for i, (name, own) in enumerate(blocks.items()):

@@ -294,7 +294,7 @@ def _chapter(r: Results, product: str, narrative: Narrative) -> Iterator[Block]:
 def _appendix(r: Results) -> Iterator[Block]:
     yield Heading(1, "Appendix: every method's verdicts")
     yield (
-        "A method passes only if it meets both conditions of Section 2.G. For a product in the "
+        f"A method passes only if it meets both conditions of Section 2.G. For a {r.unit} in the "
         "short form, read the verdicts with its conclusion: its NPR is above all of these figures. "
         "Method 1's fully stochastic target is the whole pool's, with its starting assets solved."
     )

@@ -27,6 +27,7 @@ _ADJUSTMENTS = (
     "sr_phase_in",
     "post_level_profits_removed",
 )
+_CHOICES = ("dr_method", "sr_method", "strategy")
 _AMOUNTS = (*Held._fields, *_AFTER_YRT, *_BEFORE_YRT, *_ADJUSTMENTS, "minimum_reserve")
 
 
@@ -72,19 +73,25 @@ def divided(group: Entry, held: Mapping[str, Held], values: OwnValues) -> dict[s
 def combined(parts: Sequence[Entry]) -> Entry:
     """A product's figures, from its part in each group.
 
-    An amount is the sum of those that were computed. Any other figure is kept where all agree.
+    An amount is the sum of those that were computed, and a choice in which they differ is ``mixed``.
+    A test's result is kept where all agree.
     """
     if len(parts) == 1:
         return parts[0]
 
     def of(key: str) -> Any:
         values = [part[key] for part in parts]
+        if not (given := [own for own in values if own is not None]):
+            return None
         if key in _AMOUNTS:
-            return total(given) if (given := [own for own in values if own is not None]) else None
+            return total(given)
+        if key in _CHOICES:
+            return given[0] if len(set(given)) == 1 else "mixed"
         return values[0] if len(set(values)) == 1 else None
 
     most = max(parts, key=lambda part: part["minimum_reserve"] - part["npr"])
     return {key: of(key) for key in parts[0]} | {
+        "sr_scenarios_projected": max(part["sr_scenarios_projected"] for part in parts),
         "sr_standard_error": None,
         "binding": most["binding"],
     }

@@ -68,12 +68,12 @@ def _name_problems(settings: Settings) -> Found:
         for name, listed in getattr(settings.groups, key).items():
             setting = f"groups.{key}.{name}"
             same = next((other for other in taken if folded(other) == folded(name)), name)
+            kind = "product" if same in PRODUCTS else "group"
             if use := _RESERVED.get(folded(name)):
                 yield setting, f"this name is kept for {use}; choose another"
             elif same != name:
-                yield setting, f"this name is too like {same}; choose another"
+                yield setting, f"this name is too like {same}, the name of a {kind}; choose another"
             elif taken.setdefault(name, set(listed)) != set(listed):
-                kind = "product" if name in PRODUCTS else "segment"
                 yield setting, f"this is the name of a {kind} with other plans; choose another"
 
 
@@ -81,7 +81,11 @@ def _nesting_problems(settings: Settings) -> Found:
     groups = settings.groups
     segments = groups.plans_by_segment(settings.plans)
     if left := sorted(settings.plans.keys() - {p for own in segments.values() for p in own}):
-        yield "groups.segments", f"every plan must be in one (7.A.1.c), but not {', '.join(left)}"
+        yield (
+            "groups.segments",
+            "they hold some plans of a product, so they must hold all (7.A.1.c); "
+            f"find a segment for {', '.join(left)}",
+        )
     tested = {plan for listed in groups.exclusion_groups.values() for plan in listed}
     for name, own in segments.items():
         if tested.intersection(own) and (left := sorted(set(own) - tested)):
@@ -137,8 +141,8 @@ def group_problems(settings: Settings) -> list[tuple[str, str]]:
             *_list_problems("segments", settings),
             *_list_problems("exclusion_groups", settings),
             *_name_problems(settings),
-            *_nesting_problems(settings),
         ]
+        or [*_nesting_problems(settings)]
         or [*_reference_problems(settings)]
         or [*_risk_profile_problems(settings)]
     )

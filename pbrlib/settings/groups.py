@@ -52,7 +52,7 @@ class Groups(Section):
     """Each entry is a name of your own and its plans, all of one reserving category."""
 
     segments: PlanLists = Field(default_factory=dict)
-    """The model segments (7.A.1). Every plan is in exactly one. With none, each product is one."""
+    """The model segments (7.A.1). A product whose plans are in none is a segment by itself."""
     exclusion_groups: PlanLists = Field(default_factory=dict)
     """The groups that Section 6 tests. They divide a segment, or join whole ones. A segment whose
     plans are in none is tested by itself."""
@@ -61,19 +61,14 @@ class Groups(Section):
     def are_set(self) -> bool:
         return bool(self.segments or self.exclusion_groups)
 
-    @property
-    def segment_names(self) -> tuple[str, ...]:
-        return tuple(self.segments) or PRODUCTS
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys((*self.segment_names, *self.exclusion_groups)))
-
     def plans_by_segment(self, plans: Mapping[str, BasePlan]) -> dict[str, tuple[str, ...]]:
-        return dict(self.segments) or {
-            product: tuple(name for name, plan in sorted(plans.items()) if plan.product == product)
-            for product in PRODUCTS
-        }
+        """In the order of the products. A product's own segment may have no plans."""
+        found: dict[str, tuple[str, ...]] = {}
+        for product in PRODUCTS:
+            own = tuple(name for name, plan in sorted(plans.items()) if plan.product == product)
+            holding = {name: its for name, its in self.segments.items() if set(its) & set(own)}
+            found |= holding or {product: self.segments.get(product, own)}
+        return found
 
     def modeled(self, plans: Mapping[str, BasePlan]) -> dict[str, Group]:
         """In the order of the results. A product's group may have no plans."""

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from pbrlib.interface import PRODUCTS
 from pbrlib.manual.editions import OPERATIVE_DATE, Edition, EditionYear, edition_for
 from pbrlib.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.settings.base import Section
@@ -81,6 +82,10 @@ class Settings(Section):
     @property
     def rules(self) -> Edition:
         return edition_for(self.valuation_date, self.edition)
+
+    @property
+    def segment_names(self) -> tuple[str, ...]:
+        return tuple(self.groups.plans_by_segment(self.plans)) if self.groups.are_set else PRODUCTS
 
     @property
     def modeled_groups(self) -> dict[str, Group]:

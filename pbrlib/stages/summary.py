@@ -7,7 +7,7 @@ from typing import Any
 from pbrlib import __version__
 from pbrlib.checks.elections import findings_on_results
 from pbrlib.frames.findings import failures, findings_frame
-from pbrlib.frames.groups import DESCRIPTION, modeled_in
+from pbrlib.frames.groups import DESCRIPTION, Entries, modeled_in
 from pbrlib.inputs.ledger import in_brief
 from pbrlib.store.job import Job
 
@@ -55,13 +55,17 @@ def _recorded(job: Job, product: str) -> dict[str, Any] | None:
 
 
 def _metrics(reserves: dict[str, Any]) -> dict[str, Any]:
-    """The few figures that dvc metrics shows."""
     kept = ("policies", "face_amount", "npr", "dr", "sr", "minimum_reserve", "fully_stochastic")
-    return {"minimum_reserve": reserves["minimum_reserve"]} | {
-        product: {name: group[name] for name in kept if group[name] is not None}
-        | ({"method2": group["method2"]["reserve"]} if group["method2"] else {})
-        for product, group in reserves["groups"].items()
-    }
+
+    def of(entries: Entries) -> Entries:
+        return {
+            name: {key: own[key] for key in kept if own[key] is not None}
+            | ({"method2": own["method2"]["reserve"]} if own["method2"] else {})
+            for name, own in entries.items()
+        }
+
+    named = {key: of(reserves[key]) for key in ("modeled_groups",) if key in reserves}
+    return {"minimum_reserve": reserves["minimum_reserve"], **of(reserves["groups"]), **named}
 
 
 def _methods_by_product(reserves: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """The company's model segments and exclusion groups."""
 
 from collections.abc import Iterator
+from itertools import product as pairs
 
 from pbrlib.reporting.cells import Cell, num
 from pbrlib.reporting.document import Block, Table
@@ -52,6 +53,17 @@ def segments(r: Results) -> Iterator[Block]:
         )
     if any(len(own["modeled_groups"]) > 1 for own in r.products.values()):
         yield "For a product in several groups, the DR and SR are sums over those that compute them."
+
+
+def partly_excluded(r: Results) -> Iterator[str]:
+    """For a table by product: each reserve that covers only some of a product's policies."""
+    for (product, own), key in pairs(r.products.items(), ("dr", "sr")):
+        without = [name for name in own.get("modeled_groups", ()) if r.groups[name][key] is None]
+        if without and own[key] is not None:
+            yield (
+                f"The {key.upper()} of {product_name(product)} leaves out "
+                f"{listed(map(product_name, without))}, where it is excluded"
+            )
 
 
 def how_tested(r: Results) -> Iterator[str]:

@@ -10,7 +10,7 @@ from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, change, modeled, num, usd
 from pbrlib.reporting.document import Block, Figures, Table
-from pbrlib.reporting.exhibits.groups import segments
+from pbrlib.reporting.exhibits.groups import partly_excluded, segments
 from pbrlib.reporting.formats import dollars, listed, percent
 from pbrlib.reporting.methods import NAMES, in_a_walk, is_elected
 from pbrlib.reporting.products import product_name, sharing_a_category
@@ -64,6 +64,7 @@ def headline(r: Results) -> Table:
         if is_elected(g)
     ]
     title = "By product, after reinsurance" + f". The SR of {listed(elected)}" * bool(elected)
+    title += "".join(f". {said}" for said in partly_excluded(r))
     return Table(title, headings, rows, source, totalled=True)
 
 

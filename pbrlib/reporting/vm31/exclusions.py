@@ -10,7 +10,7 @@ from pbrlib.reporting.vm31.answers import Answers, Ask, Part, not_applicable
 
 def _demonstration(r: Results) -> list[Part]:
     if not (products := [*exclusion.elections(r, "demonstration")]):
-        return not_applicable("no product relies on this test")
+        return not_applicable(f"no {r.unit} relies on this test")
     lines = [
         ("NPR less the premium asset", lambda g: usd(g["npr"] - g["deferred_premium"])),
         modeled.amount("DR", "dr"),
@@ -75,7 +75,7 @@ def exclusion_tests(r: Results) -> Answers:
             (
                 [f"The company relies on certification for {listed(certified)}."]
                 if certified
-                else not_applicable("no product is excluded from the SR by certification")
+                else not_applicable(f"no {r.unit} is excluded from the SR by certification")
             ),
         )
     fell_back = [
@@ -92,7 +92,7 @@ def exclusion_tests(r: Results) -> Answers:
                 "excludes. Item D.10.c has the results."
             ]
             if fell_back
-            else not_applicable("no product that fails the ratio test is excluded by another")
+            else not_applicable(f"no {r.unit} that fails the ratio test is excluded by another")
         ),
     )
     yield "D.10.g", [exclusion.net_premium_test(r)]
