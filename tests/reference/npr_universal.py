@@ -64,7 +64,13 @@ def ulsg_npr(policy, plan, basic_interest, guarantee_interest, valuation_date, p
     premiums = net_premium * basis.annuity(premium_dates, now.year + 1)
     basic_reserve = funding_ratio * (benefits - now.to_anniversary(basis) * (premiums + allowance))
 
-    guarantee = _guarantee_values(policy, plan, guarantee_interest, funding_ratio, now, period)
+    # 3.B.5.c: of several guarantees, the one that gives the greatest reserve.
+    each = [
+        _guarantee_values(*alone, guarantee_interest, funding_ratio, now, period)
+        for alone in one_guarantee_each(policy, plan)
+    ]
+    running = [values for values in each if values["guarantee_reserve"] is not None]
+    guarantee = max(running, key=lambda values: values["guarantee_reserve"], default=each[0])
     floor = _floor(policy, plan, account, basis, now)
     candidates = (guarantee["guarantee_reserve"], basic_reserve, floor)
     return {
@@ -73,12 +79,30 @@ def ulsg_npr(policy, plan, basic_interest, guarantee_interest, valuation_date, p
         "floor": floor,
         "funding_ratio": funding_ratio,
         "basic_premium": premium,
+        "guarantee_reserves": [values["guarantee_reserve"] for values in each],
         **guarantee,
     }
 
 
+def one_guarantee_each(policy, plan):
+    """Yield the policy and plan as they would be with each guarantee alone, to the policy's age."""
+    guarantees = [plan["guarantee"], *plan["more_guarantees"]] if plan["guarantee"] else []
+    for guarantee, suffix in zip(guarantees, ("", "_2", "_3"), strict=False):
+        own = {
+            name: policy.get(name + suffix, math.nan)
+            for name in ("guarantee_age", "shadow_value", "cumulative_premium", "guarantee_premium")
+        }
+        to_age = own["guarantee_age"]
+        if math.isnan(to_age):
+            by_years = policy["issue_age"] + (guarantee["years"] or math.inf)
+            by_age = math.inf if guarantee["to_age"] is None else guarantee["to_age"]
+            to_age = min(by_age, by_years, plan["maturity_age"])
+        alone = {"guarantee": guarantee | {"to_age": int(to_age)}, "more_guarantees": []}
+        yield policy | own, plan | alone
+
+
 def accumulation_npr(policy, plan, interest, valuation_date) -> dict:
-    """Value one policy with no secondary guarantee, by A-585 paragraph 8 (3.B.6)."""
+    """Value one policy with no secondary guarantee, by A-585 paragraphs 8, 12 and 13 (3.B.6)."""
     account = _account(policy, plan)
     now = _Moment.of(policy["issue_date"], valuation_date, account.years)
     basis = Basis(rated(policy, plan["valuation_table"], account.years), interest)
@@ -95,8 +119,18 @@ def accumulation_npr(policy, plan, interest, valuation_date) -> dict:
     funding_ratio = _funded_share(actual, maturity_fund)
 
     projected = account.benefits_from(max(actual, maturity_fund), premium, now)
-    premiums = net_premium * now.to_anniversary(basis) * basis.annuity(premium_dates, now.year + 1)
-    before_floor = funding_ratio * (now.insurance(basis, *projected) - premiums)
+
+    def reserve(net_premiums):
+        premiums = now.to_anniversary(basis) * basis.annuity(net_premiums, now.year + 1)
+        return funding_ratio * (now.insurance(basis, *projected) - premiums)
+
+    # Paragraph 12: the same method again, with the guaranteed maturity premium in the place of the
+    # valuation net premium in each policy year in which that is the greater.
+    net_premiums = [net_premium] * account.paying_years
+    basic_reserve, alternative = reserve(net_premiums), None
+    if any(net > premium for net in net_premiums):
+        alternative = reserve([min(net, premium) for net in net_premiums])
+    before_floor = basic_reserve if alternative is None else max(basic_reserve, alternative)
 
     floor = _floor(policy, plan, account, basis, now)
     return {
@@ -104,7 +138,12 @@ def accumulation_npr(policy, plan, interest, valuation_date) -> dict:
         "before_floor": before_floor,
         "floor": floor,
         "funding_ratio": funding_ratio,
+        "basic_reserve": basic_reserve,
+        "alternative_minimum": alternative,
         "maturity_premium": premium,
+        # 6.B.5.a, with the valuation net premium of paragraph 13, and 6.B.6.a.
+        "future_net_premiums": sum(net_premiums[now.year + 1 :]),
+        "future_gross_premiums": account.level_premium() * len(net_premiums[now.year + 1 :]),
         "limited": limited,
     }
 
@@ -160,6 +199,7 @@ class _Fund:
     loads: list
     monthly_expenses: list
     monthly_coi_rates: list
+    discounts_benefit: bool
     corridor: list | None
 
     def death_benefit(self, value, year):
@@ -182,7 +222,7 @@ class _Fund:
                 value += premium * (1 - self.loads[year])
             value -= self.monthly_expenses[year]
             benefit = self.death_benefit(value, year)
-            at_risk = benefit / growth - value
+            at_risk = (benefit / growth if self.discounts_benefit else benefit) - value
             if at_risk > 0:
                 value -= at_risk * self.monthly_coi_rates[year]
             yield benefit, value, value * growth
@@ -351,6 +391,7 @@ def _shadow(policy, plan):
             "per_thousand": [0.0],
             "coi_table": plan["valuation_table"],
             "coi_multiple": 0.0,
+            "discounts_benefit": True,
         }
     else:
         raise ValueError(f"unknown kind of guarantee {guarantee['kind']!r}")
@@ -379,6 +420,7 @@ def _charged_fund(policy, plan, to_age, interest, charges):
         loads=[in_year(charges["premium_load"], k) for k in range(years)],
         monthly_expenses=[expense / 12 for expense in expenses],
         monthly_coi_rates=[rate / 12 for rate in coi_rates],
+        discounts_benefit=charges["discounts_benefit"],
         corridor=None,
     )
 

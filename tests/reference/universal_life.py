@@ -1,9 +1,11 @@
 """Universal life, with or without a secondary guarantee."""
 
+import math
 from itertools import pairwise
 
 from tests.reference.lives import Cohort, in_year, monthly_decrement, monthly_interest
 from tests.reference.npr import _add_months
+from tests.reference.npr_universal import one_guarantee_each
 
 HALF_CENT = 0.005
 TOLERANCE = 1e-7  # of the face amount
@@ -33,8 +35,9 @@ def corridor_factor(age):
 class Ledger:
     """An account or a shadow account: its value, and how a month's charges change it."""
 
-    def __init__(self, cohort, value, charges, interest):
+    def __init__(self, cohort, value, charges, interest, to_age):
         self.cohort = cohort
+        self.to_age = to_age
         self.value = value
         self.charges = charges
         self.growth = 1 + monthly_interest(interest)
@@ -55,17 +58,22 @@ class Ledger:
     def before_insurance(self, premium, year):
         return self.value + premium * self.kept_share(year) - self.fees(year)
 
+    def discounted(self, benefit):
+        return benefit / self.growth if self.charges["discounts_benefit"] else benefit
+
     def after_charges(self, premium, benefit, year):
         value = self.before_insurance(premium, year)
-        at_risk = max(0.0, benefit / self.growth - max(0.0, value))
+        at_risk = max(0.0, self.discounted(benefit) - max(0.0, value))
         return value - at_risk * self.insurance_rate(year)
 
 
 class PremiumLedger(Ledger):
     """Premiums paid less those required: a ledger whose only charge is the guarantee premium."""
 
-    def __init__(self, cohort, interest):
-        super().__init__(cohort, cohort.policy["cumulative_premium"], None, interest)
+    def __init__(self, cohort, policy, interest, to_age):
+        charges = {"discounts_benefit": False}
+        super().__init__(cohort, policy["cumulative_premium"], charges, interest, to_age)
+        self.required = policy["guarantee_premium"]
         issued, begun = cohort.policy["issue_date"], cohort.months_begun
         last, following = _add_months(issued, begun - 1), _add_months(issued, begun)
         now = begun - 1 + (cohort.valuation_date - last) / (following - last)  # months from issue
@@ -80,7 +88,7 @@ class PremiumLedger(Ledger):
         return 1.0
 
     def fees(self, year):
-        return self.cohort.policy["guarantee_premium"] / 12
+        return self.required / 12
 
     def insurance_rate(self, year):
         return 0.0
@@ -89,23 +97,22 @@ class PremiumLedger(Ledger):
 class UniversalLife(Cohort):
     def __init__(self, policy, plan, basis, valuation_date):
         super().__init__(policy, plan, basis, valuation_date)
-        self.guarantee = plan["guarantee"]
-        self.account = Ledger(
-            self, policy["account_value"], plan["charges"], plan["guaranteed_interest"]
-        )
-        self.shadow = self.opening_shadow()
+        terms = plan["charges"], plan["guaranteed_interest"], plan["maturity_age"]
+        self.account = Ledger(self, policy["account_value"], *terms)
+        self.shadows = [self.opening_shadow(*alone) for alone in one_guarantee_each(policy, plan)]
         self.lump_sums = self.solve_lump_sums()
-        # Both are set as each month opens, and used as it ends.
+        self.months_in_grace = policy.get("months_in_grace", 0)
+        # These are set as each month opens, and used as it ends.
         self.benefit = self.face
         self.protected = False
 
-    def opening_shadow(self):
-        if self.guarantee is None:
-            return None
-        interest = self.guarantee["interest"]
-        if self.guarantee["kind"] == "cumulative_premium":
-            return PremiumLedger(self, interest)
-        return Ledger(self, self.policy["shadow_value"], self.guarantee["charges"], interest)
+    def opening_shadow(self, policy, plan):
+        own = plan["guarantee"]
+        if own["to_age"] == 0:
+            return Ledger(self, 0.0, None, 0.0, 0)
+        if own["kind"] == "cumulative_premium":
+            return PremiumLedger(self, policy, own["interest"], own["to_age"])
+        return Ledger(self, policy["shadow_value"], own["charges"], own["interest"], own["to_age"])
 
     def term_years(self):
         return self.plan["maturity_age"] - self.policy["issue_age"]
@@ -116,6 +123,11 @@ class UniversalLife(Cohort):
         if self.opening_is_past(self.duration):
             self.benefit = self.benefit_with_corridor(max(0.0, self.account.value))
             self.protected = self.guarantee_holds()
+            if self.protected:
+                self.months_in_grace = 0
+            elif not self.covers_loan(self.account):
+                self.months_in_grace = max(self.months_in_grace, 1)
+            self.forgive_arrears()
             return
         if self.on_anniversary and self.has_utilization:
             self.reset_loan(month, self.cash_value())
@@ -125,9 +137,17 @@ class UniversalLife(Cohort):
         self.collect_premium(month, premium)
         self.take_charges(premium)
         self.protected = self.guarantee_holds()
-        if not self.covers_loan(self.account) and not self.protected:
+        if self.protected or self.covers_loan(self.account):
+            self.months_in_grace = 0
+        elif self.months_in_grace < self.plan["grace_months"]:
+            self.months_in_grace += 1
+        else:
             self.lapse_at_opening(month)
-        self.account.value = max(0.0, self.account.value)
+        self.forgive_arrears()
+
+    def forgive_arrears(self):
+        if not self.months_in_grace:
+            self.account.value = max(0.0, self.account.value)
 
     def take_charges(self, premium):
         value = max(0.0, self.account.before_insurance(premium, self.year))
@@ -137,20 +157,40 @@ class UniversalLife(Cohort):
 
     def credit_interest(self, month):
         interest = 0.0
-        unloaned = self.account.value
+        unloaned = max(0.0, self.account.value)
         if self.loans is not None:
-            loaned = min(self.loan, self.account.value)
+            loaned = min(self.loan, unloaned)
             interest += loaned * monthly_interest(self.loans["credited_rate"])
             unloaned -= loaned
         self.account.value += interest + unloaned * monthly_interest(self.own_rate(month))
-        if self.guarantee_in_effect():
-            self.shadow.value *= self.shadow.growth
+        for shadow in self.guarantees_in_effect():
+            shadow.value *= shadow.growth
 
     def own_rate(self, month):
         guaranteed, crediting = self.plan["guaranteed_interest"], self.plan["crediting"]
         if crediting is None:
-            return guaranteed
+            return self.plan["current_interest"] or guaranteed
         return max(guaranteed, month.yield_less_spread(crediting))
+
+    def pay_lapses(self, month):
+        super().pay_lapses(month)
+        self.withdraw(month)
+
+    def withdraw(self, month):
+        terms = self.plan["withdrawals"]
+        if terms is None:
+            return
+        rate = in_year(terms["rates"], self.year) * self.policy["lapse_multiple"][self.year]
+        scheduled = self.policy.get("annual_withdrawal", math.nan)
+        free = max(0.0, self.cash_value() - self.loan)
+        wanted = free * monthly_decrement(min(1.0, rate))
+        amount = min(free, wanted + (0.0 if math.isnan(scheduled) else scheduled / 12))
+        month.flows["surrender_benefits"] += self.in_force * max(0.0, amount - terms["fee"] / 12)
+        charge = self.surrender_charge()
+        if terms["reduces_face"] and self.policy["death_benefit_option"] == "A":
+            self.face = max(self.face - amount, min(self.face, terms["least_face"]))
+        for ledger in self.ledgers():
+            ledger.value -= amount + charge - self.surrender_charge()
 
     def lapse_rate(self, month):
         if self.protected and self.cash_value() <= self.basis["minimal_cash_value"] * self.face:
@@ -159,18 +199,18 @@ class UniversalLife(Cohort):
 
     # The guarantee.
 
-    def guarantee_in_effect(self):
-        return self.guarantee is not None and self.age < self.guarantee["to_age"]
+    def guarantees_in_effect(self):
+        return [shadow for shadow in self.shadows if self.age < shadow.to_age]
 
     def guarantee_holds(self):
-        return self.guarantee_in_effect() and self.covers_loan(self.shadow)
+        return any(self.covers_loan(shadow) for shadow in self.guarantees_in_effect())
 
     def covers_loan(self, ledger):
         return ledger.value >= self.loan - TOLERANCE * self.face
 
     def ledgers(self):
         """The ledgers that can keep the policy in force."""
-        return [self.account, self.shadow] if self.guarantee_in_effect() else [self.account]
+        return [self.account, *self.guarantees_in_effect()]
 
     # Benefits.
 
@@ -181,22 +221,24 @@ class UniversalLife(Cohort):
         factor = corridor_factor(self.age) if self.plan["corridor"] else 1.0
         return max(factor * value, self.plain_benefit(value))
 
-    def cash_value(self):
+    def surrender_charge(self):
         charge = self.plan["surrender_charge"]
         on_premium = in_year(charge["of_premium"], self.year) * self.policy["annual_premium"]
         on_face = in_year(charge["per_thousand"], self.year) * self.face / 1000
-        return max(0.0, self.account.value - on_premium - on_face)
+        return on_premium + on_face
+
+    def cash_value(self):
+        return max(0.0, self.account.value - self.surrender_charge())
 
     def death_benefit(self):
-        return self.benefit
+        return max(0.0, self.benefit + min(0.0, self.account.value))
 
     def surrender_benefit(self):
         return self.cash_value()
 
     def maturity_benefit(self):
-        if self.guarantee is not None and self.guarantee["to_age"] >= self.plan["maturity_age"]:
-            return max(self.account.value, self.face)
-        return self.account.value
+        endows = any(shadow.to_age >= self.plan["maturity_age"] for shadow in self.shadows)
+        return max(self.account.value, self.face if endows else 0.0)
 
     # Premium patterns.
 
@@ -230,10 +272,13 @@ class UniversalLife(Cohort):
         """The premiums of the single and prepaid patterns, by policy months completed."""
         if self.plan["premium_pattern"] not in ("single", "prepaid"):
             return {}
-        ledger, end_age = self.account, self.plan["maturity_age"]
-        if self.guarantee_in_effect():
-            ledger, end_age = self.shadow, min(end_age, self.guarantee["to_age"])
-        end = self.duration_at_age(end_age)
+        ledgers = self.guarantees_in_effect() or [self.account]
+        longest = max(ledger.to_age for ledger in ledgers)
+        each = [self.lump_sums_for(ledger) for ledger in ledgers if ledger.to_age == longest]
+        return min(each, key=lambda premiums: sum(premiums.values()))
+
+    def lump_sums_for(self, ledger):
+        end = self.duration_at_age(ledger.to_age)
         dates = self.lump_sum_dates(end)
         if not dates:
             return {}
@@ -256,7 +301,7 @@ class UniversalLife(Cohort):
             if not self.opening_is_past(duration):
                 year = duration // 12
                 value += premiums.get(duration, 0.0) * ledger.kept_share(year) - ledger.fees(year)
-                at_risk = self.plain_benefit(value) / ledger.growth - value
+                at_risk = ledger.discounted(self.plain_benefit(value)) - value
                 value -= at_risk * ledger.insurance_rate(year)
             value *= ledger.growth
         return value
