@@ -70,7 +70,7 @@ class Watched:
         months = policies.elapsed + 12 * year
         running = (months <= policies.last_month)[:, None]
         for noted, each in (
-            (self.face, policies.face[:, None]),
+            (self.face, part.faces(state)),
             (self.value, self._value(part, state, months)),
         ):
             noted[:, year] += sum_along(np.where(running, state("lives") * each, 0.0), axis=0)

@@ -166,6 +166,10 @@ class Direct(ABC):
     def declared_rates(self, earned: list[Floats]) -> Floats | None:
         return None
 
+    def faces(self, state: State) -> Floats:
+        """By policy and scenario."""
+        return self.terms.policies.face[:, None]
+
     def cash_values(self, state: State, months: Ints) -> Floats:
         """Before loans, for each life, after so many policy months. By policy and scenario."""
         return np.zeros((len(months), 1))

@@ -74,6 +74,9 @@ class Npr(Section):
     """How terminal reserves are brought to the valuation date (3.B.3)."""
     accumulation_method: Literal["model_regulation", "california"] = "model_regulation"
     """For accumulation UL: CRVM, or the mean of the account and cash values."""
+    alternative_minimum: bool = True
+    """For accumulation UL under CRVM: hold the alternative minimum reserve of VM-A-585 where it is
+    greater. False reads 3.B.6 as calling for the basic reserve alone."""
     guarantee_period: Literal["greatest", "greatest_whole_ffsg", "whole"] | None = None
     """For ULSG, the n of 3.B.5.c. greatest takes the n with the greatest reserve, and the fully
     funded guarantee to year n. greatest_whole_ffsg leaves that guarantee at the whole period.

@@ -131,11 +131,12 @@ def test_ignoring_such_a_column_takes_a_reason(bare):
     assert "no effect on the reserve: Valued elsewhere" in bare.pbr("check").err
 
 
-def test_a_guarantee_age_must_be_the_plan_s(bare):
+def test_a_guarantee_age_is_the_policy_s_own(bare):
     columns, values = "account_value,shadow_value,no_lapse_age", "39976.97,58303.15"
-    said = twins(bare, columns, f"{values},121", f"{values},90", policy=ULSG).refusal()
-    assert "row 3, column no_lapse_age, value '90'" in said
-    assert "row 2" not in said
+    bare.set({"npr.guarantee_period": "whole"})
+    twins(bare, columns, f"{values},121", f"{values},90", f"{values},", policy=ULSG).nprs()
+    found = pd.read_parquet(bare.root / "results/npr/npr.parquet")
+    assert found["guarantee_years"].tolist() == [121 - 63, 90 - 63, 121 - 63]
 
 
 def test_table_2_is_150_percent_once_the_unit_is_stated(bare):

@@ -49,7 +49,7 @@ def _fails_in_the_plain_projection(policy, plan):
     plan = plan | {"premium_pattern": "planned", "crediting": None}
     life, fails = UniversalLife(policy, plan, {}, TODAY), False
     life.expense = lambda *_: 0.0
-    while life.guarantee_in_effect() and life.in_force:
+    while life.guarantees_in_effect() and life.in_force:
         month = Month(0, {}, ())
         life.open_month(month)
         fails = not life.protected

@@ -39,6 +39,7 @@ def _policies(model, segment, basis, cut):
             "mortality": own[i].tolist(),
             "anticipated_mortality": anticipated[i].tolist(),
             "lapse": lapse.tolist(),
+            "lapse_multiple": basis.lapse_multiple[policy["plan"]].tolist(),
             "lapse_without_value": ((1 - weight) * company + weight * published).tolist(),
             "cut": cut[i],
         }
@@ -95,6 +96,10 @@ def _reference(model, segment, basis, scenario, cut, years, amount):
     ("lane", "name", "assets_per_face"), [(1, "prudent", 0.12), (2, "central", -0.002)]
 )
 def test_the_kernel_agrees_with_the_plain_projection(varied, product, lane, name, assets_per_face):
+    check_against_plain(varied, product, lane, name, assets_per_face)
+
+
+def check_against_plain(varied, product, lane, name, assets_per_face):
     segment, random = varied.segments[product], np.random.default_rng(lane)
     bands = [
         *set(

@@ -59,7 +59,11 @@ def a_policy(company, product):
 @pytest.fixture(scope="module")
 def varied(tmp_path_factory):
     """Two random policies of each of many plans, in a scenario where every risk varies."""
-    model = varied_company(tmp_path_factory.mktemp("varied"), seed=9, each=2).model()
+    return explain_all(varied_company(tmp_path_factory.mktemp("varied"), seed=9, each=2).model())
+
+
+def explain_all(model):
+    """Every policy's explanation, and each product's projection."""
     settings, basis = model.settings, model.assumptions.basis("prudent")
     scenario = joined(stochastic_blocks(model.generator)).only(3)
     policies, rates = model.frame("inforce"), model.extracts.valuation_rates

@@ -100,7 +100,7 @@ def _issue_date(random):
     return TODAY - timedelta(days=int(random.integers(0, 2900)))
 
 
-def _policy(random, name, plan):
+def random_policy(random, name, plan):
     face = 1000.0 * random.integers(25, 1500)
     policy = {
         "plan": name,
@@ -139,7 +139,7 @@ def varied_company(root, seed, each):
     """``each`` random policies of every plan."""
     company, random = Company(root), np.random.default_rng(seed)
     plans = _plans(company.params["plans"])
-    rows = [_policy(random, name, plan) for name, plan in plans.items() for _ in range(each)]
+    rows = [random_policy(random, name, plan) for name, plan in plans.items() for _ in range(each)]
     company.write("inforce", pd.DataFrame(rows).reset_index(names="policy_id"))
     short, points = dict.fromkeys(range(2017, 2025), 0.0375), [0.7, 0.9, 1, 1.1, 1.5]
     return company.set({

@@ -15,8 +15,17 @@ from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.rates import Tables
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.types import Flags
-from pbrlib.products.universal_life.kernel import SLACK, GuaranteeLapse, advance_universal
-from pbrlib.products.universal_life.model import opening_values, planned_contracts
+from pbrlib.products.universal_life.contracts import (
+    Features,
+    grace_months,
+    more_guarantees,
+    planned_contracts,
+    withdrawal_terms,
+)
+from pbrlib.products.universal_life.guarantees import SUFFIXES
+from pbrlib.products.universal_life.kernel import GuaranteeLapse, advance_universal
+from pbrlib.products.universal_life.model import opening_values
+from pbrlib.products.universal_life.month import SLACK
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.projection import block
 from pbrlib.projection.contracts import monthly_interest
@@ -29,14 +38,20 @@ def guarantee_fails(
 ) -> Flags:
     """By policy: it lapses within its guarantee period, or reaches the end without the guarantee.
 
-    A shortfall that the account carries the policy through, and that is made up, is no failure.
+    A shortfall that the account carries the policy through, and that is made up, is no failure. Of
+    several guarantees, the period is the longest, and any that runs so long may hold at its end.
     """
     policies = with_segments(policies, plans)
     cell, cells = block.cells_of(policies, ["plan", *LIFE, "mortality_rating"])
     contracts = planned_contracts(policies, cells, plans, tables)
+    features = Features(
+        more_guarantees(policies, cells, plans, tables),
+        grace_months(plans),
+        withdrawal_terms(policies, plans, {}),
+    )
     own = block.policy_arrays(policies, plans, cell, contracts.guarantee_months, on)
     never, free = np.zeros((len(cells), AGES)), np.zeros(len(plans))
-    terms = block.Decrements(never, never), GuaranteeLapse(never, 0.0)
+    rates, lapses = block.Decrements(never, never), GuaranteeLapse(never, 0.0)
     costs = block.Costs(free, free, free, np.zeros((len(plans), AGES)))
     state = block.opening_state(opening_values(policies, plans, on), 1)
     year = block.blank_year(len(plans), 1)
@@ -46,9 +61,12 @@ def guarantee_fails(
     weights[:, FLOWS.index("maturities")] = 1.0
     tally = Tally(as_numbers(year.flows).reshape(-1), weights.reshape(-1), lasted)
     for number in range(int((own.last_month - own.elapsed).max()) // 12 + 1):
-        advance_universal(own, contracts, *terms, costs, state, year._replace(number=number), tally)
+        now = year._replace(number=number)
+        advance_universal(own, contracts, rates, lapses, costs, state, now, tally, *features)
     # The last month's test came before its interest.
-    shadow = state["shadow"][:, 0] / (1 + contracts.shadow.interest[cell])
-    loan = state["loan"][:, 0] / (1 + contracts.loans.rate[own.plan])
-    holds = (lasted > 0) & (shadow >= loan - SLACK * own.face)
+    least = state["loan"][:, 0] / (1 + contracts.loans.rate[own.plan]) - SLACK * own.face
+    holds = np.zeros(len(policies), dtype=bool)
+    for suffix, each in zip(SUFFIXES, (contracts.guarantee, *(features.more or ())), strict=False):
+        shadow = state[f"shadow{suffix}"][:, 0] / (1 + each.fund.interest[cell])
+        holds |= (lasted > 0) & (each.months == own.last_month) & (shadow >= least)
     return np.asarray((own.last_month > own.elapsed) & ~holds)

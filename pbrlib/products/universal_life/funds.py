@@ -14,6 +14,7 @@ from pbrlib.frames.policies import per_plan
 from pbrlib.frames.rates import Tables, by_policy_year
 from pbrlib.numerics.jit import inlined, kernel
 from pbrlib.numerics.types import Floats
+from pbrlib.products.universal_life.guarantees import guarantee_of
 from pbrlib.products.universal_life.plan import Charges, UniversalPlan
 from pbrlib.projection.contracts import by_cell, monthly_interest, per_dollar, rated
 
@@ -28,7 +29,9 @@ class Fund(NamedTuple):
     per_dollar: Floats
     coi: Floats
     interest: Floats
-    """By cell."""
+    """By cell, as is the next."""
+    benefit_divisor: Floats
+    """What the death benefit is divided by in the amount at risk."""
 
 
 class Life(NamedTuple):
@@ -50,6 +53,8 @@ def _fund(
     interest: Mapping[str, float],
 ) -> Fund:
     charged = {name: own for name, plan in plans.items() if (own := charges(plan))}
+    monthly = monthly_interest(per_plan(cells, interest))
+    discounted = cells["plan"].isin([name for name, c in charged.items() if c.discounts_benefit])
     return Fund(
         by_cell(cells, charged, lambda c, _: by_policy_year(c.premium_load)),
         by_cell(cells, charged, lambda c, _: by_policy_year(c.per_policy) / 12),
@@ -57,7 +62,8 @@ def _fund(
         by_cell(
             cells, charged, lambda c, lives: rated(c.coi_table, lives, tables, c.coi_multiple) / 12
         ),
-        monthly_interest(per_plan(cells, interest)),
+        monthly,
+        np.where(discounted, 1 + monthly, 1.0),
     )
 
 
@@ -75,10 +81,20 @@ def account_fund(
     )
 
 
-def shadow_fund(cells: pd.DataFrame, plans: Mapping[str, UniversalPlan], tables: Tables) -> Fund:
-    interest = {name: p.guarantee.interest if p.guarantee else 0.0 for name, p in plans.items()}
+def shadow_fund(
+    cells: pd.DataFrame, plans: Mapping[str, UniversalPlan], tables: Tables, number: int
+) -> Fund:
+    """That of one of each plan's guarantees."""
+    interest = {
+        name: own.interest if (own := guarantee_of(plan, number)) else 0.0
+        for name, plan in plans.items()
+    }
     return _fund(
-        cells, plans, tables, lambda p: p.guarantee.charges if p.guarantee else None, interest
+        cells,
+        plans,
+        tables,
+        lambda plan: own.charges if (own := guarantee_of(plan, number)) else None,
+        interest,
     )
 
 
@@ -96,9 +112,9 @@ def month_step(fund: Fund, life: Life, month: int) -> tuple[float, float, float]
     """``kept``, ``growth`` and ``cost``: the next value is (value + kept × premium) × growth − cost."""
     cell, year = life.cell, month // 12
     factor, coi = 1 + fund.interest[cell], fund.coi[cell, year]
-    fee = _fee(fund, life, year)
-    growth = (1 + coi) * factor - coi * life.option_b
-    return 1 - fund.load[cell, year], growth, fee * growth + coi * life.face
+    fee, on_benefit = _fee(fund, life, year), coi * (factor / fund.benefit_divisor[cell])
+    growth = (1 + coi) * factor - on_benefit * life.option_b
+    return 1 - fund.load[cell, year], growth, fee * growth + on_benefit * life.face
 
 
 class Target(NamedTuple):
@@ -122,16 +138,16 @@ def fund_needed(
     Unlike :func:`month_step`, this minds the corridor, which is by policy year less one.
     """
     value, slope, cell = target.final_value, 0.0, life.cell
-    discount = 1 / (1 + fund.interest[cell])
+    discount, at_risk = 1 / (1 + fund.interest[cell]), 1 / fund.benefit_divisor[cell]
     for month in range(target.end - 1, first - 1, -1):
         year = month // 12
         if target.never_negative and value < 0.0:
             value = slope = 0.0
         after, coi = value * discount, fund.coi[cell, year]
         # The month's charge is the greatest of three that are linear, so the need is too.
-        divisor = 1 + coi - coi * life.option_b * discount
-        value = (after + coi * life.face * discount) / divisor
-        in_corridor = 1 + coi - coi * corridor[year] * discount
+        divisor = 1 + coi - coi * life.option_b * at_risk
+        value = (after + coi * life.face * at_risk) / divisor
+        in_corridor = 1 + coi - coi * corridor[year] * at_risk
         if after > value * in_corridor:
             value, divisor = after / in_corridor, in_corridor
         if after > value:
@@ -163,7 +179,8 @@ def least_by_term(fund: Fund, life: Life, target: Target, first: int, at_once: b
     the fund is linear in the amount. It is not once nothing is at risk, and the answer is then NaN.
     """
     amounts, cell = np.zeros(target.end // 12 + 1), life.cell
-    nothing_at_risk = life.face / (1 + fund.interest[cell] - life.option_b)
+    closing = fund.benefit_divisor[cell] - life.option_b
+    nothing_at_risk = life.face / closing if closing > 0.0 else np.inf
     per_dollar_paid, owed, least, most = 1.0 if at_once else 0.0, 0.0, 0.0, np.inf
     for month in range(first, target.end):
         year = month // 12
@@ -205,13 +222,13 @@ def projected(
 ) -> tuple[Floats, float]:
     """From month ``first`` to ``last``: each policy year's mean death benefit, and the final value."""
     benefits, cell = np.zeros(target.end // 12), life.cell
-    factor = 1 + fund.interest[cell]
+    factor, divisor = 1 + fund.interest[cell], fund.benefit_divisor[cell]
     for month in range(first, last):
         year = month // 12
         if month < target.paying and month * target.payments % 12 == 0:
             value += premium * (1 - fund.load[cell, year]) / target.payments
         value -= _fee(fund, life, year)
         benefit = max(life.face + life.option_b * value, corridor[year] * value)
-        value = (value - fund.coi[cell, year] * max(benefit / factor - value, 0.0)) * factor
+        value = (value - fund.coi[cell, year] * max(benefit / divisor - value, 0.0)) * factor
         benefits[year] += benefit / 12
     return benefits, value

@@ -1,40 +1,31 @@
-"""A universal life policy, month by month."""
+"""Universal life policies through a year: their premiums, loans and exits. month.py has their funds."""
 
 from typing import NamedTuple
 
 from pbrlib.numerics.jit import in_place, inlined
-from pbrlib.numerics.types import Flags, Floats, Ints
+from pbrlib.numerics.types import Floats, Ints
+from pbrlib.products.universal_life.contracts import (
+    More,
+    Secondary,
+    UniversalContracts,
+    WithdrawalTerms,
+)
 from pbrlib.products.universal_life.funds import Fund
+from pbrlib.products.universal_life.month import (
+    Deduction,
+    Month,
+    Shadow,
+    Shadows,
+    Taking,
+    Values,
+    face_now,
+    least_premium,
+    month_values,
+    surrender_charge,
+)
 from pbrlib.projection.block import Costs, Decrements, Policies, Year, dollar_costs
-from pbrlib.projection.contracts import LoanTerms
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
-
-# A fund that is short by less than this share of the face amount is not exhausted. Rounding
-# in a fund that is solved to end at zero grows a millionfold over a lifetime.
-SLACK = 1e-7
-
-
-class UniversalContracts(NamedTuple):
-    premium: Floats
-    """By policy, to ``guarantee_months``: what is paid a year, under the plan's pattern."""
-    pays_planned: Flags
-    """Whether that is the planned premium, which a scenario's premium ratio multiplies."""
-    pays_minimum: Flags
-    premium_months: Ints
-    option_b: Floats
-    required: Floats
-    """A month, under a cumulative premium test."""
-    guarantee_months: Ints
-    account: Fund
-    shadow: Fund
-    corridor: Floats
-    """By cell and policy year less one, as are the next two."""
-    charge_of_premium: Floats
-    charge_per_dollar: Floats
-    loans: LoanTerms
-    fixed_interest: Flags
-    """By plan: whether the account earns the same in every scenario."""
 
 
 class GuaranteeLapse(NamedTuple):
@@ -43,84 +34,6 @@ class GuaranteeLapse(NamedTuple):
     rates: Floats
     """Monthly, by cell and policy year less one."""
     minimal_value: float
-
-
-class _Deduction(NamedTuple):
-    """One month's terms of one fund."""
-
-    kept: float
-    fee: float
-    coi: float
-    discount: float
-
-
-@inlined
-def _deduction(
-    fund: Fund, cell: int, year: int, face: float, required: float, due: bool
-) -> _Deduction:
-    fee = fund.per_policy[cell, year] + fund.per_dollar[cell, year] * face + required
-    coi, discount = fund.coi[cell, year], 1 / (1 + fund.interest[cell])
-    return _Deduction(1 - fund.load[cell, year], fee if due else 0.0, coi if due else 0.0, discount)
-
-
-@inlined
-def _to_cover(
-    value: float, loan: float, terms: _Deduction, benefit: float, benefit_per_premium: float
-) -> float:
-    """The premium that leaves a fund at the loan after the month's charges."""
-    value -= terms.fee
-    short = loan + terms.coi * benefit * terms.discount - value * (1 + terms.coi)
-    gain = terms.kept * (1 + terms.coi) - terms.coi * benefit_per_premium * terms.discount
-    return max(short / gain, (loan - value) / terms.kept)
-
-
-@inlined
-def _least_premium(
-    own: Records,
-    s: int,
-    face: float,
-    option_b: float,
-    account: _Deduction,
-    shadow: _Deduction,
-    guaranteed: bool,
-) -> float:
-    loan = own.loan[s]
-    benefit, rise = face + option_b * (own.account[s] - account.fee), option_b * account.kept
-    premium = _to_cover(own.account[s], loan, account, benefit, rise)
-    if guaranteed:
-        with_account = _to_cover(own.shadow[s], loan, shadow, benefit, rise)
-        premium = min(premium, max(with_account, _to_cover(own.shadow[s], loan, shadow, face, 0.0)))
-    return max(premium, 0.0)
-
-
-class _Month(NamedTuple):
-    """What one policy's funds meet in one month."""
-
-    face: float
-    option_b: float
-    corridor: float
-    account: _Deduction
-    shadow: _Deduction
-    shadow_growth: float
-    guaranteed: bool
-    due: bool
-    loan_credit: float
-    surrender_charge: float
-    minimal_value: float
-
-
-class _Values(NamedTuple):
-    """At the month's end."""
-
-    account: float
-    shadow: float
-    benefit: float
-    cash_value: float
-    holds: bool
-    """Whether the guarantee does."""
-    in_force: bool
-    without_value: bool
-    """Whether the lapse rate of 9.D.5 applies."""
 
 
 class _Exits(NamedTuple):
@@ -138,39 +51,62 @@ class _Exits(NamedTuple):
 
 
 @inlined
-def _month_values(
-    own: Records, s: int, month: _Month, declared: Records, loan: float, has_guarantee: bool
-) -> _Values:
-    # Charges
-    account, shadow = own.account[s] - month.account.fee, own.shadow[s]
-    value = max(account, 0.0)
-    benefit = max(month.face + month.option_b * value, month.corridor * value)
-    account -= month.account.coi * max(benefit * month.account.discount - value, 0.0)
-    # Exhaustion
-    least, holds = loan - SLACK * month.face, False
-    if has_guarantee:
-        shadow -= month.shadow.fee
-        shadow -= month.shadow.coi * max(benefit * month.shadow.discount - max(shadow, 0.0), 0.0)
-        holds = month.guaranteed & (shadow >= least)
-        shadow *= month.shadow_growth
-    in_force = holds | (account >= least) | (not month.due)
-    # Interest
-    account, credited = max(account, 0.0), declared.declared_monthly[s]
-    if loan > 0.0:
-        borrowed = min(loan, account)
-        account += (account - borrowed) * credited + borrowed * month.loan_credit
-    else:
-        account += account * credited
-    cash_value = max(account - month.surrender_charge, 0.0)
-    minimal = holds & (cash_value <= month.minimal_value)
-    return _Values(account, shadow, benefit, cash_value, holds, in_force, minimal)
+def _deduction(fund: Fund, cell: int, year: int, required: float, due: bool) -> Deduction:
+    kept, discount = 1 - fund.load[cell, year], 1 / fund.benefit_divisor[cell]
+    if not due:
+        return Deduction(kept, 0.0, 0.0, 0.0, 0.0, discount)
+    per_policy, per_dollar = fund.per_policy[cell, year], fund.per_dollar[cell, year]
+    return Deduction(kept, per_policy, per_dollar, required, fund.coi[cell, year], discount)
+
+
+@inlined
+def _shadow(own: Secondary, p: int, cell: int, month: int, due: bool) -> Shadow:
+    charges = _deduction(own.fund, cell, month // 12, own.required[p], due)
+    return Shadow(charges, 1 + own.fund.interest[cell], month < own.months[p])
+
+
+@inlined
+def _shadows(more: More | None, p: int, cell: int, month: int, due: bool) -> Shadows | None:
+    if more is None:
+        return None
+    return Shadows(_shadow(more[0], p, cell, month, due), _shadow(more[1], p, cell, month, due))
+
+
+@inlined
+def _grace(months: Ints | None, plan: int) -> int | None:
+    if months is None:
+        return None
+    return int(months[plan])
+
+
+@inlined
+def _taking(own: WithdrawalTerms | None, p: int, plan: int, year: int) -> Taking | None:
+    if own is None:
+        return None
+    return Taking(own.share[plan, year], own.scheduled[p], own.fee[plan], own.least_face[p])
+
+
+@inlined
+def _pay_in(own: Records, s: int, premium: float, month: Month, more: Shadows | None) -> None:
+    own.account[s] += premium * month.account.kept
+    own.shadow[s] += premium * month.shadow.charges.kept
+    if more is not None:
+        own.shadow_2[s] += premium * more.second.charges.kept
+        own.shadow_3[s] += premium * more.third.charges.kept
 
 
 @inlined
 def _end_month(
-    own: Records, s: int, values: _Values, exits: _Exits, flows: Records
+    own: Records,
+    s: int,
+    values: Values,
+    exits: _Exits,
+    flows: Records,
+    more: Shadows | None,
+    grace_months: int | None,
+    taking: Taking | None,
 ) -> tuple[float, float]:
-    """Deaths, then lapses, which it returns."""
+    """Deaths, then lapses, which it returns; then the withdrawals of those who stay."""
     lives = own.lives[s] if values.in_force else 0.0
     exhausted, rate = own.lives[s] - lives, exits.lapse * exits.declared.dynamic_lapse[s]
     rate = exits.lapse_without_value if values.without_value else rate
@@ -184,11 +120,15 @@ def _end_month(
     flows.claim_expenses[s] += deaths * exits.per_death + lapses * exits.per_lapse
     flows.deaths[s] += deaths
     flows.lapses[s] += lapses + exhausted
-    own.lives[s], own.account[s], own.shadow[s] = (
-        lives - deaths - lapses,
-        values.account,
-        values.shadow,
-    )
+    staying = lives - deaths - lapses
+    own.lives[s], own.account[s], own.shadow[s] = staying, values.account, values.shadows[0]
+    if more is not None:
+        own.shadow_2[s], own.shadow_3[s] = values.shadows[1], values.shadows[2]
+    if grace_months is not None:
+        own.grace[s] = values.months_in_grace
+    if taking is not None:
+        own.face_left[s] = values.face
+        flows.surrender_benefits[s] += staying * values.withdrawn
     return deaths, lapses
 
 
@@ -202,7 +142,11 @@ def advance_universal(
     state: Records,
     year: Year,
     tally: Tally,
+    more_guarantees: More | None,
+    grace_months: Ints | None,
+    withdrawals: WithdrawalTerms | None,
 ) -> None:
+    """The last three are the fields of ``Features``."""
     for p in range(len(state)):
         first = policies.elapsed[p] + 12 * year.number
         if first > policies.last_month[p]:
@@ -214,11 +158,7 @@ def advance_universal(
             1 + contracts.loans.rate[plan],
             contracts.loans.credited_rate[plan],
         )
-        utilization, minimal_value = (
-            contracts.loans.utilization[plan],
-            without_value.minimal_value * face,
-        )
-        shadow_growth = 1 + contracts.shadow.interest[cell]
+        utilization, grace = contracts.loans.utilization[plan], _grace(grace_months, plan)
         has_guarantee = contracts.guarantee_months[p] > 0
         borrows = utilization > 0.0 or own.loan[0] > 0.0
         planned = contracts.pays_planned[p]
@@ -229,8 +169,12 @@ def advance_universal(
             due = year.number > 0 or m > 0 or not policies.settled[p]
 
             if month == policies.last_month[p]:
-                least = face if contracts.guarantee_months[p] >= month else 0.0
+                endows, taking = (
+                    contracts.guarantee_months[p] >= month,
+                    _taking(withdrawals, p, plan, 0),
+                )
                 for s in range(lanes):
+                    least = face_now(own, s, face, taking) if endows else 0.0
                     benefit = max(own.account[s], least)
                     flows.maturities[s] += own.lives[s]
                     flows.maturity_benefits[s] += own.lives[s] * benefit
@@ -238,19 +182,27 @@ def advance_universal(
                     own.lives[s] = 0.0
                 break
 
-            guaranteed = month < contracts.guarantee_months[p]
-            account_terms = _deduction(contracts.account, cell, policy_year, face, 0.0, due)
-            shadow_terms = _deduction(
-                contracts.shadow, cell, policy_year, face, contracts.required[p], due
+            terms = Month(
+                face=face,
+                option_b=option_b,
+                corridor=contracts.corridor[cell, policy_year],
+                account=_deduction(contracts.account, cell, policy_year, 0.0, due),
+                shadow=_shadow(contracts.guarantee, p, cell, month, due),
+                due=due,
+                loan_growth=loan_growth,
+                loan_credit=loan_credit,
+                charge_on_premium=contracts.charge_of_premium[cell, policy_year]
+                * policies.premium[p],
+                charge_per_dollar=contracts.charge_per_dollar[cell, policy_year],
+                minimal_share=without_value.minimal_value,
             )
-            surrender_charge = (
-                contracts.charge_of_premium[cell, policy_year] * policies.premium[p]
-                + contracts.charge_per_dollar[cell, policy_year] * face
-            )
+            more = _shadows(more_guarantees, p, cell, month, due)
+            taking = _taking(withdrawals, p, plan, policy_year)
 
             if due and month % 12 == 0 and utilization >= 0.0:
                 for s in range(lanes):
-                    loan = utilization * max(own.account[s] - surrender_charge, 0.0)
+                    charge = surrender_charge(terms, face_now(own, s, face, taking))
+                    loan = utilization * max(own.account[s] - charge, 0.0)
                     flows.loans_made[s] += own.lives[s] * (loan - own.loan[s])
                     own.loan[s] = loan
 
@@ -267,27 +219,11 @@ def advance_universal(
                 for s in range(lanes):
                     premium = instalment * ratios.premium[s] if planned else instalment
                     if minimum:
-                        premium = _least_premium(
-                            own, s, face, option_b, account_terms, shadow_terms, guaranteed
-                        )
+                        premium = least_premium(own, s, terms, face_now(own, s, face, taking), more)
                     flows.premiums[s] += own.lives[s] * premium
                     flows.premium_costs[s] += own.lives[s] * premium * cost
-                    own.account[s] += premium * account_terms.kept
-                    own.shadow[s] += premium * shadow_terms.kept
+                    _pay_in(own, s, premium, terms, more)
 
-            terms = _Month(
-                face=face,
-                option_b=option_b,
-                corridor=contracts.corridor[cell, policy_year],
-                account=account_terms,
-                shadow=shadow_terms,
-                shadow_growth=shadow_growth,
-                guaranteed=guaranteed,
-                due=due,
-                loan_credit=loan_credit,
-                surrender_charge=surrender_charge,
-                minimal_value=minimal_value,
-            )
             exits = _Exits(
                 mortality=rates.mortality[cell, policy_year],
                 improved=year.improvement[policies.sex[p], policies.issue_age[p] + policy_year],
@@ -302,25 +238,28 @@ def advance_universal(
             # The same month four ways. Each lets the compiler drop work that this policy lacks.
             if borrows:
                 for s in range(lanes):
-                    values = _month_values(own, s, terms, declared, own.loan[s], has_guarantee)
-                    deaths, lapses = _end_month(own, s, values, exits, flows)
-                    own.loan[s] = loan = own.loan[s] * loan_growth
+                    loan = own.loan[s]
+                    values = month_values(
+                        own, s, terms, declared, loan, has_guarantee, more, grace, taking
+                    )
+                    deaths, lapses = _end_month(own, s, values, exits, flows, more, grace, taking)
+                    own.loan[s] = loan = loan * loan_growth
                     on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
                     flows.loans_repaid[s] += deaths * on_death + lapses * on_lapse
             elif one_fund:
-                values = _month_values(own, 0, terms, declared, 0.0, has_guarantee)
+                values = month_values(
+                    own, 0, terms, declared, 0.0, has_guarantee, more, grace, taking
+                )
                 for s in range(lanes):
-                    _end_month(own, s, values, exits, flows)
+                    _end_month(own, s, values, exits, flows, more, grace, taking)
             elif has_guarantee:
                 for s in range(lanes):
-                    _end_month(
-                        own, s, _month_values(own, s, terms, declared, 0.0, True), exits, flows
-                    )
+                    values = month_values(own, s, terms, declared, 0.0, True, more, grace, taking)
+                    _end_month(own, s, values, exits, flows, more, grace, taking)
             else:
                 for s in range(lanes):
-                    _end_month(
-                        own, s, _month_values(own, s, terms, declared, 0.0, False), exits, flows
-                    )
+                    values = month_values(own, s, terms, declared, 0.0, False, more, grace, taking)
+                    _end_month(own, s, values, exits, flows, more, grace, taking)
 
         if borrows:
             for s in range(lanes):

@@ -10,27 +10,35 @@ import pandas as pd
 from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.lapse import graded_to_term_to_100
 from pbrlib.assumptions.mortality import LIFE
-from pbrlib.frames.policies import coverage_years, lives_of, per_plan, years_to_age
-from pbrlib.frames.rates import Tables, attained_ages, by_policy_year
+from pbrlib.frames.policies import coverage_years, lives_of, per_plan
+from pbrlib.frames.rates import Tables
 from pbrlib.interface import Model
-from pbrlib.manual.corridor import corridor_factors
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.elementary import monthly_decrement
 from pbrlib.numerics.sums import mean
 from pbrlib.numerics.types import Floats, Ints
-from pbrlib.products.universal_life.funds import Life, account_fund, prepayment, shadow_fund
-from pbrlib.products.universal_life.kernel import (
-    GuaranteeLapse,
+from pbrlib.products.universal_life.contracts import (
+    Features,
+    Secondary,
     UniversalContracts,
-    advance_universal,
+    grace_months,
+    more_guarantees,
+    planned_contracts,
+    withdrawal_terms,
 )
+from pbrlib.products.universal_life.funds import Fund, Life, prepayment
+from pbrlib.products.universal_life.guarantees import SUFFIXES, given, most_guarantees
+from pbrlib.products.universal_life.kernel import GuaranteeLapse, advance_universal
 from pbrlib.products.universal_life.plan import PremiumPattern, UniversalPlan
-from pbrlib.products.universal_life.shadow import opening_shadow, with_shadow
+from pbrlib.products.universal_life.shadow import opening_shadow, shadow_columns
 from pbrlib.projection import block
-from pbrlib.projection.contracts import by_cell, declared, loan_terms, per_dollar
+from pbrlib.projection.contracts import declared
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
 from pbrlib.settings.model import Settings
+
+_COLUMNS = {"account": "account_value", "grace": "months_in_grace", "face_left": "face_amount"}
+"""The in-force column that each of these fields of the state opens with."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,11 @@ class UniversalBlock(block.Direct):
     plans: Mapping[str, UniversalPlan]
     contracts: UniversalContracts
     without_value: GuaranteeLapse
+    features: Features
+
+    @property
+    def guarantees(self) -> tuple[Secondary, ...]:
+        return self.contracts.guarantee, *(self.features.more or ())
 
     @property
     def follows_assets(self) -> bool:
@@ -53,22 +66,28 @@ class UniversalBlock(block.Direct):
     def cash_values(self, state: block.State, months: Ints) -> Floats:
         policies, terms = self.terms.policies, self.contracts
         at = policies.cell, np.clip((months - 1) // 12, 0, AGES - 1)
-        charge = terms.charge_of_premium[at] * policies.premium
-        charge += terms.charge_per_dollar[at] * policies.face
-        return np.maximum(state("account") - charge[:, None], 0.0)
+        on_premium = terms.charge_of_premium[at] * policies.premium
+        charge = on_premium[:, None] + terms.charge_per_dollar[at][:, None] * self.faces(state)
+        return np.asarray(np.maximum(state("account") - charge, 0.0))
+
+    def faces(self, state: block.State) -> Floats:
+        return np.asarray(state("face_left") if self.features.withdrawals else super().faces(state))
 
     def not_at_risk(self, state: Records, months: Ints) -> Floats:
-        return np.array(state["account"][:, 0])
+        return np.maximum(np.array(state["account"][:, 0]), 0.0)
 
     def closing(self, policies: pd.DataFrame, state: block.State, on: date) -> pd.DataFrame:
-        policies = policies.assign(account_value=state("account"))
-        return with_shadow(policies, self.plans, on, state("shadow"))
+        columns = {name: state(field) for field, name in _COLUMNS.items() if field in self.opening}
+        for number in range(most_guarantees(self.plans)):
+            shadow = state(f"shadow{SUFFIXES[number]}")
+            columns |= shadow_columns(policies, self.plans, on, number, shadow)
+        return policies.assign(**columns)
 
     def declared_rates(self, earned: list[Floats]) -> Floats:
         rates = np.zeros((len(self.plans), len(earned[0])))
         for row, plan in enumerate(self.plans.values()):
             following = declared(plan.crediting, earned) if plan.crediting else 0.0
-            rates[row] = np.maximum(following, plan.guaranteed_interest)
+            rates[row] = np.maximum(following, plan.fixed_interest)
         return rates
 
     def advance(self, state: Records, year: block.Year, tally: Tally) -> None:
@@ -81,61 +100,23 @@ class UniversalBlock(block.Direct):
             state,
             year,
             tally,
+            *self.features,
         )
 
 
 def opening_values(
     policies: pd.DataFrame, plans: Mapping[str, UniversalPlan], on: date
 ) -> dict[str, Floats]:
-    return {
-        "lives": lives_of(policies),
-        "account": policies["account_value"].to_numpy(),
-        "shadow": opening_shadow(policies, plans, on),
-        "loan": policies["loan_balance"].to_numpy(),
-    }
-
-
-def planned_contracts(
-    policies: pd.DataFrame,
-    cells: pd.DataFrame,
-    plans: Mapping[str, UniversalPlan],
-    tables: Tables,
-    *,
-    guaranteed: bool = False,
-) -> UniversalContracts:
-    """With every policy paying its planned premium."""
-    guarantee_ages = {name: p.guarantee.to_age if p.guarantee else 0 for name, p in plans.items()}
-    premium_ages = {name: min(p.premium_to_age, p.maturity_age) for name, p in plans.items()}
-
-    def corridor(plan: UniversalPlan, lives: pd.DataFrame) -> Floats | float:
-        return (
-            corridor_factors()[attained_ages(lives["issue_age"].to_numpy())]
-            if plan.corridor
-            else 1.0
-        )
-
-    return UniversalContracts(
-        premium=np.array(policies["annual_premium"], dtype=np.float64),
-        pays_planned=np.ones(len(policies), dtype=bool),
-        pays_minimum=np.zeros(len(policies), dtype=bool),
-        premium_months=12 * years_to_age(policies, premium_ages),
-        option_b=np.array(policies["death_benefit_option"] == "B", dtype=np.float64),
-        required=policies["guarantee_premium"].to_numpy() / 12,
-        guarantee_months=12 * years_to_age(policies, guarantee_ages),
-        account=account_fund(cells, plans, tables, guaranteed=guaranteed),
-        shadow=shadow_fund(cells, plans, tables),
-        corridor=by_cell(cells, plans, corridor),
-        charge_of_premium=by_cell(
-            cells, plans, lambda p, _: by_policy_year(p.surrender_charge.of_premium)
-        ),
-        charge_per_dollar=by_cell(
-            cells,
-            plans,
-            lambda p, lives: per_dollar(p.surrender_charge.per_thousand, lives, tables),
-        ),
-        loans=loan_terms(plan.loans for plan in plans.values()),
-        fixed_interest=np.array([plan.crediting is None for plan in plans.values()]),
-    )
+    """The state has a field only for what some plan has."""
+    values = {"lives": lives_of(policies), "account": given(policies, _COLUMNS["account"])}
+    for number, suffix in enumerate(SUFFIXES if most_guarantees(plans) > 1 else SUFFIXES[:1]):
+        values[f"shadow{suffix}"] = opening_shadow(policies, plans, on, number)
+    values["loan"] = policies["loan_balance"].to_numpy()
+    if any(plan.grace_months for plan in plans.values()):
+        values["grace"] = given(policies, _COLUMNS["grace"])
+    if any(plan.withdrawals for plan in plans.values()):
+        values["face_left"] = given(policies, _COLUMNS["face_left"])
+    return values
 
 
 class UniversalPolicies:
@@ -156,7 +137,8 @@ class UniversalPolicies:
             policies, plans, cell, 12 * coverage_years(policies), valuation_date
         )
         planned = planned_contracts(policies, self._cells, plans, tables)
-        self._policies = arrays
+        self._rows, self._policies = policies, arrays
+        self._more = more_guarantees(policies, self._cells, plans, tables)
         self._opening = opening_values(policies, plans, valuation_date)
         self._contracts = self._with_patterns(policies, planned)
         self._term_to_100 = term_to_100.rows(self._cells) if term_to_100 else 0.0 * planned.corridor
@@ -169,18 +151,20 @@ class UniversalPolicies:
             12 // int(policies.payments[p]),
         )
         paying = min(-(-first // interval) * interval + months, int(contracts.premium_months[p]))
-        fund, value, required = contracts.shadow, self._opening["shadow"][p], contracts.required[p]
+
+        def solved(fund: Fund, field: str, required: float, end: int) -> tuple[float, int]:
+            life = Life(policies.cell[p], policies.face[p], contracts.option_b[p], required)
+            value = self._opening[field][p] * (1 + fund.interest[life.cell] * policies.settled[p])
+            premium = prepayment(fund, life, value, policies.payments[p], first, paying, end)
+            return premium, min(paying, int(end))
+
         if (end := contracts.guarantee_months[p]) <= first:
-            fund, value, required, end = (
-                contracts.account,
-                self._opening["account"][p],
-                0.0,
-                policies.last_month[p],
-            )
-        life = Life(policies.cell[p], policies.face[p], contracts.option_b[p], required)
-        value *= 1 + fund.interest[life.cell] * policies.settled[p]
-        return prepayment(fund, life, value, policies.payments[p], first, paying, end), min(
-            paying, int(end)
+            return solved(contracts.account, "account", 0.0, policies.last_month[p])
+        guarantees = zip(SUFFIXES, (contracts.guarantee, *(self._more or ())), strict=False)
+        return min(
+            solved(own.fund, f"shadow{suffix}", own.required[p], end)
+            for suffix, own in guarantees
+            if own.months[p] == end
         )
 
     def _with_patterns(
@@ -224,6 +208,11 @@ class UniversalPolicies:
             self._plans,
             self._contracts,
             GuaranteeLapse(monthly_decrement(graded), basis.minimal_cash_value),
+            Features(
+                self._more,
+                grace_months(self._plans),
+                withdrawal_terms(self._rows, self._plans, basis.lapse_multiple),
+            ),
         )
 
 

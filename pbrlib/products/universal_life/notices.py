@@ -1,4 +1,4 @@
-"""What the actuary should know of the secondary guarantees."""
+"""What the actuary should know of the secondary guarantees and the alternative minimum reserve."""
 
 from collections.abc import Iterator
 
@@ -7,16 +7,23 @@ import pandas as pd
 from pbrlib.frames.rates import Tables
 from pbrlib.numerics.sums import total
 from pbrlib.products.universal_life.failures import guarantee_fails
+from pbrlib.products.universal_life.guarantees import SUFFIXES
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.reserves.npr_notice_parts import Valuer, counted_policies, first_ids
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import plans_of
 
 _TO_CHECK = {
-    "shadow_account": "annual_premium, shadow_value",
-    "cumulative_premium": "annual_premium, guarantee_premium, cumulative_premium (with interest to "
-    "the valuation date)",
+    "shadow_account": "shadow_value{0}",
+    "cumulative_premium": "guarantee_premium{0}, cumulative_premium{0} (with interest to the "
+    "valuation date)",
 }
+
+
+def _to_check(plan: UniversalPlan) -> str:
+    guarantees = zip(plan.guarantees, SUFFIXES, strict=False)
+    columns = [_TO_CHECK[own.kind].format(suffix) for own, suffix in guarantees]
+    return ", ".join(["annual_premium", *columns, *["the withdrawals"] * bool(plan.withdrawals)])
 
 
 def _shorter_period(
@@ -45,13 +52,30 @@ def _shorter_period(
         )
 
 
-def guarantee_notices(
+def _alternative_minimum(steps: pd.DataFrame) -> Iterator[str]:
+    own = steps[steps["alternative_minimum"].notna()]
+    held, basic = (
+        own[[name, "npr_floor"]].max(axis=1) for name in ("alternative_minimum", "basic_reserve")
+    )
+    added = held - basic
+    if total(added) >= 1:
+        yield (
+            f"The alternative minimum reserve of VM-A-585 adds ${total(added):,.0f} to the NPR of "
+            f"accumulation UL, before reinsurance, on {counted_policies(int((added > 0).sum()))}. "
+            "VM-20 3.B.6 speaks of the basic reserve. To hold that alone, set under npr in "
+            "params.yaml: alternative_minimum: false"
+        )
+
+
+def npr_notices(
     policies: pd.DataFrame, steps: pd.DataFrame, settings: Settings, tables: Tables, value: Valuer
 ) -> Iterator[str]:
     """``steps`` are the net premium reserves of ``policies``."""
+    if "alternative_minimum" in steps:
+        yield from _alternative_minimum(steps)
     plans = plans_of(UniversalPlan, settings.plans)
-    kinds = {name: plan.guarantee.kind for name, plan in plans.items() if plan.guarantee}
-    policies = policies[policies["plan"].isin(kinds)]
+    plans = {name: plan for name, plan in plans.items() if plan.guarantee}
+    policies = policies[policies["plan"].isin(plans)]
     if policies.empty:
         return
     yield from _shorter_period(policies, steps, settings, value)
@@ -62,7 +86,7 @@ def guarantee_notices(
             f"{counted_policies(len(own))} with a face amount of "
             f"${total(own['face_amount']):,.0f} ({first_ids(own)}). "
             f"Such a policy lapses without value once its account runs out, "
-            f"which can lower the DR and SR. Check {_TO_CHECK[kinds[str(plan)]]}, any loan_balance "
+            f"which can lower the DR and SR. Check {_to_check(plans[str(plan)])}, any loan_balance "
             f"and plans.{plan}.guarantee; pbr explain shows a policy's shadow value. If owners "
             f"would pay more to keep the guarantee, see plans.{plan}.premium_pattern (9.D.4)."
         )

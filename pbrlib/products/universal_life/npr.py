@@ -1,6 +1,7 @@
 """The net premium reserve of universal life (VM-20 3.B.5 and 3.B.6)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,22 @@ from pbrlib.frames.policies import coverage_years
 from pbrlib.interface import Npr
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
-from pbrlib.products.universal_life.model import planned_contracts
-from pbrlib.products.universal_life.notices import guarantee_notices
+from pbrlib.products.universal_life.contracts import (
+    UniversalContracts,
+    more_guarantees,
+    planned_contracts,
+)
+from pbrlib.products.universal_life.guarantees import SUFFIXES, given, most_guarantees
+from pbrlib.products.universal_life.notices import npr_notices
 from pbrlib.products.universal_life.npr_guarantee import READINGS
-from pbrlib.products.universal_life.npr_kernel import FIGURES, Facts, fill_figures
+from pbrlib.products.universal_life.npr_kernel import (
+    BASIC_FIGURES,
+    GUARANTEE_FIGURES,
+    Facts,
+    Funding,
+    fill_basic,
+    fill_guarantee,
+)
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.reserves.npr_parts import Lives, Steps, floors
 from pbrlib.settings.plans import plans_of
@@ -28,17 +41,74 @@ def _refuse_unsolved(policies: pd.DataFrame, steps: Mapping[str, Floats]) -> Non
         )
 
 
+def _filled(lives: Lives, names: Sequence[str], fill: Callable[..., None]) -> Steps:
+    figures = np.empty((len(lives.policies), len(names)))
+    Workers(lives.threads, _POLICIES_AT_ONCE).run(
+        len(figures), lambda rows: fill((rows.start, rows.stop), figures)
+    )
+    return dict(zip(names, figures.T.copy(), strict=True))
+
+
+def _with_guarantees(
+    lives: Lives,
+    plans: Mapping[str, UniversalPlan],
+    terms: UniversalContracts,
+    facts: Facts,
+    basic: Steps,
+) -> tuple[Steps, Floats]:
+    """3.B.5.a to c: the steps of the guarantee with the greatest reserve; the greatest net premium."""
+    policies, reading = lives.policies, READINGS[lives.settings.npr.guarantee_period]
+    more = more_guarantees(policies, lives.cells, plans, lives.tables) or ()
+    each, ranks = [], []
+    for suffix, own in zip(
+        SUFFIXES[: most_guarantees(plans)], (terms.guarantee, *more), strict=False
+    ):
+        actual = given(policies, f"shadow_value{suffix}") + given(
+            policies, f"cumulative_premium{suffix}"
+        )
+        funding = Funding(actual, basic["funding"])
+        fill = partial(fill_guarantee, facts, terms, own, funding, lives.mortality, reading)
+        each.append(_filled(lives, GUARANTEE_FIGURES, fill))
+        # A reserve that could not be solved is NaN, and so is chosen, and refused.
+        ranks.append(np.where(own.months > facts.months, each[-1]["reserve"], -np.inf))
+    chosen = np.argmax(ranks, axis=0)
+    steps = {
+        f"guarantee_{name}": np.choose(chosen, [own[name] for own in each])
+        for name in ("reserve", "ratio", "lapse", "years")
+    }
+    if more:
+        steps |= {f"guarantee_reserve_{n}": own["reserve"] for n, own in enumerate(each, 1)}
+    steps["npr_before_floor"] = np.maximum(basic["reserve"], np.max(ranks, axis=0))
+    return steps, np.fmax.reduce([basic["net"], *(own["net"] for own in each)])
+
+
+def _with_alternative_minimum(basic: Steps, held: bool) -> Steps:
+    """A-585 paragraph 12: the guaranteed maturity premium replaces a net premium that is greater."""
+    shortfall = basic["net"] - basic["maturity"]
+    alternative = basic["reserve"] + basic["funding"] * shortfall * basic["annuity"]
+    applies = (shortfall > 0) & held
+    return {
+        "maturity_premium": basic["maturity"],
+        "modified_net_premium": basic["net"],
+        "premium_annuity": basic["annuity"],
+        "alternative_minimum": np.where(applies, alternative, np.nan),
+        "npr_before_floor": np.where(applies, alternative, basic["reserve"]),
+    }
+
+
 def _steps(lives: Lives) -> Steps:
-    policies, plans = lives.policies, plans_of(UniversalPlan, lives.settings.plans)
+    policies, method = lives.policies, lives.settings.npr
+    every = plans_of(UniversalPlan, lives.settings.plans)
+    plans = {name: plan for name, plan in every.items() if name in set(lives.cells["plan"])}
     at = lives.position(np.full(len(policies), 12))
     terms = planned_contracts(policies, lives.cells, plans, lives.tables, guaranteed=True)
-    face, account = lives.column("face_amount"), lives.column("account_value")
+    # 3.B.5.d.iv.2. An account may be negative in a grace period.
+    face, account = lives.column("face_amount"), np.maximum(lives.column("account_value"), 0.0)
     is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
     facts = Facts(
         cell=np.array(lives.cell),
         face=face,
         account=account,
-        guarantee_fund=lives.column("shadow_value") + lives.column("cumulative_premium"),
         coverage_months=12 * coverage_years(policies),
         statutory=lives.statutory,
         higher_interest=lives.higher_interest(),
@@ -47,15 +117,9 @@ def _steps(lives: Lives) -> Steps:
         completed=at.completed,
         elapsed=at.elapsed,
     )
-    reading = READINGS[lives.settings.npr.guarantee_period]
-    figures = np.empty((len(policies), len(FIGURES)))
-    Workers(lives.threads, _POLICIES_AT_ONCE).run(
-        len(policies),
-        lambda rows: fill_figures(
-            facts, terms, lives.mortality, is_ulsg, reading, (rows.start, rows.stop), figures
-        ),
+    basic = _filled(
+        lives, BASIC_FIGURES, partial(fill_basic, facts, terms, lives.mortality, is_ulsg)
     )
-    basic, funding, net, gross, guarantee, prefunding, lapse, years = figures.T
     where = lives.cell, at.completed
     charge = (
         terms.charge_of_premium[where] * lives.column("annual_premium")
@@ -63,36 +127,37 @@ def _steps(lives: Lives) -> Steps:
     )
     cash_value = np.maximum(account - charge, 0.0)
     benefit = np.maximum(face + terms.option_b * account, terms.corridor[where] * account)
-    cost = lives.annual_cost(benefit - account, at)
-    if not is_ulsg and lives.settings.npr.accumulation_method == "california":
-        basic = (account + cash_value) / 2
+    cost, net = lives.annual_cost(benefit - account, at), basic["net"]
+    if is_ulsg:
+        own, net = _with_guarantees(lives, plans, terms, facts, basic)
+    elif method.accumulation_method == "california":
+        basic["reserve"] = (account + cash_value) / 2
+        own = {"npr_before_floor": basic["reserve"]}
+    else:
+        own = _with_alternative_minimum(basic, method.alternative_minimum)
+    _refuse_unsolved(policies, own)
     years_to_pay = np.maximum(terms.premium_months // 12 - at.completed - 1, 0)
-    steps = {
+    return {
         "deferred_premium": np.zeros(len(policies)),
         "npr_interest": lives.statutory,
-        "npr_before_floor": np.where(
-            terms.guarantee_months > at.months, np.maximum(basic, guarantee), basic
-        ),
         **floors(lives, cost * at.paid_ahead, cash_value),
         "annual_cost": cost,
-        "basic_reserve": basic,
-        "funding_ratio": funding,
+        "basic_reserve": basic["reserve"],
+        "funding_ratio": basic["funding"],
+        # 6.B.5.a. The alternative minimum reserve leaves the valuation net premium as it is.
         "future_net_premiums": net * years_to_pay,
-        "future_gross_premiums": gross * years_to_pay,
+        "future_gross_premiums": basic["gross"] * years_to_pay,
+        **own,
     }
-    _refuse_unsolved(policies, steps)
-    guaranteed = {
-        "guarantee_reserve": guarantee,
-        "guarantee_ratio": prefunding,
-        "guarantee_lapse": lapse,
-        "guarantee_years": years,
-    }
-    return steps | (guaranteed if is_ulsg else {})
 
 
 PART = Npr(
     _steps,
-    ratios=("funding_ratio", "guarantee_ratio", "guarantee_lapse", "guarantee_years"),
-    notices=guarantee_notices,
+    ratios=(
+        *("funding_ratio", "guarantee_ratio", "guarantee_lapse", "guarantee_years"),
+        # These two are multiplied by the third, and so keep their fractions of a cent.
+        *("maturity_premium", "modified_net_premium", "premium_annuity"),
+    ),
+    notices=npr_notices,
     cash_value_terms="account_value and plans.{plan}.surrender_charge",
 )

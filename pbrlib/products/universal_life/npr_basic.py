@@ -152,8 +152,8 @@ def basic_reserve(
 @kernel
 def model_regulation_reserve(
     policy: Funded, face: float, target: Target, basis: Valuation, today: Today
-) -> tuple[float, float]:
-    """3.B.6: CRVM for universal life, and its modified net premium."""
+) -> tuple[float, float, float]:
+    """3.B.6: the CRVM reserve, its modified net premium, and today's value of a dollar of it."""
     years = target.end // 12
     due, q = ones_for(target.paying // 12, years), basis.q[:years]
     first_year = policy.first_benefit * q[0] * claim_factor(basis.interest)
@@ -161,4 +161,5 @@ def model_regulation_reserve(
     annuity = by_anniversary(basis, due)
     net = (policy.at_issue[0] + allowance) / annuity[0]
     premiums = value_today(basis, today, 0.0, net * annuity[today.year + 1])
-    return (policy.benefits - premiums) * policy.funding_ratio, net
+    per_dollar = value_today(basis, today, 0.0, annuity[today.year + 1])
+    return (policy.benefits - premiums) * policy.funding_ratio, net, per_dollar

@@ -7,8 +7,8 @@ import numpy as np
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.universal_life import npr_basic as universal
+from pbrlib.products.universal_life.contracts import Secondary, UniversalContracts
 from pbrlib.products.universal_life.funds import Life, Target, level_premium
-from pbrlib.products.universal_life.kernel import UniversalContracts
 from pbrlib.products.universal_life.npr_basic import Today, Valuation
 from pbrlib.products.universal_life.npr_guarantee import (
     Guaranteed,
@@ -17,7 +17,8 @@ from pbrlib.products.universal_life.npr_guarantee import (
     guarantee_reserve,
 )
 
-FIGURES = ("basic", "funding", "net", "gross", "guarantee", "prefunding", "lapse", "years")
+BASIC_FIGURES = ("reserve", "funding", "net", "gross", "maturity", "annuity")
+GUARANTEE_FIGURES = ("reserve", "ratio", "lapse", "years", "net")
 
 
 class Facts(NamedTuple):
@@ -26,7 +27,6 @@ class Facts(NamedTuple):
     cell: Ints
     face: Floats
     account: Floats
-    guarantee_fund: Floats
     coverage_months: Ints
     statutory: Floats
     higher_interest: Floats
@@ -38,23 +38,24 @@ class Facts(NamedTuple):
 
 
 @kernel
-def fill_figures(
+def _today(facts: Facts, p: int) -> Today:
+    return Today(facts.months[p] + 1, facts.month_left[p], facts.completed[p], facts.elapsed[p])
+
+
+@kernel
+def fill_basic(
     facts: Facts,
     terms: UniversalContracts,
     mortality: Floats,
     is_ulsg: bool,
-    reading: Reading,
     rows: tuple[int, int],
     figures: Floats,
 ) -> None:
-    """``figures`` is by policy, in the order of ``FIGURES``."""
+    """3.B.5.d or 3.B.6. ``figures`` is by policy, in the order of ``BASIC_FIGURES``."""
     for p in range(rows[0], rows[1]):
         cell, face, months = facts.cell[p], facts.face[p], facts.coverage_months[p]
-        today = Today(
-            facts.months[p] + 1, facts.month_left[p], facts.completed[p], facts.elapsed[p]
-        )
         life, corridor = Life(cell, face, terms.option_b[p], 0.0), terms.corridor[cell]
-        basis = Valuation(mortality[cell], facts.statutory[p], 0.0)
+        basis, today = Valuation(mortality[cell], facts.statutory[p], 0.0), _today(facts, p)
         in_force = Target(1, terms.premium_months[p], months, 0.0, True)
         target = in_force if is_ulsg else Target(1, terms.premium_months[p], months, face, False)
         policy = universal.funded(
@@ -62,22 +63,45 @@ def fill_figures(
         )
         if is_ulsg:
             basic, net = universal.basic_reserve(policy, face, target, basis, today)
-            gross = policy.gross
+            gross, maturity, annuity = policy.gross, np.nan, np.nan
         else:
-            basic, net = universal.model_regulation_reserve(policy, face, target, basis, today)
-            gross = level_premium(terms.account, corridor, life, in_force)
-        figures[p, 4:] = np.nan
-        end, interest = terms.guarantee_months[p], facts.higher_interest[p]
-        if end > facts.months[p]:
-            whole = Target(1, min(terms.premium_months[p], end), end, 0.0, True)
-            guaranteed = Guaranteed(
-                Life(cell, face, terms.option_b[p], terms.required[p]),
-                today,
-                interest,
-                facts.guarantee_fund[p],
-                policy.funding_ratio,
+            basic, net, annuity = universal.model_regulation_reserve(
+                policy, face, target, basis, today
             )
-            best = guarantee_reserve(guaranteed, terms.shadow, basis.q, whole, reading)
-            figures[p, 4:] = (best.reserve, best.prefunding, best.lapse, float(best.years))
-            net = max(net, guarantee_net_premium(face, basis.q, interest, whole))
-        figures[p, :4] = (basic, policy.funding_ratio, net, gross)
+            gross, maturity = level_premium(terms.account, corridor, life, in_force), policy.gross
+        figures[p] = (basic, policy.funding_ratio, net, gross, maturity, annuity)
+
+
+class Funding(NamedTuple):
+    """By policy."""
+
+    actual: Floats
+    """The actual secondary guarantee (3.B.1.c)."""
+    ratio: Floats
+    """r of 3.B.5.d."""
+
+
+@kernel
+def fill_guarantee(
+    facts: Facts,
+    terms: UniversalContracts,
+    own: Secondary,
+    funding: Funding,
+    mortality: Floats,
+    reading: Reading,
+    rows: tuple[int, int],
+    figures: Floats,
+) -> None:
+    """3.B.5.c, in the order of ``GUARANTEE_FIGURES``. They are NaN once the guarantee has ended."""
+    for p in range(rows[0], rows[1]):
+        face, q, end = facts.face[p], mortality[facts.cell[p]], own.months[p]
+        if end <= facts.months[p]:
+            figures[p] = np.nan
+            continue
+        whole = Target(1, min(terms.premium_months[p], end), end, 0.0, True)
+        life = Life(facts.cell[p], face, terms.option_b[p], own.required[p])
+        interest = facts.higher_interest[p]
+        policy = Guaranteed(life, _today(facts, p), interest, funding.actual[p], funding.ratio[p])
+        best = guarantee_reserve(policy, own.fund, q, whole, reading)
+        net = guarantee_net_premium(face, q, interest, whole)
+        figures[p] = (best.reserve, best.prefunding, best.lapse, float(best.years), net)

@@ -5,7 +5,16 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
-from pbrlib.settings.base import Age, Fraction, InterestRate, Multiple, Section, Years
+from pbrlib.settings.base import (
+    Age,
+    Dollars,
+    Fraction,
+    Fractions,
+    InterestRate,
+    Multiple,
+    Section,
+    Years,
+)
 from pbrlib.settings.plan_parts import (
     Amounts,
     BasePlan,
@@ -19,6 +28,7 @@ from pbrlib.settings.plan_parts import (
 )
 
 PremiumPattern = Literal["planned", "minimum", "none", "single", "prepaid"]
+MOST_GUARANTEES = 3
 
 
 class Charges(Section):
@@ -34,6 +44,8 @@ class Charges(Section):
     """The table set of annual cost of insurance rates."""
     coi_multiple: Multiple = 1.0
     """Of that table's rates."""
+    discounts_benefit: bool = True
+    """Whether the amount at risk takes the death benefit less a month's guaranteed interest."""
 
 
 class SurrenderCharge(Section):
@@ -47,8 +59,10 @@ class SurrenderCharge(Section):
 
 class Guarantee(Section):
     kind: Literal["shadow_account", "cumulative_premium"]
-    to_age: Age
-    """The attained age at which it ends."""
+    to_age: Age | None = None
+    """The attained age at which it ends, for a policy with no guarantee_age of its own."""
+    years: Years | None = None
+    """Or its policy years. With both, it ends at the earlier; with neither, at the policy's age."""
     interest: InterestRate
     """What the shadow account, or the premiums tested, accumulate at."""
     charges: Charges | None = None
@@ -59,6 +73,22 @@ class Guarantee(Section):
         if (self.kind == "shadow_account") != (self.charges is not None):
             raise ValueError("a shadow account has charges, and a cumulative premium test has none")
         return self
+
+
+class Withdrawals(Section):
+    """Partial withdrawals: how much owners take, and the contract's terms."""
+
+    rates: Fractions = (0.0,)
+    """The share of the unborrowed cash value taken in a year, by policy year. A policy's
+    annual_withdrawal is added."""
+    fee: Dollars = 0.0
+    """Kept from what is withdrawn, a year."""
+    reduces_face: bool = True
+    """Under death benefit option A, by the amount withdrawn."""
+    least_face: Annotated[Dollars, Field(gt=0)] = 1000.0
+    """Below which withdrawals reduce it no further."""
+    multiple: Annotated[float, Field(ge=0, le=10)] = 1.0
+    """Of the rates and of each annual_withdrawal."""
 
 
 class UniversalPlan(BasePlan):
@@ -72,7 +102,9 @@ class UniversalPlan(BasePlan):
     guaranteed_interest: InterestRate
     """The least that the account earns."""
     crediting: Declaration | None
-    """Null always credits the guaranteed rate."""
+    """Null credits one rate in every scenario: current_interest, or else the guaranteed rate."""
+    current_interest: InterestRate | None = None
+    """A declared rate above the guaranteed one that is taken to stay as it is."""
     charges: Charges
     """The current ones."""
     guaranteed_charges: Charges | None = None
@@ -82,6 +114,12 @@ class UniversalPlan(BasePlan):
     """Apply the cash value corridor of IRC 7702(d)."""
     guarantee: Guarantee | None = None
     """The secondary guarantee of a ulsg plan."""
+    more_guarantees: Annotated[tuple[Guarantee, ...], Field(max_length=MOST_GUARANTEES - 1)] = ()
+    """One or two that run beside it. Their columns in the extract end in _2 and _3."""
+    withdrawals: Withdrawals | None = None
+    """Null projects none, and refuses an annual_withdrawal."""
+    grace_months: Annotated[int, Field(ge=0, le=12)] = 0
+    """For which cover goes on once the funds are exhausted: 2 for a grace period of 61 days."""
     loans: Loans | None = None
     """Null refuses a loan_balance."""
     premium_pattern: PremiumPattern = "planned"
@@ -93,9 +131,28 @@ class UniversalPlan(BasePlan):
     def _guarantee_decides_the_product(self) -> "UniversalPlan":
         if (self.product == "ulsg") != (self.guarantee is not None):
             raise ValueError("a ulsg plan has a guarantee, and an accum_ul plan has none")
-        if self.guarantee and self.guarantee.to_age > self.maturity_age:
+        if self.more_guarantees and not self.guarantee:
+            raise ValueError("more_guarantees go with a guarantee")
+        if any((own.to_age or 0) > self.maturity_age for own in self.guarantees):
             raise ValueError("the guarantee runs past maturity_age")
         return self
+
+    @model_validator(mode="after")
+    def _one_credited_rate(self) -> "UniversalPlan":
+        if self.current_interest is not None and self.crediting:
+            raise ValueError("current_interest is a fixed rate, so crediting must be null")
+        if self.fixed_interest < self.guaranteed_interest:
+            raise ValueError("current_interest is below guaranteed_interest")
+        return self
+
+    @property
+    def guarantees(self) -> tuple[Guarantee, ...]:
+        return (self.guarantee, *self.more_guarantees) if self.guarantee else ()
+
+    @property
+    def fixed_interest(self) -> float:
+        """What the account earns whatever the portfolio does."""
+        return self.guaranteed_interest if self.current_interest is None else self.current_interest
 
     def table_needs(self) -> Iterator[TableNeed]:
         yield from super().table_needs()
@@ -104,6 +161,10 @@ class UniversalPlan(BasePlan):
             ("charges.", self.charges),
             ("guaranteed_charges.", self.guaranteed_charges),
             ("guarantee.charges.", self.guarantee.charges if self.guarantee else None),
+            *(
+                (f"more_guarantees.{number}.charges.", own.charges)
+                for number, own in enumerate(self.more_guarantees, 1)
+            ),
         ):
             if charges:
                 yield from tables_among(charges, prefix, "coi_table", "per_thousand")
@@ -111,6 +172,8 @@ class UniversalPlan(BasePlan):
     def idle(self) -> Iterator[Idle]:
         if self.premium_pattern != "prepaid":
             yield Idle((), "prepayment_years", "the premium_pattern is not prepaid")
+        if self.withdrawals and not self.withdrawals.reduces_face:
+            yield Idle(["withdrawals"], "least_face", "withdrawals do not reduce the face amount")
 
     @property
     def cover(self) -> Period:

@@ -9,8 +9,8 @@ from pbrlib.frames.policies import coverage_years
 from pbrlib.frames.rates import Tables
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats
+from pbrlib.products.universal_life.contracts import planned_contracts
 from pbrlib.products.universal_life.funds import Fund, Life, Target, level_premium, projected
-from pbrlib.products.universal_life.model import planned_contracts
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.projection.block import cells_of, timing
 from pbrlib.projection.contracts import monthly_interest
@@ -44,7 +44,8 @@ def _priced(lives: pd.DataFrame, plan: UniversalPlan, tables: Tables, year: int)
         timing(lives, date(year, 12, 31)),
     )
     rate = max(plan.guaranteed_interest, _PAST_CREDITED_RATE * bool(plan.crediting))
-    account = terms.account._replace(interest=monthly_interest(np.full(len(cells), rate)))
+    monthly = monthly_interest(np.full(len(cells), rate))
+    account = terms.account._replace(interest=monthly, benefit_divisor=1 + monthly)
     face, payments, months = (
         lives["face_amount"].to_numpy(),
         lives["premium_mode"].to_numpy(),
@@ -55,13 +56,13 @@ def _priced(lives: pd.DataFrame, plan: UniversalPlan, tables: Tables, year: int)
         life, corridor = Life(c, face[p], terms.option_b[p], 0.0), terms.corridor[c]
         target = Target(payments[p], months[p], months[p], 0.0 if plan.guarantee else face[p], True)
         solved = level_premium(
-            terms.shadow if plan.guarantee else account,
+            terms.guarantee.fund if plan.guarantee else account,
             corridor,
             life._replace(option_b=0.0),
             target,
         )
         premium[p] = np.ceil(100 * solved * (1 if plan.guarantee else 1.1)) / 100
-        for fund, values in ((account, value), (terms.shadow, shadow)):
+        for fund, values in ((account, value), (terms.guarantee.fund, shadow)):
             values[p] = _built_up(fund, corridor, life, target, premium[p], elapsed[p] + settled[p])
             values[p] /= 1 + fund.interest[c] * settled[p]
     if plan.guarantee:
