@@ -93,6 +93,11 @@ class Model:
     variants: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     """Its own sensitivity tests: a name, then the plan settings that it changes."""
     office: Callable[[DataFrame, Tables, Settings], Office] | None = None
+    plan_variants: Callable[[Any], Mapping[str, Mapping[str, object]]] = lambda plan: {}
+    """Further tests, for a feature that only some plans have."""
+
+    def variants_of(self, plan: object) -> Mapping[str, Mapping[str, object]]:
+        return {**self.variants, **self.plan_variants(plan)}
 
 
 @dataclass(frozen=True)

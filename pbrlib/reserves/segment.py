@@ -93,19 +93,18 @@ class Segment:
     @property
     def variants(self) -> list[str]:
         """Its products' own sensitivity tests."""
+        plans = (self.settings.plans[name] for name in sorted(set(self.policies["plan"])))
         return list(
-            dict.fromkeys(n for part in self.parts for n in model_of(part.product).variants)
+            dict.fromkeys(n for own in plans for n in model_of(own.product).variants_of(own))
         )
 
     def varied(self, variant: str) -> "Segment":
-        """Under one of those. A product that has no such test stays as it is."""
+        """Under one of those. A plan that has no such test stays as it is."""
 
         def changed(part: Part) -> Part:
             model = model_of(part.product)
-            if (changes := model.variants.get(variant)) is None:
-                return part
             plans = {
-                name: plan.model_copy(update=changes)
+                name: plan.model_copy(update=model.variants_of(plan).get(variant))
                 for name, plan in _plans(self.group, part.product, self.settings).items()
             }
             own = self.policies.iloc[part.rows]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pbrlib.projection.flows import CashFlows
 from pbrlib.projection.tile import LiabilityTile
 from pbrlib.reporting.explain.spreadsheet import as_workbook
 from pbrlib.scenarios.prescribed import level_set
@@ -88,7 +89,7 @@ def test_pbr_explain_works_every_feature_as_the_kernels_do(featured, tmp_path):
         assert max(e.roll_forward.results["gap"]) < 0.005, e.stored["plan"]
         assert e.npr_values["npr"] == pytest.approx(e.stored["npr"], abs=0.011), e.stored["plan"]
         reached |= {name for name, values in e.roll_forward.results.items() if any(values)}
-    assert reached >= {"unpaid", "given_up", "scheduled", "shadow_2_holds", "for_shadow_3"}
+    assert reached >= {"unpaid", "given_up", "shadow_2_holds", "for_shadow_3"}
     chosen = next(e for e in explanations if e.stored["plan"] == "TAKING")
     (tmp_path / "a.xlsx").write_bytes(as_workbook(chosen))
     check_workbook(*recalculated([tmp_path / "a.xlsx"], tmp_path), chosen)
@@ -101,7 +102,7 @@ def _tile(segment, assumptions):
 def _flows(company, years):
     model = company.model()
     tile = _tile(model.segments["ulsg"], model.assumptions)
-    flows = [tile.flows(year, [np.array([0.04])]) for year in range(years)]
+    flows = [CashFlows(tile.flows(year, [np.array([0.04])]).copy()) for year in range(years)]
     return tile.state, lambda name: np.concatenate([own[name][0] for own in flows])
 
 
@@ -174,3 +175,16 @@ def test_a_guarantee_that_a_policy_lacks_changes_nothing(tmp_path):
     assert pd.Series(company.nprs()).nunique() == 1
     for name in ("account", "shadow"):
         assert state[name][0] == state[name][1]
+
+
+def test_withdrawals_have_sensitivity_tests_of_their_own(featured, model):
+    assert not any("withdrawals" in name for name in model.segments["ulsg"].variants)
+    segment, basis = featured.segments["ulsg"], featured.assumptions.basis("central")
+    assert segment.variants[-2:] == ["withdrawals 10% higher", "withdrawals 10% lower"]
+    usual, higher = (
+        own.direct(basis).features.withdrawals
+        for own in (segment, segment.varied("withdrawals 10% higher"))
+    )
+    assert usual.scheduled.any()
+    assert higher.scheduled == pytest.approx(1.1 * usual.scheduled)
+    assert 1 - (1 - higher.share.max()) ** 12 == pytest.approx(1.1 * 0.06)

@@ -223,4 +223,22 @@ _PATTERNS: dict[str, PremiumPattern] = {
     "a single premium": "single",
     "level prepayment": "prepaid",
 }
-PART = Model(UniversalPolicies, {name: {"premium_pattern": own} for name, own in _PATTERNS.items()})
+
+
+def _withdrawal_tests(plan: UniversalPlan) -> dict[str, dict[str, object]]:
+    """9.D.4.a."""
+    if not (own := plan.withdrawals):
+        return {}
+    return {
+        f"withdrawals {label}": {
+            "withdrawals": own.model_copy(update={"multiple": own.multiple * by})
+        }
+        for label, by in (("10% higher", 1.1), ("10% lower", 0.9))
+    }
+
+
+PART = Model(
+    UniversalPolicies,
+    {name: {"premium_pattern": own} for name, own in _PATTERNS.items()},
+    plan_variants=_withdrawal_tests,
+)
