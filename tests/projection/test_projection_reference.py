@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from pbrlib.frames.market import SEXES
 from pbrlib.interface import PRODUCTS
 from pbrlib.projection.driver import Projector
 from pbrlib.scenarios.sets import FUNDS
@@ -61,7 +60,7 @@ def _reference(model, segment, basis, scenario, cut, years, amount):
         _policies(model, segment, basis, cut),
         plain_plans(model),
         {
-            "improvement": {sex: basis.improvement[:, i].tolist() for i, sex in enumerate(SEXES)},
+            "improvement": {sex: basis.improvement[:, i].tolist() for i, sex in enumerate("MF")},
             "expense_multiple": basis.expense_multiple,
             "inflation": basis.inflation,
             "anticipated_inflation": basis.dividend_inflation,

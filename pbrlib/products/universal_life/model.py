@@ -74,7 +74,7 @@ class UniversalBlock(block.Direct):
         return np.asarray(state("face_left") if self.features.withdrawals else super().faces(state))
 
     def not_at_risk(self, state: Records, months: Ints) -> Floats:
-        return np.maximum(np.array(state["account"][:, 0]), 0.0)
+        return np.asarray(np.maximum(state["account"][:, 0], 0.0))
 
     def closing(self, policies: pd.DataFrame, state: block.State, on: date) -> pd.DataFrame:
         columns = {name: state(field) for field, name in _COLUMNS.items() if field in self.opening}
