@@ -20,7 +20,7 @@ from pbrlib.experience.company import (
 )
 from pbrlib.experience.study import period_notices
 from pbrlib.frames.market import by_sex_and_age
-from pbrlib.frames.policies import completed_years
+from pbrlib.frames.policies import completed_years, counts
 from pbrlib.frames.rates import Tables
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.numerics.sums import total
@@ -92,17 +92,25 @@ def _evidence(
     this_year = central.rates[row, years]
     now = pd.MultiIndex.from_arrays([lives["plan"], years + 1])
     lapsing = lapses.set_index(["plan", "policy_year"])["central"].reindex(now, fill_value=0.0)
-    counts = {
+    studied = {
         name: (total(cells["events"]), total(cells["exposure"]))
         for name, cells in (("death", studies.deaths), ("lapse", studies.lapses))
     }
+    each = counts(lives)
     rated = np.minimum(this_year * lives["mortality_rating"].to_numpy(), 1.0)
     rows = {
         name: np.flatnonzero(own)
         for name, group in settings.modeled_groups.items()
         if (own := lives["plan"].isin(group.plans)).any()
     }
-    return Evidence(counts, lives["face_amount"].to_numpy(), rated, lapsing.to_numpy(), rows)
+    return Evidence(
+        studied,
+        lives["face_amount"].to_numpy(),
+        each * rated,
+        each * lapsing.to_numpy(),
+        rows,
+        each,
+    )
 
 
 def derive_assumptions(

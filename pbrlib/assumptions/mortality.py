@@ -13,6 +13,7 @@ from pbrlib.assumptions.grading import Grading, grading
 from pbrlib.assumptions.improvement import end_of, improvement_factor, start_of
 from pbrlib.assumptions.segments import SEGMENT
 from pbrlib.frames.market import sex_index
+from pbrlib.frames.policies import in_all
 from pbrlib.frames.rates import Tables, attained_ages
 from pbrlib.manual import mortality as manual
 from pbrlib.manual.mortality import AGES
@@ -157,7 +158,8 @@ def mortality_assumption(
 ) -> MortalityAssumption:
     """``policies`` carry their segment and ``coverage_years``."""
     by_pool = {pool["pool"]: pool for pool in pools.to_dict("records")}
-    blocks = policies.groupby([*LIFE, "coverage_years"])["face_amount"].sum().reset_index()
+    blocks = policies.assign(face_amount=in_all(policies))
+    blocks = blocks.groupby([*LIFE, "coverage_years"])["face_amount"].sum().reset_index()
     # A table may be a plan's own, for its juveniles, whom a group's plans treat alike.
     blocks = blocks.merge(policies[[*LIFE, "plan"]].drop_duplicates(LIFE), on=LIFE)
     keyed = blocks.merge(segments[SEGMENT].reset_index(names="position"), on=SEGMENT)

@@ -26,20 +26,22 @@ class Evidence:
     counts: Mapping[str, tuple[float, float]]
     """Events and exposure in the study, by decrement."""
     amounts: Floats
-    """Each policy's face amount."""
+    """By row: the face amount of each of its policies."""
     rates: Floats
-    """Each policy's central estimate of mortality this year."""
+    """Its expected deaths this year, on the central estimate."""
     lapse_rates: Floats
     """The same for lapses."""
     products: Mapping[str, Ints]
-    """The positions of each product's policies."""
+    """The positions of each product's rows."""
+    policies: Ints
+    """How many each row stands for."""
 
     def lives(self, risk: Risk, rows: Ints | slice) -> float:
         """Some policies, counted by their share of the events that the company expects."""
         rates = {"mortality": self.rates, "lapse": self.lapse_rates}.get(risk.applies_to or "")
         if rates is None or not total(rates[rows]):
-            return len(self.amounts[rows])
-        return len(rates) * (total(rates[rows]) / total(rates))
+            return int(self.policies[rows].sum())
+        return int(self.policies.sum()) * (total(rates[rows]) / total(rates))
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,8 @@ def _one(
             f"risks.{name}", "this risk needs a workspace's policies and experience"
         )
     if evidence and risk.distribution == "aggregate_claims":
-        amounts = evidence.amounts[rows]
-        return aggregate_claims(amounts, evidence.rates[rows]), {"lives": len(amounts)}
+        claims = aggregate_claims(evidence.amounts[rows], evidence.rates[rows])
+        return claims, {"lives": int(evidence.policies[rows].sum())}
     events, exposure, lives = _counts(name, risk, evidence, rows, notices)
     fitted = binomial(events, exposure, risk.ratio, lives)
     distribution = fitted.distribution(risk.lasting_estimation_error)

@@ -38,9 +38,9 @@ _TITLE_YEAR = re.compile(r"(?i)\bfor the year (\d{4})")
 
 
 def _sum(sources: Sequence[Source], name: str) -> float | None:
-    """Over every record of the files that have the column. NaN if a cell is no number."""
+    """Over every policy or holding in the files that have the column. NaN if a cell is no number."""
     sums = [
-        total(ledger.amounts(source, column))
+        total(ledger.row_counts(source) * ledger.amounts(source, column))
         * (1000 if source.reading.unit(name) == "thousands" else 1)
         for source in sources
         if (column := ledger.column_named(source, name)) is not None
@@ -66,7 +66,7 @@ def control_findings(
         if (control := getattr(controls, name)) is not None:
             check, count = (
                 f"The count equals the control total of {control:,}",
-                sum(len(s.grid.rows) for s in sources),
+                sum(total(ledger.row_counts(s)) for s in sources),
             )
             yield _agrees(
                 sources[0].grid.file, f"{kind}.control_{name}", check, count, control, 0, 1

@@ -11,13 +11,21 @@ from pbrlib.checks.elections import ON_RESULTS, election_findings
 from pbrlib.checks.unused import Unused, unused_settings
 from pbrlib.errors import Problems
 from pbrlib.frames.findings import Finding, failures, findings_frame, some_rows
-from pbrlib.frames.policies import completed_years, coverage_years, premium_years, with_cover
+from pbrlib.frames.policies import (
+    completed_years,
+    coverage_years,
+    in_all,
+    policy_count,
+    premium_years,
+    with_cover,
+)
 from pbrlib.frames.rates import RateTable
 from pbrlib.inputs import ledger
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.inputs.prior import PRIOR_FOLDER, Prior, read_prior
 from pbrlib.interface import FOLDERS, columns_of
 from pbrlib.manual.editions import MANDATORY_DATE
+from pbrlib.numerics.sums import total
 from pbrlib.settings.calibration import in_effect
 from pbrlib.settings.load import FILE
 from pbrlib.settings.model import Settings
@@ -124,6 +132,17 @@ def _left_out(extracts: Extracts) -> Iterator[str]:
         )
 
 
+def _model_points(extracts: Extracts) -> Iterator[str]:
+    table = extracts.files.tables["inforce"]
+    if (count := policy_count(table.frame)) > len(table.frame):
+        yield (
+            f"{table.file}: {len(table.frame):,} rows stand for {count:,} policies, with a face amount "
+            f"of ${total(in_all(table.frame)):,.0f}. Each amount is read as one policy's, and not as "
+            "its row's total. Section 2.G asks for evidence that the grouping does not "
+            "understate the reserve."
+        )
+
+
 def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
     problems, unused, today = (
         Problems(),
@@ -151,7 +170,7 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
     problems.raise_any()
     frame = findings_frame(found, settings.waivers, today, settings.format)
     failed = set(frame["code"][~frame["passed"]])
-    notices = [*failures(frame), *_left_out(extracts)]
+    notices = [*failures(frame), *_left_out(extracts), *_model_points(extracts)]
     notices += [f"{FILE}: {own.name} is not used: {own.why}." for own in unused if not own.fails]
     notices += [
         f"{FILE}: the waiver of {waiver.check} is not used, since no such check failed."

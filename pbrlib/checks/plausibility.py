@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pbrlib.frames.findings import Finding, some_rows
+from pbrlib.frames.policies import counts, in_all, policy_count
 from pbrlib.inputs.prior import FIXED_COLUMNS, Prior
 from pbrlib.numerics.elementary import power
 from pbrlib.numerics.sums import total
@@ -102,8 +103,8 @@ def _movement_suite(prior: Prior, years: float) -> Iterator[Check]:
     since, before = f"at {prior.valuation_date}", prior.policies
     least, most = (power(limit, max(years, 1.0)) for limit in _YEARLY_GROWTH)
     for column, what, was in (
-        ("policies", "count", len(before)),
-        ("face_amount", "face amount", total(before["face_amount"])),
+        ("policies", "count", policy_count(before)),
+        ("face_amount", "face amount", total(in_all(before))),
     ):
         text = f"The {what} is from {least:.0%} to {most:.0%} of the {was:,.0f} {since}"
         yield _in_range(column, column, least * was, most * was, text)
@@ -131,12 +132,13 @@ def movement_findings(
     before = prior.policies
     then = before.set_index("policy_id").reindex(policies["policy_id"]).set_axis(policies.index)
     shares = [
-        own.groupby("plan")["face_amount"].sum() / total(own["face_amount"])
+        pd.Series(in_all(own), own.index).groupby(own["plan"]).sum() / total(in_all(own))
         for own in (before, policies)
     ]
     continuing = then["plan"].notna()
     frame = policies[["face_amount"]].assign(
-        policies=1,
+        face_amount=in_all(policies),
+        policies=counts(policies),
         mix=100 * shares[0].sub(shares[1], fill_value=0).abs().max(),
         altered=1 * (continuing & (then[FIXED_COLUMNS] != policies[FIXED_COLUMNS]).any(axis=1)),
         appeared=1 * (~continuing & (policies["issue_date"] <= pd.Timestamp(prior.valuation_date))),

@@ -104,6 +104,7 @@ def check() -> None:
     from pbrlib.checks import check as checking
     from pbrlib.checks.findings import findings
     from pbrlib.checks.provenance import files_read
+    from pbrlib.frames.policies import policy_count
     from pbrlib.inputs.ledger import in_brief, reconciliation
     from pbrlib.workspace.prior import refresh_prior
 
@@ -115,7 +116,7 @@ def check() -> None:
     )
     warn(findings(root, checked.extracts, settings).notices + checked.notices)
     print(
-        f"The inputs are valid: {len(checked.extracts.frame('inforce')):,} policies "
+        f"The inputs are valid: {policy_count(checked.extracts.frame('inforce')):,} policies "
         f"at {settings.valuation_date}."
     )
     _print_account(in_brief(reconciliation(checked.extracts.files.ledger())))

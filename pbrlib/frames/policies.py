@@ -18,9 +18,26 @@ def per_plan(policies: pd.DataFrame, values: Mapping[str, float]) -> np.ndarray:
     return np.array(list(values.values()))[position]
 
 
+def counts(policies: pd.DataFrame) -> Ints:
+    """The policies that each row stands for. A model point's amounts are those of each of them."""
+    given = policies["count"] if "count" in policies else np.ones(len(policies))
+    return np.array(given, dtype=np.int64)
+
+
+def policy_count(policies: pd.DataFrame) -> int:
+    return int(counts(policies).sum())
+
+
+def in_all(policies: pd.DataFrame, column: str = "face_amount") -> Floats:
+    """By row: an amount for all the policies that it stands for."""
+    return np.asarray(counts(policies) * policies[column].to_numpy(dtype="float64"))
+
+
 def lives_of(policies: pd.DataFrame) -> Floats:
-    """The share of each policy that is in force: all of it, until it is rolled forward."""
-    return np.array(policies["lives"]) if "lives" in policies else np.ones(len(policies))
+    """How many of each row's policies are in force: all of them, until it is rolled forward."""
+    return np.array(
+        policies["lives"] if "lives" in policies else counts(policies), dtype=np.float64
+    )
 
 
 def contract_dates(policies: pd.DataFrame) -> "pd.Series[pd.Timestamp]":

@@ -59,6 +59,13 @@ def amounts(source: Source, column: Texts) -> Floats:
     return each(column, read).astype("float64")
 
 
+def row_counts(source: Source) -> Floats:
+    """The policies that each record stands for."""
+    positions, texts = source.texts("count")
+    given = amounts(source, np.array(texts, dtype=object))[positions]
+    return np.where(given >= 1, given, 1.0)
+
+
 def _code(text: str) -> str:
     """A spreadsheet drops the zeros before a number and after its point."""
     number = values.number(text)
@@ -121,7 +128,9 @@ def ledger_of(source: Source, kind: str, id_field: str, amount_field: str) -> pd
     scale = 1000 if source.reading.unit(amount_field) == "thousands" else 1
     amount = scale * np.nan_to_num(amounts(source, np.array(texts, dtype=object)))[positions]
     columns = {"kind": kind, "file": grid.file, "row": grid.rows, **named, "group": VALUED}
-    return pd.DataFrame(columns | {"reason": "", "amount": amount, "carried_reserve": 0.0})
+    each_row = row_counts(source)
+    sums = {"amount": each_row * amount, "carried_reserve": 0.0, "count": each_row.astype(np.int64)}
+    return pd.DataFrame(columns | {"reason": ""} | sums)
 
 
 def leave_out(ledger: pd.DataFrame, rows: Flags, group: str, reason: object) -> Flags:
@@ -152,7 +161,9 @@ def set_aside(
                 Problem(message, grid.file, int(grid.rows[i]), heading, column[i])
                 for i in np.flatnonzero(unread)[:MOST_PER_CAUSE]
             )
-            ledger["carried_reserve"] = ledger["carried_reserve"].mask(moved, reserve)
+            ledger["carried_reserve"] = ledger["carried_reserve"].mask(
+                moved, ledger["count"] * reserve
+            )
 
 
 def idle_rules(
@@ -177,7 +188,14 @@ def idle_rules(
 def reconciliation(ledger: pd.DataFrame) -> pd.DataFrame:
     """A row for each group and reason."""
     rows = [
-        (kind, group, reason, len(own), total(own["amount"]), total(own["carried_reserve"]))
+        (
+            kind,
+            group,
+            reason,
+            own["count"].sum(),
+            total(own["amount"]),
+            total(own["carried_reserve"]),
+        )
         for kind, groups in _GROUPS_OF.items()
         for group in groups
         for reason, own in ledger[(ledger["kind"] == kind) & (ledger["group"] == group)].groupby(

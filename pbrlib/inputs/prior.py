@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from pbrlib.errors import InputError, Problem
 
@@ -30,6 +31,7 @@ def read_prior(root: Path, folder: str, today: date) -> Prior | None:
     try:
         record = json.loads(record_file.read_bytes())
         columns = ["policy_id", "plan", "face_amount", *FIXED_COLUMNS]
+        columns += ["count"] * ("count" in pq.read_schema(policy_file).names)
         then = date.fromisoformat(record["valuation_date"])
         prior = Prior(record, then, pd.read_parquet(policy_file, columns=columns))
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -1,5 +1,6 @@
 """The net premium reserve of each policy (VM-20 Section 3), and its reinsurance credit (8.B)."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from pbrlib.assumptions.basis import RatesByLife
 from pbrlib.assumptions.claims import Cover
 from pbrlib.assumptions.mortality import LIFE
 from pbrlib.assumptions.segments import with_segments
-from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
+from pbrlib.frames.policies import completed_years, counts, coverage_years, in_all, statutory_rates
 from pbrlib.frames.rates import Tables
 from pbrlib.frames.treaties import ceded_share, total_ceded
 from pbrlib.interface import npr_of
@@ -42,7 +43,12 @@ def cso_multiples(lives: Lives, interest: Floats, anticipated: RatesByLife) -> F
         "ends": coverage_years(policies),
         "interest": interest,
     }
-    groups = policies.assign(**keys).groupby(["plan", *keys])["face_amount"].sum().reset_index()
+    groups = (
+        policies.assign(**keys, face_amount=in_all(policies))
+        .groupby(["plan", *keys])["face_amount"]
+        .sum()
+        .reset_index()
+    )
     multiples = np.ones(len(lives.cells))
     for _, rows in groups.groupby("plan"):
         cover = Cover(
@@ -84,6 +90,11 @@ def _yrt_years_ahead(policies: pd.DataFrame, settings: Settings) -> Floats:
     return result
 
 
+def dollar_columns(steps: Iterable[str], products: Iterable[str]) -> list[str]:
+    ratios = {*_NOT_DOLLARS, *(name for product in products for name in npr_of(product).ratios)}
+    return [name for name in steps if name not in ratios]
+
+
 def net_premium_reserves(
     policies: pd.DataFrame,
     settings: Settings,
@@ -92,7 +103,7 @@ def net_premium_reserves(
     mortality: pd.DataFrame,
     threads: int = 1,
 ) -> pd.DataFrame:
-    """A row a policy, to the cent. ``rates`` are valuation rates, and ``mortality`` the assumption."""
+    """Each row's total, to the cent. ``rates`` are valuation rates; ``mortality`` is assumed."""
     plans = settings.plans
     tested = (
         "anticipated_with_margin"
@@ -113,12 +124,10 @@ def net_premium_reserves(
     steps["coinsurance_credit"] = coinsured * steps["npr"]
     steps["yrt_credit"] = _yrt_years_ahead(policies, settings) * steps.pop("annual_cost")
     steps["net_deferred_premium"] = (1 - coinsured) * steps["deferred_premium"]
-    ratios = {
-        *_NOT_DOLLARS,
-        *(name for product in set(products) for name in npr_of(product).ratios),
-    }
-    dollars = [name for name in steps.columns if name not in ratios]
+    dollars = dollar_columns(steps.columns, set(products))
     steps[dollars] = steps[dollars].round(2) + 0.0
+    if "count" in policies:
+        steps[dollars] = steps[dollars].mul(counts(policies), axis=0).round(2)
     steps = steps[[*_FIRST_COLUMNS, *steps.columns.difference(_FIRST_COLUMNS)]]
     return policies[["policy_id", "plan"]].assign(product=products).join(steps)
 

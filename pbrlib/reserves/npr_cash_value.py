@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.policies import counts, policy_count
 from pbrlib.interface import npr_of
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
@@ -41,15 +42,18 @@ def cash_value_notices(
     if "extract_cash_value" not in steps or steps["extract_cash_value"].isna().all():
         return
     given, own = steps["extract_cash_value"], _on_the_day(policies, steps, settings, value)
-    limit = np.maximum(_MATERIAL_SHARE * np.maximum(given, own), _MATERIAL_DOLLARS)
+    limit = np.maximum(
+        _MATERIAL_SHARE * np.maximum(given, own), _MATERIAL_DOLLARS * counts(policies)
+    )
     without = steps[["npr_before_floor", "unearned_cost", "plan_cash_value"]].max(axis=1)
     compared = steps.assign(own=own, gap=(given - own).abs(), added=steps["npr"] - without)
     differing = compared[compared["gap"] > limit].sort_values("gap", ascending=False, kind="stable")
     for plan, rows in differing.groupby("plan"):
+        count = policy_count(policies.loc[rows.index])
         terms = npr_of(rows["product"].iloc[0]).cash_value_terms.format(plan=plan)
         yield (
             f"The extract's cash_value differs from plan {plan}'s own by more than "
-            f"{_MATERIAL_SHARE:.0%} and ${_MATERIAL_DOLLARS} for {counted_policies(len(rows))} "
+            f"{_MATERIAL_SHARE:.0%} and ${_MATERIAL_DOLLARS} for {counted_policies(count)} "
             f"({first_ids(rows)}): ${total(rows['extract_cash_value']):,.0f} against "
             f"${total(rows['own']):,.0f}. The NPR's floor takes the greater (3.D), which adds "
             f"${total(rows['added']):,.0f} to their NPR, but the DR and SR pay the plan's own. "

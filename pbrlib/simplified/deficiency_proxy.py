@@ -13,6 +13,7 @@ from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import YEARS_REMEMBERED
+from pbrlib.projection.mixed import parts_of
 from pbrlib.projection.tile import MARKET_TENOR, economy_of, lapse_multiple, weighed_against
 from pbrlib.reserves.collar import into_collar
 from pbrlib.reserves.cte import cte
@@ -124,7 +125,10 @@ class _Model:
         assets, terms = modeled.segment.assets(modeled.prudent, strategy), modeled.block.terms
         self._portfolio, self._base = assets.portfolio, base_of(dr, modeled.block, assets)
         self._opening_loans, self._loans = dr.opening_loans, dr.flows["loan_balance"][0, 11::12]
-        face = np.bincount(terms.policies.plan, terms.policies.face, len(terms.dynamic_lapse))
+        lives = np.concatenate([own.direct.opening["lives"] for own, _ in parts_of(modeled.block)])
+        face = np.bincount(
+            terms.policies.plan, lives * terms.policies.face, len(terms.dynamic_lapse)
+        )
         self._plan_shares = face / total(face)
         self.responds = modeled.block.follows_assets or any(terms.dynamic_lapse)
         market, earned = paths_of(modeled, modeled.scenario).market, list(dr.portfolio_yield.T)

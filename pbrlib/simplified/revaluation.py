@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pbrlib.frames.policies import lives_of
+from pbrlib.frames.policies import counts, lives_of
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.streams import stream_key
 from pbrlib.numerics.sums import total
@@ -95,7 +95,8 @@ def revalued(
     steps = net_premium_reserves(
         segment.policies, settings, segment.tables, valuation_rates, assumptions.mortality
     )
-    steps = steps.select_dtypes("number").mul(lives, axis=0).assign(plan=steps["plan"])
+    remaining = lives / counts(segment.policies)
+    steps = steps.select_dtypes("number").mul(remaining, axis=0).assign(plan=steps["plan"])
     modeled = without_sr(segment, assumptions, inner.exclusion_set, workers, (way.strategy,))
     modeled = stand_alone(modeled, inner.stochastic_set, workers)
     result = by_itself(modeled, steps)

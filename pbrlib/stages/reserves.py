@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.frames.groups import aggregated_in
+from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.frames.treaties import total_ceded
 from pbrlib.interface import PRODUCTS
 from pbrlib.manual.categories import Category
@@ -154,18 +155,20 @@ def run(job: Job) -> None:
         _Side.of(modeled[s], _with_minimum(modeled[s], categories), cells, steps, s == "after")
         for s in ("after", "before")
     )
-    face, gross = policies["face_amount"].to_numpy(), steps["npr"].to_numpy()
+    face, gross = in_all(policies), steps["npr"].to_numpy()
     net = gross - steps["coinsurance_credit"].to_numpy() - steps["yrt_credit"].to_numpy()
     shares = steps[["policy_id", "plan", "npr"]].assign(
         reserve=after.policy_shares(cells, net, face),
         reserve_before_reinsurance=before.policy_shares(cells, gross, face),
     )
+    if "count" in policies:
+        shares["count"] = policies["count"]
     retained = face * (1 - total_ceded(policies, job.settings.reinsurance))
 
     def entry(rows: "pd.Series[bool]", own: Entry, gross: Entry) -> Entry:
         kept = ("npr", "dr", "sr", "sert_ratio", "minimum_reserve", "binding")
         return {
-            "policies": int(rows.sum()),
+            "policies": policy_count(policies[rows]),
             "face_amount": total(face[rows]),
             "retained_face_amount": total(retained[rows]),
             **own,

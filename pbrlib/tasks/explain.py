@@ -24,7 +24,7 @@ from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reporting.explain.explanation import Explanation
 from pbrlib.reserves.lapse_margins import directions_from
-from pbrlib.reserves.npr import policy_years
+from pbrlib.reserves.npr import dollar_columns, policy_years
 from pbrlib.reserves.policy_trace import traced
 from pbrlib.reserves.post_level import ending_early, ends_early, without_profits
 from pbrlib.reserves.segment import Segment, model_segments
@@ -134,6 +134,13 @@ def _row(policies: pd.DataFrame, policy_id: str) -> pd.DataFrame:
     raise InputError(Problem(f"no policy in force has this id{hint}", value=policy_id))
 
 
+def _for_one(row: pd.DataFrame) -> dict[Any, Any]:
+    """A row of policy_reserves.csv, for one of the policies that it stands for."""
+    stored = row.to_dict("records")[0]
+    names = dollar_columns(row.select_dtypes("float").columns, [stored["product"]])
+    return stored | {name: stored[name] / stored.get("count", 1) for name in names}
+
+
 def _one_scenario(path: Path, number: int) -> ScenarioSet:
     """Without reading the others into memory."""
     with TemporaryDirectory() as folder:
@@ -240,7 +247,7 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     (kind, number), job = _chosen(scenario), _stored(root)
     settings = job.settings
     policy = _row(stored_policies(job), policy_id)
-    stored = _row(job.frame("policy_reserves"), policy_id).to_dict("records")[0]
+    stored = _for_one(_row(job.frame("policy_reserves"), policy_id))
     segment = next(own for own in stored_segments(job) if stored["plan"] in own.group.plans)
     how = _how(kind, modeled_in(job.json("methods"))[segment.name])
     result = None if kind == "dr" else _result(job, kind, number, segment.name)
@@ -281,5 +288,5 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
         settings,
         job.json("summary"),
         title,
-        traced(_alone(segment, whole, policy, basis), path, risks, run),
+        traced(_alone(segment, whole, policy.assign(lives=1.0), basis), path, risks, run),
     )

@@ -22,6 +22,13 @@ from pbrlib.settings.model import Settings
 _EXPIRY = Field(
     "expiry_date", "date", "The end of cover. It must agree with the plan.", "", ahead=True
 )
+_COUNT = Field(
+    "count",
+    "integer",
+    "For a model point: its policies. Every amount in the row is that of one of them.",
+    "1",
+    least=1,
+)
 FIELDS = (
     lives.POLICY_ID,
     lives.PLAN,
@@ -38,6 +45,7 @@ FIELDS = (
     *product_columns.fields(),
     *statuses.FIELDS,
     _EXPIRY,
+    _COUNT,
 )
 _CHECKED_ONLY = [
     *(spec.name for spec in statuses.FIELDS),
@@ -57,6 +65,7 @@ def _source(path: Path, file: InputFile) -> Source:
         raise InputError(Problem("there are no policies in this file", file.path))
     modal = given_fields(grid, either, file) == {premiums.MODAL.name}
     fields = [spec for spec in FIELDS if spec is not (premiums.ANNUAL if modal else premiums.MODAL)]
+    fields = [s for s in fields if s is not _COUNT or given_fields(grid, [s], file)]
     # A payment says nothing without its mode.
     fields = [replace(s, default=None) if modal and s is premiums.MODE else s for s in fields]
     return Source(grid, fields, file)

@@ -69,7 +69,7 @@ SIGNS = (
     Sign(
         r"\b(pol\w*|rec\w*|contract) ?(count|cnt)|^(count|weight|policies)$"
         r"|\b(number|num|no|nbr) (of )?pol",
-        "each row must be one policy",
+        "each row must be one policy, unless this column is mapped to count",
         harmless=is_one,
     ),
     Sign(

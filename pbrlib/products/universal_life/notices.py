@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.frames.rates import Tables
 from pbrlib.numerics.sums import total
 from pbrlib.products.universal_life.failures import guarantee_fails
@@ -34,9 +35,10 @@ def _shorter_period(
     greatest = settings.npr.model_copy(update={"guarantee_period": "greatest"})
     held = steps["npr"].loc[policies.index]
     added = value(policies, settings.model_copy(update={"npr": greatest}))["npr"] - held
+    raised = policy_count(policies[added > 0])
     effect = (
         f"A shorter guarantee period would add ${total(added):,.0f} to the ULSG NPR of "
-        f"${total(held):,.0f}, before reinsurance, on {counted_policies(int((added > 0).sum()))}. "
+        f"${total(held):,.0f}, before reinsurance, on {counted_policies(raised)}. "
         "VM-20 3.B.5.c requires it where that is material"
     )
     if chosen is None:
@@ -83,8 +85,8 @@ def npr_notices(
     for plan, own in failing.groupby("plan"):
         yield (
             f"On the planned premiums, the guarantee of plan {plan} fails before its end for "
-            f"{counted_policies(len(own))} with a face amount of "
-            f"${total(own['face_amount']):,.0f} ({first_ids(own)}). "
+            f"{counted_policies(policy_count(own))} with a face amount of "
+            f"${total(in_all(own)):,.0f} ({first_ids(own)}). "
             f"Such a policy lapses without value once its account runs out, "
             f"which can lower the DR and SR. Check {_to_check(plans[str(plan)])}, any loan_balance "
             f"and plans.{plan}.guarantee; pbr explain shows a policy's shadow value. If owners "

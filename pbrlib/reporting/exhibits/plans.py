@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.interface import words_of
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, Number, num, usd
@@ -47,7 +48,7 @@ def in_force(r: Results, product: str | None = None) -> Table:
     for name, plan in r.plans(product).items():
         own = r.frame("inforce", plan=name)
         spans = (_between(s.min(), s.max()) for s in (own["issue_date"].dt.year, own["issue_age"]))
-        sizes = num(len(own)), usd(total(own["face_amount"]))
+        sizes = num(policy_count(own)), usd(total(in_all(own)))
         rows.append([name, plan.category.label, *spans, *sizes])
     headings = ["Plan", "Category", "Issued", "Issue ages", "Policies", "Face amount"]
     return Table("Policies in force", headings, rows, r.source("VM-20 2.A", "inforce"))

@@ -55,6 +55,11 @@ class Explanation(Valued):
             "The projection is before reinsurance, for one policy in force on the valuation date.",
             *self.formulas.notes(self.plan, self.trace.block),
         ]
+        if (count := self.stored.get("count", 1)) > 1:
+            found.append(
+                f"This is a model point of {count:,} policies. Every figure is for one of them; "
+                "policy_reserves.csv has their total."
+            )
         if not is_missing(self.stored.get("extract_cash_value")):
             found.append(
                 "The extract's cash value serves only the NPR's floor. The projection pays the "

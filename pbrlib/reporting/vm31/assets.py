@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pbrlib.assets.credit import Credit
+from pbrlib.frames.policies import in_all
 from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, num, pct, usd
@@ -86,7 +87,7 @@ def _by_strategy(r: Results) -> dict[str, list[str]]:
 
 
 def _loans(r: Results) -> list[Part]:
-    balance = total(r.frames["inforce"]["loan_balance"])
+    balance = total(in_all(r.frames["inforce"], "loan_balance"))
     if not any(getattr(plan, "loans", None) for plan in r.plans().values()):
         return not_applicable("no plan makes policy loans")
     return [

@@ -9,6 +9,7 @@ from pbrlib.assumptions.segments import SEGMENT, with_segments
 from pbrlib.experience.cells import summed
 from pbrlib.experience.credibility import credibility, standard_error
 from pbrlib.frames.market import SEXES, by_sex_and_age
+from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.manual import mortality as manual
 from pbrlib.numerics.sums import total
 from pbrlib.reporting import charts
@@ -202,11 +203,12 @@ def mortality(r: Results) -> Answers:
     )
     yield "D.3.i", [*_improvement(r)]
     rated = policies[policies["mortality_rating"] > 1]
-    share = total(rated["face_amount"]) / total(policies["face_amount"])
+    by_count = policy_count(rated) / policy_count(policies)
+    share = total(in_all(rated)) / total(in_all(policies))
     yield (
         "D.3.k",
         [
-            f"Substandard lives are {percent(len(rated) / len(policies))} of the policies and "
+            f"Substandard lives are {percent(by_count)} of the policies and "
             f"{percent(share)} of the face amount. A policy's rating multiplies its mortality on every "
             "basis."
             + " Item D.4.i gives the adjustment for mortality after a level period."

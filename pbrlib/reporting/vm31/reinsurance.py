@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.frames.treaties import ceded_share
 from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, num, usd
@@ -45,8 +46,8 @@ def reinsurance(r: Results) -> Answers:
         [
             name,
             _terms(treaties[name]),
-            num(int((own > 0).sum())),
-            usd(total(own * policies["face_amount"].to_numpy())),
+            num(policy_count(policies[own > 0])),
+            usd(total(own * in_all(policies))),
         ]
         for name, own in shares.items()
     ]
@@ -62,7 +63,7 @@ def reinsurance(r: Results) -> Answers:
             "taken to qualify for credit, with no recapture and no margin for the reinsurer's default."
         ],
     )
-    shared = int((np.count_nonzero(list(shares.values()), axis=0) > 1).sum())
+    shared = policy_count(policies[np.count_nonzero(list(shares.values()), axis=0) > 1])
     yield (
         "D.8.d",
         (

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.frames.groups import category_of, modeled_in
+from pbrlib.frames.policies import in_all
 from pbrlib.numerics.sums import total
 from pbrlib.simplified.demonstration import Test, npr_headroom
 from pbrlib.simplified.method1 import method1
@@ -42,7 +43,7 @@ def _today(job: Job, group: dict[str, Any], references: References) -> Valuation
         npr=group["npr"],
         deferred_premium=group["deferred_premium"],
         npr_floor=total(segment.rows_of(steps)["npr_floor"]),
-        account_value=total(segment.policies["account_value"]),
+        account_value=total(in_all(segment.policies, "account_value")),
         dr=None if group["dr"] is None else group["dr"] + group["dr_phase_in"],
         sr=references.sr,
         scenario_reserves=references.fully_stochastic,
