@@ -106,8 +106,8 @@ def _evidence(
     return Evidence(
         studied,
         lives["face_amount"].to_numpy(),
-        each * rated,
-        each * lapsing.to_numpy(),
+        rated * each,
+        lapsing.to_numpy(dtype="float64") * each,
         rows,
         each,
     )
