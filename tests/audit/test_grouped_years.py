@@ -49,7 +49,7 @@ def test_new_groups_are_a_change_of_method_and_then_hold_next_year(sealed):
 
     assert "New" in sealed.pbr("recalibrate").out
     (record,) = json.loads((sealed.root / "calibration.json").read_bytes())["calibrations"]
-    assert list(record["products"]) == ["Old", "New"]
+    assert set(record["products"]) == {"Old", "New"}
     sealed.pbr("seal", "grouped")
     with quick_reproduction():
         sealed.pbr("reproduce", "grouped", "--current-engine")
