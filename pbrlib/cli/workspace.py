@@ -14,7 +14,7 @@ from pbrlib.cli.output import print_table, say, warn
 from pbrlib.errors import InputError
 from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import is_elected, method_name
-from pbrlib.reporting.products import sharing_a_category
+from pbrlib.reporting.products import compared_in_total
 from pbrlib.workspace.data_folder import unread_files
 from pbrlib.workspace.repository import plain_dvc_notices
 
@@ -152,9 +152,9 @@ def _print_reserves(reserves: dict[str, Any]) -> None:
             print(
                 f"  The SR of {name} is by {method_name(g['sr_method'], g['sr_scenarios_projected'])}."
             )
-    for products in sharing_a_category(groups).values():
+    for products in compared_in_total(groups):
         print(
-            f"  {' and '.join(products)} are one category, so their reserves are compared in total."
+            f"  {' and '.join(products)} are in one category, so their reserves are compared in total."
         )
 
 

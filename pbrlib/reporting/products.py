@@ -13,9 +13,10 @@ def product_name(name: str) -> str:
     return words_of(name).names[name] if name in PRODUCTS else name
 
 
-def sharing_a_category(groups: Mapping[str, Any]) -> dict[Category, list[str]]:
-    """Their reserves are compared in total (VM-20 2.A)."""
-    members: dict[Category, list[str]] = {}
-    for name, entry in groups.items():
-        members.setdefault(category_of(name, entry), []).append(name)
-    return {category: own for category, own in members.items() if len(own) > 1}
+def compared_in_total(groups: Mapping[str, Any]) -> list[list[str]]:
+    """Those of one category that compute the same reserves (VM-20 2.A)."""
+    members: dict[tuple[Category, bool, bool], list[str]] = {}
+    for name, own in groups.items():
+        key = category_of(name, own), own["dr"] is None, own["sr"] is None
+        members.setdefault(key, []).append(name)
+    return [names for names in members.values() if len(names) > 1]

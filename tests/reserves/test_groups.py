@@ -108,6 +108,7 @@ def test_every_later_stage_and_report_goes_by_group(grouped):
     assert set(grouped.result("metrics.json")["modeled_groups"]) == names
     page = (grouped.root / "reports/index.html").read_text("utf-8")
     assert "The SR of Term leaves out NA, where it is excluded" in page
+    assert "compared in total" not in page
     assert "The products in Permanent are projected on one portfolio" in page
 
 

@@ -13,7 +13,7 @@ from pbrlib.reporting.document import Block, Figures, Table
 from pbrlib.reporting.exhibits.groups import partly_excluded, segments
 from pbrlib.reporting.formats import dollars, listed, percent
 from pbrlib.reporting.methods import NAMES, in_a_walk, is_elected
-from pbrlib.reporting.products import product_name, sharing_a_category
+from pbrlib.reporting.products import compared_in_total, product_name
 from pbrlib.reporting.results import Line, Results, Row, once
 from pbrlib.reporting.walk_chart import waterfall
 
@@ -76,10 +76,11 @@ def how_it_is_set(r: Results) -> Iterator[Block]:
     )
     if r.grouped:
         yield from segments(r)
-    for category, products in sharing_a_category(r.groups).items():
+    for names in compared_in_total(r.groups):
+        held = total([r.groups[name]["minimum_reserve"] for name in names])
         yield (
-            f"{listed(map(product_name, products))} form one category, so their reserves are compared "
-            f"in total. Its reserve is {dollars(r.summary['categories'][category])}."
+            f"{listed(map(product_name, names))} are in one category and compute the same reserves, "
+            f"so those are compared in total. Together they hold {dollars(held)}."
         )
     yield from aggregation(r)
 
