@@ -55,6 +55,10 @@ class Columns:
     """Of every product's rows, before their blanks are filled."""
     derived: Callable[[Table, Settings], Mapping[str, Floats]] = lambda table, settings: {}
     """Further columns that follow from those same rows, such as from a status and its date."""
+    billed: Callable[[DataFrame, Settings, Tables], Floats] | None = None
+    """This year's premium of its own policies, where that need not be their ``annual_premium``."""
+    gaps: Callable[[Table, Settings, Tables], Iterable[Problem]] = _nothing
+    """Rates that its policies lack, beyond those that every policy of a plan needs."""
     notices: Callable[[Table, Settings, Tables], Iterable[str]] = _nothing
     findings: Callable[[DataFrame, Settings], Iterable[Finding]] = _nothing
     unused: Callable[[DataFrame, Settings], Iterable[Idle]] = _nothing
@@ -68,8 +72,8 @@ class Npr:
     steps: Callable[[Lives], Steps]
     ratios: Sequence[str] = ()
     """The steps that are not dollars, and so are not rounded."""
-    policy_years: Callable[[DataFrame, Floats, float, Settings, Tables], DataFrame] | None = None
-    """One policy's terminal reserves, from its valuation mortality and interest."""
+    policy_years: Callable[[Lives, float], DataFrame] | None = None
+    """One policy's terminal reserves, at a rate of interest."""
     notices: Callable[[DataFrame, DataFrame, Settings, Tables, Valuer], Iterable[str]] = _nothing
     cash_value_terms: str = "the cash values of plans.{plan}"
     """What to check where the extract's cash values are not the plan's."""

@@ -19,6 +19,7 @@ from pbrlib.experience.company import (
     no_cells,
 )
 from pbrlib.experience.study import period_notices
+from pbrlib.frames.lives import single_lives
 from pbrlib.frames.market import by_sex_and_age
 from pbrlib.frames.policies import completed_years, counts
 from pbrlib.frames.rates import Tables
@@ -122,7 +123,7 @@ def derive_assumptions(
     settings: Settings,
 ) -> Derived:
     plans, confidence = settings.plans, settings.study.confidence
-    lives = with_segments(policies, plans)
+    lives = with_segments(single_lives(policies), plans)
     pools, segments = mortality_segments(
         with_segments(studies.deaths, plans), lives, settings.mortality, confidence
     )
@@ -145,6 +146,9 @@ def derive_assumptions(
         curve,
         fit,
         risk_register(
-            settings.risks, _evidence(studies, lives, mortality.rates, lapse.rates, settings)
+            settings.risks,
+            _evidence(
+                studies, with_segments(policies, plans), mortality.rates, lapse.rates, settings
+            ),
         ),
     )

@@ -126,7 +126,7 @@ def _left_out(extracts: Extracts) -> Iterator[str]:
     if counts[ledger.ENDED] or counts[ledger.OUTSIDE]:
         yield (
             f"Of {counts['read']:,} policies read, {counts[ledger.ENDED]:,} have ended and "
-            f"{counts[ledger.OUTSIDE]:,} were issued before VM-20 applied. They are not in the minimum "
+            f"{counts[ledger.OUTSIDE]:,} are outside VM-20. They are not in the minimum "
             "reserve: hold their reserves and unpaid claims elsewhere. "
             "results/inputs/not_valued.csv lists them."
         )

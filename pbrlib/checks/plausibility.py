@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pbrlib.frames.findings import Finding, some_rows
+from pbrlib.frames.lives import on_default
 from pbrlib.frames.policies import counts, in_all, policy_count
 from pbrlib.inputs.prior import FIXED_COLUMNS, Prior
 from pbrlib.numerics.elementary import power
@@ -164,8 +165,9 @@ def movement_findings(
 def inforce_findings(file: str, policies: pd.DataFrame, payments: Ints) -> list[Finding]:
     """``payments`` are each policy's years of premiums. Fewer than five are spread over five."""
     yearly = policies["annual_premium"].replace(0, float("nan")) * (payments / 5).clip(max=1)
-    frame = policies[["face_amount", "issue_age"]].assign(
-        premium_per_1000=1000 * yearly / policies["face_amount"]
+    frame = policies[["issue_age"]].assign(
+        face_amount=policies["face_amount"].mask(on_default(policies)),
+        premium_per_1000=1000 * yearly / policies["face_amount"],
     )
     return list(_findings("inforce", file, frame, list(_inforce_suite())))
 

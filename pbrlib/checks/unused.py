@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from pbrlib.checks.staleness import PUBLISHED
 from pbrlib.frames.findings import Finding
+from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import has_premiums_to_come, per_plan
 from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns
 from pbrlib.frames.treaties import ceded_share
@@ -57,7 +58,7 @@ def _lives(extracts: Extracts) -> pd.DataFrame:
     """Each kind of life that is valued or studied."""
     key, frames = ["plan", "sex", "smoker", "age_basis", "risk_class", "issue_age"], []
     for name in sorted({"inforce", "experience"} & extracts.files.tables.keys()):
-        own = extracts.frame(name)
+        own = single_lives(extracts.frame(name))
         own = own.drop_duplicates(cell_columns(own, key))
         frames.append((own if name == "inforce" else own[key]).assign(valued=name == "inforce"))
     return pd.concat(frames, ignore_index=True)
@@ -131,8 +132,8 @@ def _of_plans(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> It
         if name not in set(lives["plan"]):
             yield Unused(place, "no policy that is valued or studied has this plan")
             continue
-        if not modal:
-            yield from _if_set(plan, place, "modal_factors", "no modal_premium is read")
+        if not modal and not plan.modal_loading:
+            yield from _if_set(plan, place, "modal_factors modal_fees", "no modal_premium is read")
         if (lives["issue_age"][lives["plan"] == name] >= FIRST_ADULT_AGE).all():
             yield from _if_set(plan, place, "juvenile_class", "no life was issued under 18")
         if plan.dynamic_lapse and not plan.dynamic_lapse.sensitivity:

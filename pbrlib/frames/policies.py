@@ -6,6 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.lives import contract_ages, on_default, optional
+from pbrlib.frames.rates import issue_amounts
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.dates import as_dates, completed_months
 from pbrlib.numerics.types import Flags, Floats, Ints
@@ -47,7 +49,7 @@ def contract_dates(policies: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
 
 def years_to_age(policies: pd.DataFrame, ages: Mapping[str, int]) -> Ints:
     """Policy years from issue to an age that is set by plan."""
-    return np.asarray(np.maximum(per_plan(policies, ages) - policies["issue_age"].to_numpy(), 0))
+    return np.asarray(np.maximum(per_plan(policies, ages) - contract_ages(policies), 0))
 
 
 def years_of(policies: pd.DataFrame, periods: Mapping[str, Period]) -> Ints:
@@ -58,10 +60,14 @@ def years_of(policies: pd.DataFrame, periods: Mapping[str, Period]) -> Ints:
     return np.asarray(np.clip(to_age, least, most))
 
 
+def plan_years(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Ints:
+    """From issue to the expiry or maturity that the plan gives."""
+    return years_of(policies, {name: plan.cover for name, plan in plans.items()})
+
+
 def with_cover(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> pd.DataFrame:
     """With ``coverage_years``, from issue to expiry or maturity. It is set once, as they are read."""
-    years = years_of(policies, {name: plan.cover for name, plan in plans.items()})
-    return policies.assign(coverage_years=years)
+    return policies.assign(coverage_years=plan_years(policies, plans))
 
 
 def coverage_years(policies: pd.DataFrame) -> Ints:
@@ -74,7 +80,22 @@ def level_years(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Ints:
 
 def premium_years(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Ints:
     """Policy years from issue to the end of premiums, if the policy lasts."""
-    return years_of(policies, {name: plan.premium_period for name, plan in plans.items()})
+    planned = years_of(policies, {name: plan.premium_period for name, plan in plans.items()})
+    own = optional(policies, "premium_years", 0).astype(np.int64)
+    return np.where(on_default(policies), 0, np.where(own > 0, own, planned))
+
+
+def rated_amounts(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Floats:
+    """What a plan's rates for a dollar multiply: the face amount, or if it decreases the original."""
+    decreases = per_plan(policies, {name: plan.decreases for name, plan in plans.items()})
+    return np.where(decreases, issue_amounts(policies), policies["face_amount"].to_numpy())
+
+
+def fees(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Floats:
+    """Each policy's own, where the extract has it; else its plan's."""
+    planned = per_plan(policies, {name: float(plan.fee) for name, plan in plans.items()})
+    own = optional(policies, "policy_fee", np.nan)
+    return np.asarray(np.where(np.isnan(own), planned, own) * ~on_default(policies))
 
 
 def completed_years(policies: pd.DataFrame, on: date) -> Ints:
@@ -95,7 +116,7 @@ def statutory_rates(
 ) -> pd.DataFrame:
     """Each policy's ``issue_year``, guarantee ``band`` and ``rate``, which is NaN if not known."""
     converts = {name: p.converts for name, p in plans.items()}
-    years = np.where(per_plan(policies, converts), AGES, coverage_years(policies))
+    years = np.where(per_plan(policies, converts), AGES, plan_years(policies, plans))
     band = np.select([years <= 10, years <= 20], ["up_to_10", "over_10_to_20"], "over_20")
     keys = pd.DataFrame(
         {"issue_year": contract_dates(policies).dt.year.astype("int64"), "band": band}

@@ -133,7 +133,7 @@ def read_asset_flows(root: Path, file: InputFile, own: AssetShare, names: list[s
 
 def par_bonds(bonds: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Those that are shared, and those of each segment that has participating plans."""
-    participating = [name for name in PRODUCTS if plan_of(name).participating]
+    participating = [name for name in PRODUCTS if name in plan_of(name).participating]
     if settings.groups.segments:
         segments = settings.groups.plans_by_segment(settings.plans)
         par = {name for name, plan in settings.plans.items() if plan.product in participating}

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problem, Problems, setting_error
+from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
 from pbrlib.frames.rates import Tables, with_rate_cells
 from pbrlib.frames.treaties import total_ceded
 from pbrlib.inputs.input_files import InputFiles, read_files
 from pbrlib.inputs.lives import outside_table, with_unisex_scales
+from pbrlib.inputs.policies.base_premiums import with_base_premiums
 from pbrlib.inputs.policies.risk_classes import class_notices, relativity_doubts, with_classes
 from pbrlib.inputs.rate_tables.rate_sets import valuation_sets
 from pbrlib.inputs.tabular.fields import Table
@@ -44,10 +46,10 @@ class Extracts:
 
 def _rate_gaps(inforce: Table, tables: Tables, settings: Settings) -> Iterator[Problem]:
     for name, plan in settings.plans.items():
-        own = replace(inforce, frame=inforce.frame[inforce.frame["plan"] == name])
-        last = coverage_years(own.frame)
+        own = replace(inforce, frame=single_lives(inforce.frame[inforce.frame["plan"] == name]))
         reported: set[int | None] = set()
         for need in settings.table_needs(name):
+            last = np.minimum(coverage_years(own.frame), need.last_year)
             gaps = outside_table(own, tables[need.name], np.full_like(last, need.first_year), last)
             yield from (problem for problem in gaps if problem.row not in reported)
             reported.update(problem.row for problem in gaps)
@@ -63,9 +65,10 @@ def _policy_problems(
     rates = statutory_rates(inforce.frame, settings.plans, known_rates)
     unrated = rates["rate"].isna() & ~rates.duplicated(["band", "issue_year"])
     message = "add the rate for {issue_year} to npr.valuation_rates.{band} in params.yaml"
-    yield from replace(inforce, frame=inforce.frame.join(rates)).problems(
-        unrated, "issue_date", message
-    )
+    yield from replace(
+        inforce,
+        frame=inforce.frame.assign(**{str(name): own.to_numpy() for name, own in rates.items()}),
+    ).problems(unrated, "issue_date", message)
     over = total_ceded(inforce.frame, settings.reinsurance) > 1 + 1e-9
     yield from inforce.problems(
         over, "face_amount", "the treaties in params.yaml cede more than all of it"
@@ -98,7 +101,7 @@ def rating_problems(files: InputFiles, needed: set[int]) -> Iterator[Problem]:
 
 def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
     """As much as can be read. All that is wrong is added to ``problems``."""
-    problems.extend(inconsistencies(settings))
+    problems.extend(contradictions := inconsistencies(settings))
     files = read_files(root, settings, problems)
     tables: Tables = {}
     with problems.gather():
@@ -109,11 +112,14 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     yields = files.tables.get("corporate_yields")
     rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)
     if inforce := files.tables.get("inforce"):
+        if tables and not contradictions:
+            inforce = with_base_premiums(inforce, settings, tables, problems)
         inforce = replace(inforce, frame=with_rate_cells(inforce.frame, tables))
         notices += class_notices(inforce, settings)
         problems.extend(_policy_problems(inforce, rates, settings))
-        problems.extend(_rate_gaps(inforce, tables, settings) if tables else ())
+        problems.extend(gaps := [*_rate_gaps(inforce, tables, settings)] if tables else [])
         for name in FOLDERS if tables else ():
+            problems.extend(() if gaps else columns_of(name).gaps(inforce, settings, tables))
             notices += columns_of(name).notices(inforce, settings, tables)
         doubts = relativity_doubts(inforce, files.tables.get("experience"), settings)
         doubts += [

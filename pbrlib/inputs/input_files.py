@@ -22,7 +22,16 @@ from pbrlib.settings.model import Settings
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.text.names import folded
 
-READING_SECTIONS = ("valuation_date", "files", "plans", "groups", "risks", "vm20_from", "set_aside")
+READING_SECTIONS = (
+    "valuation_date",
+    "files",
+    "plans",
+    "groups",
+    "risks",
+    "vm20_from",
+    "set_aside",
+    "ignored_columns",
+)
 Reader = Callable[[Path, InputFile], Table]
 
 
@@ -84,7 +93,12 @@ def _studied(table: Table, files: InputFiles, settings: Settings, problems: Prob
             "since those plans are not valued."
         )
         table = replace(table, frame=table.frame[~aside], notes=[*table.notes, note])
-    return with_plans(table, settings.plans, problems)
+    table = with_plans(table, settings.plans, problems)
+    joint = table.frame["plan"].isin([name for name, plan in settings.plans.items() if plan.joint])
+    note = f"{table.file}: {joint.sum():,} rows of plans on two lives are left out of the study."
+    return replace(
+        table, frame=table.frame[~joint], notes=[*table.notes, *[note] * bool(joint.any())]
+    )
 
 
 def _readers(files: InputFiles, settings: Settings, problems: Problems) -> Mapping[str, Reader]:

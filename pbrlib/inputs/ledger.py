@@ -151,7 +151,8 @@ def set_aside(
     """Apply the user's rules to the ledger."""
     grid = source.grid
     for name, rule in rules.items():
-        moved = leave_out(ledger, _meets(source, rule, id_field), SET_ASIDE, name)
+        group = OUTSIDE if isinstance(rule, PoliciesRule) and rule.outside_vm20 else SET_ASIDE
+        moved = leave_out(ledger, _meets(source, rule, id_field), group, name)
         heading = rule.reserve_from if isinstance(rule, PoliciesRule) else None
         if heading and (column := column_named(source, heading)) is not None:
             reserve = amounts(source, column)
@@ -214,8 +215,10 @@ def in_brief(lines: pd.DataFrame) -> dict[str, Any]:
         kind: {group: int(counts.get((kind, group), 0)) for group in own}
         for kind, own in _GROUPS_OF.items()
     }
+    riders = round(total(lines["carried_reserve"][lines["group"] == VALUED]), 2)
     return {
-        "partial": any(own[SET_ASIDE] for own in groups.values()),
+        "partial": bool(riders) or any(own[SET_ASIDE] for own in groups.values()),
+        **({"carried_for_riders": riders} if riders else {}),
         "carried_reserve": round(total(lines["carried_reserve"]), 2),
         "reconciliation": {
             kind: {"read": sum(own.values()), **own} for kind, own in groups.items()

@@ -12,10 +12,14 @@ EARLY_PREMIUM_LAST_YEAR = 5
 # 3.B.5.c.i.3 and 3.B.5.d.iii; z is the first-year allowance above.
 RENEWAL_ALLOWANCE_SHARE = 0.10
 RENEWAL_ALLOWANCE_LAST_YEAR = 5
+# 3.C.3.b.iii, for the first half of the level period
+ENDOWMENT_LAPSE = 0.06
 # 3.C.3.c.ii
 UNFUNDED_LAPSE, FUNDED_LAPSE = 0.01, 0.005
 # 3.B.6, by way of VM-A-820: the premium period of the plan that limits the CRVM allowance.
 CRVM_LIMIT_YEARS = 19
+# Actuarial Guideline XVII, unverified: that plan's amount is the mean of years 2 to this one.
+CRVM_AMOUNT_LAST_YEAR = 10
 # 3.C.1.b
 FIRST_YEAR_OF_2017_CSO = 2020
 

@@ -5,5 +5,6 @@ REGISTRY = {
     "ulsg": "universal_life",
     "par_wl": "whole_life",
     "accum_ul": "universal_life",
+    "nonpar_wl": "whole_life",
 }
 """Each product's name in the settings and results, then its folder. Results keep this order."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, Protocol
 
@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
+from pbrlib.frames.lives import WAIVER, contract_status, leading_lives, optional
 from pbrlib.frames.market import SEXES, sex_index
-from pbrlib.frames.policies import per_plan
-from pbrlib.frames.rates import by_policy_year, cell_columns
+from pbrlib.frames.policies import coverage_years, per_plan
+from pbrlib.frames.rates import by_policy_year
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.dates import (
     add_months,
@@ -28,6 +29,8 @@ from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.flows import FLOWS, Tally
 from pbrlib.projection.lanes import Records, as_numbers, lane_records
+from pbrlib.projection.life_rates import cells_of as cells_of
+from pbrlib.projection.life_rates import death_rates
 from pbrlib.settings.plan_parts import BasePlan, DynamicLapse
 from pbrlib.settings.scenarios import Target
 
@@ -42,6 +45,7 @@ class Policies(NamedTuple):
     """The policy's row in the tables of rates."""
     sex: Ints
     issue_age: Ints
+    """With the sex, of the life by which mortality improves."""
     elapsed: Ints
     """Policy months completed when the projection starts."""
     settled: Flags
@@ -55,6 +59,23 @@ class Policies(NamedTuple):
     """A year."""
     overdue: Floats
     """Premiums due and unpaid on the valuation date."""
+    loading: Floats
+    """A year's instalments, as a multiple of the annual premium."""
+
+
+class Extras(NamedTuple):
+    """Of riders and flat extras: dollars for a policy in force, by row and policy year less one."""
+
+    row: Ints
+    """By policy; -1 for one that has none."""
+    premium: Floats
+    """A year. Under waiver it is the policy's own premium with its sign changed."""
+    charge: Floats
+    """A year, to an account, where the plan takes no premium for them."""
+    claims: Floats
+    """Expected, a year."""
+    death: Floats
+    """Added to the death benefit."""
 
 
 class Decrements(NamedTuple):
@@ -146,6 +167,7 @@ class Direct(ABC):
     """The fields of each policy's state: ``lives``, and any ``loan`` and balances of its own."""
     rates: Decrements
     costs: Costs
+    extras: Extras | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def advance(self, state: Records, year: Year, tally: Tally) -> None:
@@ -257,28 +279,31 @@ def next_due_month(policies: Policies) -> Ints:
     return np.asarray((policies.elapsed + policies.settled + interval - 1) // interval * interval)
 
 
-def cells_of(policies: pd.DataFrame, columns: list[str]) -> tuple[Ints, pd.DataFrame]:
-    """Each policy's cell, and one policy from each cell. A cell's policies share their rates."""
-    cell = np.array(policies.groupby(cell_columns(policies, columns)).ngroup(), dtype=np.int64)
-    return cell, policies.iloc[np.unique(cell, return_index=True)[1]]
+def last_months(policies: pd.DataFrame) -> Ints:
+    """Extended term ends in its last year, at the nearest month; and no survivor outlasts the table."""
+    share = optional(policies, "last_year_share", 1.0)
+    months = 12 * (coverage_years(policies) - 1) + np.round(12 * share).astype(np.int64)
+    ages = np.array(leading_lives(policies)["issue_age"], dtype=np.int64)
+    return np.asarray(np.minimum(months, 12 * (AGES - ages)))
 
 
 def policy_arrays(
     policies: pd.DataFrame, plans: Mapping[str, BasePlan], cell: Ints, last_month: Ints, on: date
 ) -> Policies:
-    elapsed, settled = timing(policies, on)
+    (elapsed, settled), leading = timing(policies, on), leading_lives(policies)
     return Policies(
         plan=per_plan(policies, {name: i for i, name in enumerate(plans)}),
         cell=np.array(cell),
-        sex=sex_index(policies),
-        issue_age=np.array(policies["issue_age"], dtype=np.int64),
+        sex=sex_index(leading),
+        issue_age=np.array(leading["issue_age"], dtype=np.int64),
         elapsed=elapsed,
         settled=settled,
-        last_month=np.array(last_month, dtype=np.int64),
+        last_month=np.maximum(last_month, elapsed, dtype=np.int64),
         payments=np.array(policies["premium_mode"], dtype=np.int64),
         face=np.array(policies["face_amount"], dtype=np.float64),
         premium=np.array(policies["annual_premium"], dtype=np.float64),
         overdue=np.array(policies["due_premium"], dtype=np.float64),
+        loading=np.array(optional(policies, "modal_loading", 1.0), dtype=np.float64),
     )
 
 
@@ -309,10 +334,15 @@ def costs_of(plans: Mapping[str, BasePlan], basis: Basis) -> Costs:
 
 
 def annual_decrements(cells: pd.DataFrame, basis: Basis) -> tuple[Floats, Floats]:
-    """Mortality, with any substandard rating, and lapses."""
-    rating = cells["mortality_rating"].to_numpy()[:, None]
-    mortality = np.minimum(basis.mortality.rows(cells) * rating, 1.0)
-    return mortality, np.array([basis.lapse[plan] for plan in cells["plan"]])
+    """Mortality, and lapses. No one gives up a policy whose premiums are waived."""
+    disabled = optional(cells, "disabled_mortality", 1.0)[:, None]
+    mortality = np.minimum(death_rates(cells, basis.mortality.rows) * disabled, 1.0)
+    return mortality, np.array([basis.lapse[plan] for plan in cells["plan"]]) * may_lapse(cells)
+
+
+def may_lapse(cells: pd.DataFrame) -> Flags:
+    """As a column."""
+    return np.asarray(contract_status(cells) != WAIVER)[:, None]
 
 
 def monthly(mortality: Floats, lapse: Floats) -> Decrements:

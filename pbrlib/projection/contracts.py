@@ -12,6 +12,7 @@ from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
+from pbrlib.projection.life_rates import contract_rates
 from pbrlib.settings.plan_parts import Declaration, Loans
 
 P = TypeVar("P")
@@ -51,9 +52,8 @@ def by_cell(
 
 
 def rated(table: str, lives: pd.DataFrame, tables: Tables, multiple: float = 1.0) -> Floats:
-    """A table's rates for these lives, with any substandard rating."""
-    rating = lives["mortality_rating"].to_numpy()[:, None]
-    return np.asarray(np.minimum(multiple * tables[table].rows(lives) * rating, 1.0))
+    """A contract's table for these lives: with any substandard rating, and for two as for one."""
+    return contract_rates(lives, lambda own: multiple * tables[table].rows(own))
 
 
 def per_dollar(

@@ -15,8 +15,11 @@ def partial_of(summary: Mapping[str, Any]) -> str:
     )
     parts = [counted(policies, "policy", "policies")] * bool(policies)
     parts += [counted(holdings, "holding")] * bool(holdings)
-    text = f"The total is partial: it leaves out {' and '.join(parts)} that the settings set aside."
+    left = [f"{' and '.join(parts)} that the settings set aside"] * bool(parts)
+    left += ["the riders whose reserves are carried"] * (riders := "carried_for_riders" in summary)
+    text = f"The total is partial: it leaves out {', and '.join(left)}."
     if carried := summary["carried_reserve"]:
         whole = dollars(summary["minimum_reserve"] + carried)
-        text += f" With the {dollars(carried)} carried for those policies, it is {whole}."
+        what = "them" if riders else "those policies"
+        text += f" With the {dollars(carried)} carried for {what}, it is {whole}."
     return text

@@ -1,11 +1,11 @@
-"""The expense allowance of the Commissioners' Reserve Valuation Method (VM-20 3.B.6)."""
+"""The Commissioners' Reserve Valuation Method (VM-20 3.B.6): its allowance, and riders on it."""
 
 import numpy as np
 
 from pbrlib.manual.npr import CRVM_LIMIT_YEARS
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.life_values import endowment_values, ones_for, present_values
+from pbrlib.projection.life_values import claim_factor, endowment_values, ones_for, present_values
 
 
 @kernel
@@ -24,3 +24,15 @@ def crvm_allowance(
     nineteen_pay = present_values(ones_for(1 + CRVM_LIMIT_YEARS, life.size), 1 - life, v)[1]
     limit = face * endowment_values(life, interest, True)[1] / nineteen_pay
     return float(max(min(benefits[1] / renewals, limit) - first_year, 0.0))
+
+
+@kernel
+def rider_premiums(claims: Floats, gross: Floats, survival: Floats, interest: float) -> Floats:
+    """Modified net premiums, for a benefit with no endowment and so no 19-pay limit."""
+    v, costs = 1 / (1 + interest), claims * claim_factor(interest)
+    benefits, premiums = present_values(costs, survival, v), present_values(gross, survival, v)
+    renewals = present_values(np.sign(gross), survival, v)[1]
+    allowance = max(benefits[1] / renewals - costs[0], 0.0) if renewals > 0.0 else 0.0
+    net: Floats = (benefits[0] + allowance) / premiums[0] * gross
+    net[0] -= allowance
+    return net

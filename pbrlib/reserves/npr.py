@@ -8,15 +8,14 @@ import pandas as pd
 
 from pbrlib.assumptions.basis import RatesByLife
 from pbrlib.assumptions.claims import Cover
-from pbrlib.assumptions.mortality import LIFE
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.policies import completed_years, counts, coverage_years, in_all, statutory_rates
 from pbrlib.frames.rates import Tables
 from pbrlib.frames.treaties import ceded_share, total_ceded
 from pbrlib.interface import npr_of
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.block import cells_of
-from pbrlib.projection.contracts import by_cell, rated
+from pbrlib.projection.contracts import by_cell
+from pbrlib.projection.life_rates import death_rates, life_cells
 from pbrlib.reserves.npr_parts import Lives
 from pbrlib.reserves.policy_year import position
 from pbrlib.settings.model import Settings
@@ -34,9 +33,7 @@ _NOT_DOLLARS = ("npr_interest", "cso_multiple")
 def cso_multiples(lives: Lives, interest: Floats, anticipated: RatesByLife) -> Floats:
     """3.C.1.g, by cell: what each plan's valuation table must be multiplied by."""
     policies, settings = lives.policies, lives.settings
-    own = np.minimum(
-        anticipated.rows(lives.cells) * lives.cells["mortality_rating"].to_numpy()[:, None], 1.0
-    )
+    own = death_rates(lives.cells, anticipated.rows)
     keys = {
         "cell": lives.cell,
         "begins": completed_years(policies, settings.valuation_date),
@@ -61,7 +58,34 @@ def cso_multiples(lives: Lives, interest: Floats, anticipated: RatesByLife) -> F
 
 def _steps(lives: Lives, product: str) -> pd.DataFrame:
     steps = pd.DataFrame(npr_of(product).steps(lives), index=lives.policies.index)
-    return steps.assign(npr=np.maximum(steps["npr_before_floor"], steps["npr_floor"]))
+    own = np.maximum(steps["npr_before_floor"], steps["npr_floor"])
+    return steps.assign(npr=own + steps.get("rider_reserve", 0.0))
+
+
+def _raised(lives: Lives, multiples: Floats) -> Lives:
+    now, then = (
+        np.minimum(q * multiples[:, None], 1.0) for q in (lives.mortality, lives.issue_mortality)
+    )
+    return replace(lives, mortality=now, issue_mortality=then)
+
+
+def _lives(
+    policies: pd.DataFrame, interest: Floats, settings: Settings, tables: Tables, threads: int = 1
+) -> Lives:
+    cell, cells = life_cells(with_segments(policies, settings.plans))
+
+    def table(as_issued: bool) -> Floats:
+        return by_cell(
+            cells,
+            settings.plans,
+            lambda plan, own: death_rates(
+                own, tables[plan.valuation_table].rows, as_issued=as_issued
+            ),
+        )
+
+    now = table(False)
+    then = table(True) if "first_death" in cells else now
+    return Lives(policies, cell, cells, now, then, interest, settings, tables, threads)
 
 
 def _product_steps(lives: Lives, product: str, anticipated: RatesByLife) -> pd.DataFrame:
@@ -69,8 +93,7 @@ def _product_steps(lives: Lives, product: str, anticipated: RatesByLife) -> pd.D
     multiples = cso_multiples(lives, steps["npr_interest"].to_numpy(), anticipated)
     if (multiples == 1).all():
         return steps
-    raised = replace(lives, mortality=np.minimum(lives.mortality * multiples[:, None], 1.0))
-    adjusted = _steps(raised, product).assign(cso_multiple=multiples[lives.cell])
+    adjusted = _steps(_raised(lives, multiples), product).assign(cso_multiple=multiples[lives.cell])
     steps = adjusted.where(adjusted["npr"] >= steps["npr"], steps, axis=0)
     # 6.B.5.d: the net premium test always takes the higher mortality.
     return steps.assign(
@@ -113,11 +136,9 @@ def net_premium_reserves(
     anticipated = RatesByLife.from_frame(mortality, tested)
     products = policies["plan"].map({name: plan.product for name, plan in plans.items()})
     parts = []
-    for product, own in with_segments(policies, plans).groupby(products):
-        cell, cells = cells_of(own, ["plan", *LIFE, "mortality_rating"])
-        table = by_cell(cells, plans, lambda plan, rows: rated(plan.valuation_table, rows, tables))
+    for product, own in policies.groupby(products):
         statutory = np.array(statutory_rates(own, plans, rates)["rate"])
-        lives = Lives(own, cell, cells, table, statutory, settings, tables, threads)
+        lives = _lives(own, statutory, settings, tables, threads)
         parts.append(_product_steps(lives, str(product), anticipated))
     steps = pd.concat(parts).loc[policies.index]
     coinsured = total_ceded(policies, settings.reinsurance, "coinsurance")
@@ -136,7 +157,8 @@ def policy_years(
     policy: pd.DataFrame, interest: float, cso_multiple: float, settings: Settings, tables: Tables
 ) -> pd.DataFrame | None:
     """The terminal reserves behind one policy's NPR. None if its product has none."""
-    plan = settings.plans[policy["plan"].iloc[0]]
-    table = np.minimum(rated(plan.valuation_table, policy, tables)[0] * cso_multiple, 1.0)
-    own = npr_of(plan.product).policy_years
-    return own(policy, table, interest, settings, tables) if own else None
+    own = npr_of(settings.plans[policy["plan"].iloc[0]].product).policy_years
+    lives = _raised(
+        _lives(policy, np.array([interest]), settings, tables), np.array([cso_multiple])
+    )
+    return own(lives, interest) if own else None

@@ -46,6 +46,7 @@ def cash_value_notices(
         _MATERIAL_SHARE * np.maximum(given, own), _MATERIAL_DOLLARS * counts(policies)
     )
     without = steps[["npr_before_floor", "unearned_cost", "plan_cash_value"]].max(axis=1)
+    without += steps.reindex(columns=["rider_reserve"])["rider_reserve"].fillna(0.0)
     compared = steps.assign(own=own, gap=(given - own).abs(), added=steps["npr"] - without)
     differing = compared[compared["gap"] > limit].sort_values("gap", ascending=False, kind="stable")
     for plan, rows in differing.groupby("plan"):

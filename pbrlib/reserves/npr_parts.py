@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.lives import optional
 from pbrlib.frames.rates import Tables
 from pbrlib.manual.interest import term_interest
 from pbrlib.numerics.types import Floats, Ints
@@ -15,7 +16,8 @@ from pbrlib.settings.model import Settings
 Steps = dict[str, Floats]
 """By policy. Always among them are ``npr_before_floor``, ``npr_floor``, ``npr_interest``,
 ``deferred_premium``, and ``annual_cost``: a year's cost of insurance on the amount at risk. Outside
-the term category, so are the ``future_net_premiums`` and ``future_gross_premiums`` of 6.B."""
+the term category, so are the ``future_net_premiums`` and ``future_gross_premiums`` of 6.B. Any
+``rider_reserve`` is added after the floor."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Lives:
     cells: pd.DataFrame
     mortality: Floats
     """By cell."""
+    issue_mortality: Floats
+    """The same as it was at issue, before any first death. Net premiums rest on it."""
     statutory: Floats
     """Each policy's rate under 3.C.2.a."""
     settings: Settings
@@ -50,12 +54,17 @@ class Lives:
 
 
 def interpolated(lives: Lives, values: Floats, gross: Floats, at: Position) -> Steps:
-    """``values`` are the opening reserves, net premiums and closing reserves of this policy year."""
+    """``values`` are the opening reserves, net premiums and closing reserves of this policy year.
+
+    ``gross`` is this year's base premium.
+    """
     opening, net, closing = values
     reserve, deferred = at_valuation_date(
         opening, net, closing, at, lives.settings.npr.interpolation
     )
-    due = lives.column("due_premium") * net / np.where(gross > 0, gross, 1.0)
+    billed = gross + optional(lives.policies, "extra_premium", 0.0)
+    billed *= optional(lives.policies, "modal_loading", 1.0)
+    due = lives.column("due_premium") * net / np.where(billed > 0, billed, 1.0)
     return {
         "deferred_premium": deferred + due,
         "opening_reserve": opening,
@@ -78,9 +87,18 @@ def floors(lives: Lives, unearned_cost: Floats, plan_cash_value: Floats) -> Step
     }
 
 
-def by_year(table: Floats, net: Floats, terminal: Floats, **own: Floats) -> pd.DataFrame:
+def between(by_anniversary: Floats, lives: Lives, at: Position) -> Floats:
+    """3.D.1.b: values by cell at the valuation date, taken there as the reserve is."""
+    s = at.elapsed if lives.settings.npr.interpolation == "linear" else 0.5
+    opening, closing = (by_anniversary[lives.cell, at.completed + i] for i in (0, 1))
+    return np.asarray((1 - s) * opening + s * closing)
+
+
+YEARLY = ("mortality", "benefit", "endowment", "gross", "opening", "net", "closing")
+"""What a product's kernel gives for each policy year, before anything of its own."""
+
+
+def by_year(rows: Floats, *own: str) -> pd.DataFrame:
     """One policy's reserves, a row a policy year."""
-    years = {"policy_year": np.arange(1, len(net) + 1), "mortality": table[: len(net)]}
-    return pd.DataFrame(
-        {**years, **own, "net": net, "opening": terminal[:-1], "closing": terminal[1:]}
-    )
+    frame = pd.DataFrame(rows.T, columns=[*YEARLY, *own])
+    return frame.assign(policy_year=np.arange(1, len(frame) + 1))

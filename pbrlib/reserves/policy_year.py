@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.policies import coverage_years
 from pbrlib.numerics.dates import add_months, as_dates, days_between
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import policy_month
@@ -37,14 +38,15 @@ def position(policies: pd.DataFrame, valuation_date: date, payments: Ints) -> Po
     length = days_between(anniversary, add_months(issued, 12 * years + 12))
     paid = months % 12 // interval + 1
     paid_to = add_months(issued, 12 * years + paid * interval)
-    return Position(
-        years,
-        days_between(anniversary, today) / length,
-        days_between(today, paid_to) / length,
-        1 - paid / payments,
-        months,
-        month_left,
+    elapsed, ahead = (
+        days_between(a, b) / length for a, b in ((anniversary, today), (today, paid_to))
     )
+    if "last_year_share" in policies:  # The last year of extended term is short.
+        share = np.where(years + 1 == coverage_years(policies), policies["last_year_share"], 1.0)
+        short = share < 1
+        ahead = np.where(short, np.clip(share - elapsed, 0.0, ahead), ahead)
+        elapsed = np.minimum(elapsed / share, 1.0)
+    return Position(years, elapsed, ahead, 1 - paid / payments, months, month_left)
 
 
 def at_valuation_date(

@@ -60,6 +60,7 @@ _SELDOM = {
     "average_life",
     "effective_maturity",
     "original_face",
+    *(spec.name for spec in inforce.SELDOM),
 }
 _TABLE_SETS = ("2015_vbt", "2001_cso", "2001_cso_ultimate", "2017_cso")
 

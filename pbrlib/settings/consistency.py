@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pbrlib.errors import Problem
+from pbrlib.manual.categories import Category
 from pbrlib.manual.modeled import EXCLUSION_RENEWAL_YEARS
 from pbrlib.settings.group_rules import group_problems
 from pbrlib.settings.load import FILE
@@ -42,6 +43,33 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
                 "simplified.dependent_risks",
                 f"{name} must be one of {', '.join(known)}, listed once",
             )
+
+
+def _plan_problems(settings: Settings) -> Iterator[tuple[str, str]]:
+    """Of a plan that names another."""
+    for name, plan in settings.plans.items():
+        if plan.on_default:
+            other = settings.plans.get(plan.on_default)
+            if not (
+                other
+                and other.takes_paid_up
+                and (other.age_basis, other.joint) == (plan.age_basis, plan.joint)
+            ):
+                yield (
+                    f"plans.{name}.on_default",
+                    "must be whole life with a nonforfeiture basis, and the same age basis and lives",
+                )
+        for kind, rider in plan.riders.offered().items():
+            other = settings.plans.get(rider.valued_as or "")
+            if rider.valued_as and not (
+                other
+                and other.category is Category.TERM
+                and (other.age_basis, other.joint) == (plan.age_basis, None)
+            ):
+                yield (
+                    f"plans.{name}.riders.{kind}.plan",
+                    "must be a term plan on one life, with the same age basis",
+                )
 
 
 def _method_problems(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -115,6 +143,7 @@ def inconsistencies(settings: Settings) -> list[Problem]:
         Problem(message, FILE, setting=setting)
         for setting, message in (
             *_found(settings),
+            *_plan_problems(settings),
             *_method_problems(settings),
             *_election_problems(settings),
             *(

@@ -1,15 +1,16 @@
 """What every plan of insurance has."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from pbrlib.interface import CATEGORIES, PRODUCTS
 from pbrlib.manual.categories import Category
 from pbrlib.manual.mortality import AGES
+from pbrlib.numerics.types import Ints
 from pbrlib.settings.base import (
     Commissions,
     Dollars,
@@ -21,6 +22,7 @@ from pbrlib.settings.base import (
     Spread,
 )
 from pbrlib.settings.rates import JuvenileClass
+from pbrlib.settings.riders import Riders
 
 if TYPE_CHECKING:
     Product = str
@@ -33,11 +35,12 @@ def _as_list(value: object) -> object:
 
 
 def _payments(count: int) -> int:
-    if count not in (2, 4, 12):
-        raise ValueError("must be 2, 4 or 12 payments a year")
+    if count not in (2, 4, 12, 24, 26, 52):
+        raise ValueError("must be 2, 4, 12, 24, 26 or 52 payments a year")
     return count
 
 
+Payments = Annotated[int, AfterValidator(_payments)]
 Amounts = Annotated[tuple[Dollars, ...], Field(min_length=1), BeforeValidator(_as_list)]
 """Dollars or multiples by policy year. The last holds for later years."""
 Schedule = Annotated[Amounts | str, Field(union_mode="left_to_right")]
@@ -48,6 +51,8 @@ class TableNeed(NamedTuple):
     name: str
     setting: str
     first_year: int = 1
+    last_year: int = AGES
+    """Every policy of the plan needs a rate in these policy years, while it lasts."""
 
 
 class Period(NamedTuple):
@@ -80,6 +85,14 @@ class Loans(Section):
     """Universal life: what the borrowed part of the account earns."""
     utilization: Annotated[Fraction, Field(le=0.9)] | None = None
     """The share of cash value on loan from each anniversary. Null lets existing loans run."""
+
+
+class Nonforfeiture(Section):
+    table: str
+    """A table set. With interest, the basis of the adjusted premium method."""
+    interest: InterestRate
+    rated: bool = True
+    """Whether a substandard life's values are on its own mortality, and not the standard ones."""
 
 
 class Declaration(Section):
@@ -121,18 +134,29 @@ class DynamicLapse(Section):
 class BasePlan(Section):
     flexible_premiums: ClassVar[bool] = False
     """Premiums go into an account value, and are not due."""
-    has_cash_value: ClassVar[bool] = True
-    participating: ClassVar[bool] = False
+    participating: ClassVar[tuple[str, ...]] = ()
+    """Those of its folder's products that pay dividends."""
+    premium_years_by_policy: ClassVar[bool] = False
+    """Whether the extract may say how long each policy pays."""
 
     product: str
     age_basis: Literal["ALB", "ANB"]
     """Age last or nearest birthday."""
     vm20_from: date | None = None
     """The day from which this plan's issues are under VM-20, where it is not the company's."""
-    modal_factors: dict[
-        Annotated[int, AfterValidator(_payments)], Annotated[Fraction, Field(gt=0)]
-    ] = Field(default_factory=dict)
+    joint: Literal["first_to_die", "last_to_die"] | None = None
+    """For a plan on two lives, which death is paid for."""
+    modal_factors: dict[Payments, Annotated[Fraction, Field(gt=0)]] = Field(default_factory=dict)
     """To read modal_premium: by payments a year, each payment as a share of the annual premium."""
+    modal_fees: dict[Payments, Dollars] = Field(default_factory=dict)
+    """The same way: the dollars added to each payment."""
+    modal_loading: bool = False
+    """Whether the projection collects what those add to the annual premium."""
+    riders: Riders = Riders()
+    premium_includes_extras: bool = True
+    """Whether the extract's premium includes those of riders and of a flat extra."""
+    on_default: str | None = None
+    """The whole life plan under which its reduced paid-up and extended term policies are valued."""
     valuation_table: str = "2017_cso"
     """The table set for the net premium reserve (3.C.1)."""
     juvenile_class: JuvenileClass | None = None
@@ -147,6 +171,15 @@ class BasePlan(Section):
 
     def table_needs(self) -> Iterator[TableNeed]:
         yield TableNeed(self.valuation_table, "valuation_table")
+        for name, rider in self.riders.offered().items():
+            # Only the policies that have the rider need its rates.
+            yield from (TableNeed(t, f"riders.{name}.{own}", 1, 0) for t, own in rider.tables())
+
+    def _without(self, contradictions: Iterable[tuple[object, str]]) -> Self:
+        for found, message in contradictions:
+            if found:
+                raise ValueError(message)
+        return self
 
     def idle(self) -> Iterator[Idle]:
         yield from ()
@@ -163,6 +196,10 @@ class BasePlan(Section):
     @property
     def premium_period(self) -> Period:
         return Period()
+
+    def billed_year(self, completed_years: Ints) -> Ints:
+        """The policy year, less one, whose premium the extract shows."""
+        return 0 * completed_years
 
     @property
     def pays_planned_premiums(self) -> bool:
@@ -191,4 +228,22 @@ class BasePlan(Section):
 
     @property
     def lends(self) -> bool:
+        return False
+
+    @property
+    def has_cash_value(self) -> bool:
+        return True
+
+    @property
+    def decreases(self) -> bool:
+        """Whether an extract's face amount is what is left of the original."""
+        return False
+
+    @property
+    def endows(self) -> bool:
+        return False
+
+    @property
+    def takes_paid_up(self) -> bool:
+        """Whether it can value reduced paid-up and extended term insurance."""
         return False

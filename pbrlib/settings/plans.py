@@ -17,7 +17,7 @@ def _modelled(plan: object) -> object:
     if isinstance(plan, dict) and plan.get("product") not in PRODUCTS:
         raise ValueError(
             f"the product {plan.get('product')!r} is not modelled; choose from {', '.join(PRODUCTS)}. "
-            "Variable and indexed life and riders cannot be valued"
+            "Variable and indexed life cannot be valued"
         )
     return plan
 

@@ -131,7 +131,7 @@ class ScenarioFile(Section):
 class Scenarios(Section):
     count: int = Field(ge=10, le=MOST_SCENARIOS)
     """Stochastic scenarios. From an imported file, the first so many."""
-    years: Years = 100
+    years: int = Field(default=100, ge=1, le=122)
     """The length of each scenario. It must outlast every policy."""
     mean_reversion_point: InterestRate | None = Field(default=None, gt=0)
     """Null computes it from files.treasury by Appendix 1.D."""

@@ -41,7 +41,7 @@ class HoldingsRule(Section):
 
     @model_validator(mode="after")
     def _has_a_criterion(self) -> "HoldingsRule":
-        if not any(value for name, value in self if name != "reserve_from"):
+        if not any(value for name, value in self if name not in ("reserve_from", "outside_vm20")):
             raise ValueError("say which rows are set aside")
         return self
 
@@ -53,6 +53,14 @@ class PoliciesRule(HoldingsRule):
     """They need no entry under plans."""
     reserve_from: str | None = None
     """The file's column that holds the reserve to carry for each. Null carries none."""
+    outside_vm20: bool = False
+    """For guaranteed issue, preneed and the like (Section II, 1.B). The total is then not partial."""
+
+    @model_validator(mode="after")
+    def _carries_only_vm20(self) -> "PoliciesRule":
+        if self.outside_vm20 and self.reserve_from:
+            raise ValueError("a reserve outside VM-20 is held elsewhere; remove reserve_from")
+        return self
 
 
 class SetAside(Section):

@@ -81,7 +81,8 @@ def _seriatim_parts(job: Job) -> Iterable[Part]:
         (own, issue)
         for own in sorted(segments, key=lambda own: len(own.parts) > 1)
         for part in own.parts
-        if plan_of(part.product).participating and (issue := model_of(part.product).office)
+        if part.product in plan_of(part.product).participating
+        if (issue := model_of(part.product).office)
     ]
     for par, issue in offices[:1] if settings.compare_shortcut else ():
         assets, year = starting[par.name], results["interim_year"]

@@ -86,6 +86,8 @@ _REQUIRED = {
 _TYPES = {
     "str": f"policy_id plan {_LIFE} age_basis status asset_id source set table sha256 file "
     "other_criteria input check code waiver advice as_of group reason id "
+    "contract_status joint first_death second_sex second_smoker second_risk_class spouse_sex "
+    "spouse_smoker "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
     "kind material first second assumption "
@@ -93,9 +95,10 @@ _TYPES = {
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
     "rate_cell issue_year grading_s grading_m grading_z grading_e grading_g "
-    "trials years_on scenarios population projected duration count coverage_years",
+    "trials years_on scenarios population projected duration count coverage_years "
+    "second_issue_age spouse_issue_age flat_extra_years premium_years",
     "bool": "stand_in passed stops_seal rider",
-    "datetime64[s]": "issue_date termination_date maturity_date date",
+    "datetime64[s]": "issue_date termination_date maturity_date date disabled_since",
 }
 _TYPE_OF = {column: dtype for dtype, columns in _TYPES.items() for column in columns.split()}
 # These may be blank where they are not defined. No other required column may.

@@ -21,10 +21,9 @@ from pbrlib.scenarios.ny7 import path_set, rate_paths
 from pbrlib.settings.cft import CashFlowTesting
 from pbrlib.simplified.roll_forward import rolled_forward
 from pbrlib.store.files import read_frame, write_json
-from tests.support.company import CHECKOUT, Company
+from tests.support.company import CHECKOUT, PRODUCTS, Company
 from tests.support.reports import valued_sample
 
-PRODUCTS = ("term", "ulsg", "par_wl", "accum_ul")
 SEVEN = rate_paths(CashFlowTesting())
 
 

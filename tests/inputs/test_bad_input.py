@@ -53,7 +53,7 @@ def test_a_column_that_one_product_needs(company):
 @pytest.mark.parametrize(
     ("file", "column", "value", "message"),
     [
-        ("inforce", "rider_amount", "5000", "the model has no riders"),
+        ("inforce", "rider_amount", "5000", "riders are read only from the columns"),
         ("inforce", "separate_account_value", "1", "the model has no separate accounts"),
         ("inforce", "indexed_account", "1", "the model has no indexed life"),
         ("assets", "asset_type", "CMBS", "only plain bonds are modelled"),
@@ -75,7 +75,7 @@ def test_what_is_not_modelled_is_refused_by_name(term_company, file, column, val
     ("changes", "message"),
     [
         ({"plans.TERM10.product": "variable_ul"}, "'variable_ul' is not modelled"),
-        ({"plans.TERM10.riders": ["waiver"]}, "plans.TERM10.riders: there is no such setting"),
+        ({"plans.TERM10.riders.long_term_care": {}}, "riders.long_term_care: there is no such"),
         ({"scenarios.cuont": 5}, "did you mean count?"),
         ({"scenarios.years": 30}, "to outlast every policy"),
         ({"valuation_date": "2024-12-30"}, "must be the last day of a month"),

@@ -11,6 +11,7 @@ import pytest
 
 from pbrlib.products.term.kernel import TermContracts
 from pbrlib.products.term.model import TermBlock
+from pbrlib.products.term.terms import TermTerms
 from pbrlib.projection import block
 from pbrlib.projection.flows import CashFlows
 from pbrlib.projection.tile import LiabilityTile
@@ -40,17 +41,23 @@ def _term_flows(theirs, points):
         face=np.array(points["sum_assured"], dtype=float),
         premium=12 * theirs.premium_pp()[points.index].to_numpy(),
         overdue=0.0 * ones,
+        loading=1.0 * ones,
     )
     table = theirs.mort_table.reindex(range(242), fill_value=0).to_numpy()
     mortality = table[year[:, None] + year, np.minimum(year, 5)]
     lapse = np.tile(np.maximum(0.1 - 0.02 * year, 0.02), (121, 1))
     terms = block.Terms(policies, np.zeros((0, 2, 121)), 0.01, (None,))
+    years, none, nothing = whole["policy_term"], 0.0 * ones, np.zeros((121, 122))
+    level = TermTerms(
+        *(policies.cell, policies.face, policies.premium, none, years, years, years, zeros > 0),
+        *(none, none, nothing, nothing, nothing + 1, nothing, nothing, nothing.astype(np.int64)),
+    )
     ours = TermBlock(
         terms,
         {"lives": np.array(points["policy_count"], dtype=float)},
         block.monthly(mortality, lapse),
         block.Costs(np.array([60 / 12]), np.zeros(1), np.zeros(1), 1.0 * (year[None] == 0)),
-        TermContracts(policies.last_month, 0.0 * ones, zeros > 0, np.zeros(121), 0 * lapse),
+        TermContracts(level, policies.last_month, zeros > 0, nothing),
     )
     tile = LiabilityTile(ours, LEVEL, {}, lanes=1)
     return CashFlows(np.concatenate([tile.flows(n, []).copy() for n in range(terms.years)], axis=2))

@@ -6,12 +6,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from pbrlib.interface import PRODUCTS, plan_of
+from pbrlib.interface import plan_of
 from pbrlib.projection.driver import Projector
 from pbrlib.projection.flows import FLOWS
 from pbrlib.scenarios.prescribed import level_set
 from pbrlib.scenarios.sets import joined
 from pbrlib.settings.pruning import without
+from tests.support.company import PRODUCTS
 from tests.support.guarantees import CUMUL, accumulated, company_of, cumul_policy
 from tests.support.variety import varied_company
 

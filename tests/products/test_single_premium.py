@@ -101,7 +101,7 @@ def test_its_explanation_leads_to_the_same_figures(single, projected):
     e = Explanation(policy, stored, years, settings, SUMMARY, "", trace)
     assert e.npr_values["npr"] == pytest.approx(45_895.55, abs=CENT)
     assert max(e.roll_forward.results["gap"]) < 0.005
-    back = terminal_reserves(years, 100_000, stored["npr_interest"]).results
+    back = terminal_reserves(years, stored["npr_interest"]).results
     assert back["terminal"] == pytest.approx(back["kernel_terminal"], abs=1e-5)
     assert re.search(r"single premium was paid at\s+issue", as_text(e, 3))
 

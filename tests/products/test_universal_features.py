@@ -14,8 +14,9 @@ from pbrlib.simplified.roll_forward import rolled_forward
 from tests.projection.test_projection_reference import check_against_plain
 from tests.reference.npr import npr_interest
 from tests.reference.npr_universal import accumulation_npr, ulsg_npr
-from tests.reporting.test_explain import check_workbook, explain_all
+from tests.reporting.test_explain import check_workbook
 from tests.reserves.test_npr import CENT, cases, reserves_of
+from tests.support.explained import explain_all
 from tests.support.guarantees import CUMUL, TODAY, accumulated, company_of, cumul_policy
 from tests.support.reports import recalculated
 from tests.support.universal import featured_company

@@ -8,7 +8,6 @@ import pytest
 
 from pbrlib.assets.kernel import advance_assets
 from pbrlib.inputs.rate_tables.rate_files import load_table
-from pbrlib.interface import PRODUCTS
 from pbrlib.numerics.parallel import Workers
 from pbrlib.projection.driver import Projector, policy_values
 from pbrlib.projection.flows import CashFlows
@@ -18,6 +17,7 @@ from pbrlib.reserves.deterministic import direct_iteration, starting_assets
 from pbrlib.scenarios.prescribed import exclusion_test_set, level_set
 from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.files import TableSource
+from tests.support.company import PRODUCTS
 from tests.support.variety import varied_company
 
 
@@ -102,7 +102,7 @@ def test_a_par_bond_held_to_maturity_earns_its_yield_less_default_cost_and_expen
 @pytest.mark.parametrize(("age", "premium"), [(35, 11.35), (45, 17.49)])
 def test_the_par_premiums_of_the_soa_report_s_appendix_a(age, premium):
     q = load_table(TableSource(soa_id=1137, ultimate=True), None).rates[age, : 121 - age].copy()
-    net, _ = full_preliminary_term(q, np.ones(len(q)), 0.035)
+    net, _ = full_preliminary_term(q, np.ones(len(q)), 1.0, np.ones(len(q)), 0.035)
     assert round(1000 * net[1], 2) == premium
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pbrlib.interface import PRODUCTS
 from pbrlib.projection.driver import Projector
 from pbrlib.scenarios.sets import FUNDS
 from pbrlib.scenarios.stochastic import stochastic_set
 from tests.reference.projection import project
+from tests.support.company import PRODUCTS
 from tests.support.variety import TODAY, plain_plans, plain_policies, varied_company
 
 RISKS = {

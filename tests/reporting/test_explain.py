@@ -7,20 +7,14 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pbrlib.projection.driver import Projector
 from pbrlib.projection.flows import FLOWS
-from pbrlib.reporting.explain.explanation import Explanation
 from pbrlib.reporting.explain.formulas import evaluator, spreadsheet_text
 from pbrlib.reporting.explain.months import LABELS
 from pbrlib.reporting.explain.npr import terminal_reserves
 from pbrlib.reporting.explain.spreadsheet import as_workbook
-from pbrlib.reserves.npr import net_premium_reserves, policy_years
-from pbrlib.reserves.policy_trace import traced
-from pbrlib.reserves.segment import model_segments
-from pbrlib.scenarios.sets import joined
-from pbrlib.scenarios.stochastic import stochastic_blocks
 from pbrlib.tasks.explain import explain
-from tests.support.company import Company, pbr
+from tests.support.company import PRODUCTS, Company, pbr
+from tests.support.explained import explain_all
 from tests.support.reports import (
     NAME,
     PLAN,
@@ -31,16 +25,6 @@ from tests.support.reports import (
     valued_sample,
 )
 from tests.support.variety import varied_company
-
-PRODUCTS = ("term", "ulsg", "par_wl", "accum_ul")
-SUMMARY = {
-    "company": "Varied",
-    "synthetic": True,
-    "stand_ins": [],
-    "valuation_date": "2024-12-31",
-    "edition": 2024,
-    "inputs_hash": "0" * 64,
-}
 
 
 @pytest.fixture(scope="module")
@@ -60,31 +44,6 @@ def a_policy(company, product):
 def varied(tmp_path_factory):
     """Two random policies of each of many plans, in a scenario where every risk varies."""
     return explain_all(varied_company(tmp_path_factory.mktemp("varied"), seed=9, each=2).model())
-
-
-def explain_all(model):
-    """Every policy's explanation, and each product's projection."""
-    settings, basis = model.settings, model.assumptions.basis("prudent")
-    scenario = joined(stochastic_blocks(model.generator)).only(3)
-    policies, rates = model.frame("inforce"), model.extracts.valuation_rates
-    npr = net_premium_reserves(
-        policies, settings, model.tables, rates, model.derived.mortality.rates
-    )
-    found, runs = [], {}
-    for product, segment in model.segments.items():
-        projector = Projector(segment.block(basis), scenario, settings.risks)
-        runs[product] = projector.run(segment.assets(basis), 2e7)
-        for row in segment.policies.index:
-            policy, stored = policies.loc[[row]], {**npr.loc[row], "reserve": npr["npr"][row]}
-            (own,) = model_segments(policy, segment.bonds, model.credit, model.tables, settings)
-            trace = traced(own.block(basis), scenario, settings.risks, runs[product])
-            how = stored["npr_interest"], stored["cso_multiple"], settings, model.tables
-            found.append(
-                Explanation(
-                    policy, stored, policy_years(policy, *how), settings, SUMMARY, "", trace
-                )
-            )
-    return found, runs
 
 
 @pytest.mark.parametrize("product", PRODUCTS)
@@ -125,8 +84,7 @@ def test_the_npr_s_steps_lead_to_the_stored_reserve(varied):
         for key in ("npr_before_floor", "npr"):
             assert e.npr_values[key] == pytest.approx(e.stored[key], abs=0.011), e.stored["plan"]
         if e.years is not None:
-            face, interest = e.policy["face_amount"].iloc[0], e.stored["npr_interest"]
-            results = terminal_reserves(e.years, face, interest).results
+            results = terminal_reserves(e.years, e.stored["npr_interest"]).results
             assert results["terminal"] == pytest.approx(results["kernel_terminal"], abs=1e-5)
 
 

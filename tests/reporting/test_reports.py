@@ -318,12 +318,12 @@ def test_the_workbook_s_rates_are_those_that_the_kernels_are_given(sample):
         assert own[name].to_numpy() == pytest.approx(1 - (1 - monthly) ** 12)
 
         policies, block = segments["term"].policies, segments["term"].direct(basis)
-        cell, level = block.terms.policies.cell, block.contracts.level_months // 12
-        renewal = policies["face_amount"] * block.contracts.renewal_rate[cell, level] + 75
+        cell, level = block.terms.policies.cell, block.contracts.terms.level_years
+        renewal = policies["face_amount"] * block.contracts.terms.renewal_rate[cell, level] + 75
         shocks = policies.assign(
             Plan=policies["plan"],
             jump=(renewal / policies["annual_premium"]).round(1),
-            used=block.contracts.shock[cell],
+            used=block.contracts.shock[cell, level],
         )
         both = shocks.merge(sheets["Shock lapses"].rename(columns={"New ÷ old premium": "jump"}))
         assert len(both) > 0

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from pbrlib.interface import PRODUCTS
 from pbrlib.projection.at_risk import claims_at_risk
 from pbrlib.projection.driver import Projector
 from pbrlib.reserves.exclusion import StochasticTests
@@ -11,7 +10,7 @@ from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.minimum import Exclusion
 from tests.projection.test_projection_reference import _reference
 from tests.reference.lives import Cohort
-from tests.support.company import Company
+from tests.support.company import PRODUCTS, Company
 from tests.support.variety import varied_company
 
 

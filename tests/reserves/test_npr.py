@@ -9,8 +9,9 @@ import pytest
 from pbrlib.frames.policies import statutory_rates
 from pbrlib.inputs.valuation_rates import rate_table, read_corporate_yields
 from pbrlib.manual.interest import statutory_rate, term_interest
-from pbrlib.products.term.npr_kernel import prescribed_lapses, term_reserves
+from pbrlib.products.term.npr_kernel import net_premiums, prescribed_lapses
 from pbrlib.reserves.npr import net_premium_reserves
+from pbrlib.reserves.npr_riders import Stream
 from pbrlib.settings.files import InputFile
 from pbrlib.settings.reserves import ValuationRates
 from tests.reference.npr import npr_interest, term_npr
@@ -109,8 +110,13 @@ def test_term_with_several_level_periods():
         expected = term_npr(
             face=1e5, **terms, issue_date=date(2021, 1, 1), valuation_date=date(2024, 1, 1)
         )
-        net, terminal = term_reserves(1e5, gross, q, 0.045)
-        assert prescribed_lapses(gross).tolist() == expected["lapses"]
+        starts = np.repeat(np.cumsum(lengths) - lengths, lengths)
+        lapse = prescribed_lapses(gross, np.ones(len(q)), starts, 0)
+        cover = Stream(1e5 * q, 1 - q)
+        benefits = cover.terminal(0 * gross, lapse, 0.045)
+        net = net_premiums(benefits, gross, (1 - q) * (1 - lapse), lapse, 1e5, 1 / 1.045)
+        terminal = cover.terminal(net, lapse, 0.045)
+        assert lapse.tolist() == expected["lapses"]
         assert terminal[3] + net[3] == pytest.approx(expected["before_floor"], abs=1e-6)
         assert terminal[0] == pytest.approx(-250)
         shocks |= set(expected["lapses"])

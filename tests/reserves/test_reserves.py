@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from pbrlib.interface import PRODUCTS
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS, CashFlows
 from pbrlib.reserves.collar import within_collar
@@ -15,6 +14,7 @@ from pbrlib.reserves.minimum import Components, Minimum, joint_strategies, minim
 from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.prescribed import level_set
 from pbrlib.settings.minimum import Materiality
+from tests.support.company import PRODUCTS
 from tests.support.reports import valued_sample
 
 

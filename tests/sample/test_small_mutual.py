@@ -54,7 +54,7 @@ def test_the_reconciliation_ties_to_the_control_totals(valued):
 def test_the_first_screen_says_that_the_total_is_partial(valued):
     page = (valued / "reports/index.html").read_text("utf-8")
     assert (
-        "The total is partial: it leaves out 144 policies and 17 holdings"
+        "The total is partial: it leaves out 6 policies and 17 holdings"
         in page.partition("<nav")[0]
     )
 

@@ -26,6 +26,8 @@ from pbrlib.store.stamps import STAGES
 from pbrlib.workspace.workflow import run_stages
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+PRODUCTS = ("term", "ulsg", "par_wl", "accum_ul")
+"""Those that the sample sells."""
 TERM = ("TERM10", "TERM20", "TERM30")
 
 
@@ -154,6 +156,8 @@ class Model:
         self.settings, self.derived, self.notices = settings, checked.derived, checked.notices
         self.extracts, self.frame = checked.extracts, checked.extracts.frame
         self.files = checked.extracts.files.tables
+        if (policies := self.frame("inforce")).index.has_duplicates:  # Riders that are valued apart
+            policies.index = pd.RangeIndex(len(policies))
         self.tables = checked.extracts.tables
         self.credit = Credit.from_frames(self.frame("spreads"), self.frame("default_costs"))
         self.assumptions = Assumptions(

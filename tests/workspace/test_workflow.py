@@ -149,7 +149,7 @@ def test_an_edited_input_changes_the_reserve(workspace):
 
 def test_an_edited_kernel_changes_the_reserve(workspace):
     before = workspace.term()
-    workspace.edit("products/term/kernel.py", "deaths * face", "deaths * face * 2")
+    workspace.edit("products/term/kernel.py", "deaths * benefit\n", "deaths * benefit * 2\n")
     assert workspace.run("reserves") == ["npr", "projection", "reserves"]
     assert workspace.term()["dr"] > before["dr"] + 1000
     assert workspace.term()["npr"] == before["npr"]

@@ -1,5 +1,6 @@
 """The policies to value, and the account of those that are not."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,10 +8,20 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import InputError, Problem, Problems
+from pbrlib.frames.lives import contract_ages
 from pbrlib.frames.policies import completed_years, coverage_years, with_cover
 from pbrlib.inputs import ledger, lives
 from pbrlib.inputs.bearing import without_bearing
-from pbrlib.inputs.policies import policy_signs, premiums, product_columns, statuses
+from pbrlib.inputs.policies import (
+    defaults,
+    own_terms,
+    policy_signs,
+    premiums,
+    product_columns,
+    riders,
+    second_lives,
+    statuses,
+)
 from pbrlib.inputs.tabular.fields import Field, Table
 from pbrlib.inputs.tabular.source import Source, given_fields, grid_for
 from pbrlib.interface import FOLDERS, columns_of
@@ -18,9 +29,14 @@ from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.dates import add_months, as_dates, days_between
 from pbrlib.settings.files import InputFile
 from pbrlib.settings.model import Settings
+from pbrlib.text.names import folded
 
 _EXPIRY = Field(
-    "expiry_date", "date", "The end of cover. It must agree with the plan.", "", ahead=True
+    "expiry_date",
+    "date",
+    "The end of cover: that of the plan, or of extended term.",
+    "",
+    ahead=True,
 )
 _COUNT = Field(
     "count",
@@ -29,6 +45,8 @@ _COUNT = Field(
     "1",
     least=1,
 )
+SELDOM = (premiums.PAID_TO, *own_terms.FIELDS, *second_lives.FIELDS, *riders.FIELDS)
+"""These are in the frame only if the file has them."""
 FIELDS = (
     lives.POLICY_ID,
     lives.PLAN,
@@ -46,6 +64,7 @@ FIELDS = (
     *statuses.FIELDS,
     _EXPIRY,
     _COUNT,
+    *SELDOM,
 )
 _CHECKED_ONLY = [
     *(spec.name for spec in statuses.FIELDS),
@@ -58,7 +77,7 @@ _SIGNS = (*(sign for name in FOLDERS for sign in columns_of(name).signs), *polic
 _A_YEAR = 366
 
 
-def _source(path: Path, file: InputFile) -> Source:
+def _source(path: Path, file: InputFile, ignored: Sequence[str]) -> Source:
     either = [premiums.ANNUAL, premiums.MODAL]
     grid = grid_for(path, file.path, FIELDS, file, optional=[spec.name for spec in either])
     if not len(grid.rows):
@@ -66,6 +85,10 @@ def _source(path: Path, file: InputFile) -> Source:
     modal = given_fields(grid, either, file) == {premiums.MODAL.name}
     fields = [spec for spec in FIELDS if spec is not (premiums.ANNUAL if modal else premiums.MODAL)]
     fields = [s for s in fields if s is not _COUNT or given_fields(grid, [s], file)]
+    passed = {*map(folded, ignored), *map(folded, file.no_effect)}
+    given = given_fields(grid, [s for s in SELDOM if folded(s.name) not in passed], file)
+    given |= {*file.columns, *file.constants, *file.codes, *file.units}
+    fields = [spec for spec in fields if spec not in SELDOM or spec.name in given]
     # A payment says nothing without its mode.
     fields = [replace(s, default=None) if modal and s is premiums.MODE else s for s in fields]
     return Source(grid, fields, file)
@@ -107,10 +130,15 @@ def _expiry_doubts(table: Table, settings: Settings) -> list[Problem]:
 
 
 def _within_cover(table: Table, settings: Settings, problems: Problems) -> Table:
-    frame, today = with_cover(table.frame, settings.plans), settings.valuation_date
+    table, today = (
+        replace(table, frame=with_cover(table.frame, settings.plans)),
+        settings.valuation_date,
+    )
+    table = defaults.with_extended_terms(table, today, problems)
+    frame = table.frame
     future = (frame["issue_date"] > pd.Timestamp(today)).to_numpy()
     expired = completed_years(frame, today) >= coverage_years(frame)
-    beyond = frame["issue_age"].to_numpy() + coverage_years(frame) > AGES
+    beyond = contract_ages(frame) + coverage_years(frame) > AGES
     for bad, column, message in (
         (future, "issue_date", f"is after the valuation date, {today}"),
         (expired, "issue_date", "a {plan} policy issued then has expired by the valuation date"),
@@ -128,9 +156,19 @@ def _valued(table: Table, book: pd.DataFrame, settings: Settings, problems: Prob
     problems.extend(
         table.problems(twice, "policy_id", "another row shows that this policy has ended")
     )
-    table = _within_cover(lives.with_plans(table, plans, problems), settings, problems)
+    table = defaults.with_contract_status(lives.with_plans(table, plans, problems), plans, problems)
+    table = _within_cover(
+        second_lives.with_second_lives(table, plans, today, problems), settings, problems
+    )
+    table = own_terms.with_own_terms(table, plans, problems)
     table = premiums.with_annual_premiums(table, plans, today, problems)
     table = product_columns.with_product_values(table, settings, problems)
+    table, carried = riders.carried_reserves(
+        riders.with_riders(table, plans, today, problems), plans
+    )
+    book["carried_reserve"] += (
+        book["count"] * carried.reindex(book["row"], fill_value=0.0).to_numpy()
+    )
     return replace(
         table,
         frame=table.frame.drop(columns=_CHECKED_ONLY),
@@ -143,7 +181,8 @@ def read_inforce(
     path: Path, file: InputFile, settings: Settings, problems: Problems
 ) -> ledger.Accounted:
     """What is wrong with a row is added to ``problems``, and it is left out of the table."""
-    source, rules = _source(path, file), settings.set_aside.policies
+    ignored = settings.ignored_columns.get("inforce", ())
+    source, rules = _source(path, file, ignored), settings.set_aside.policies
     Problems(ledger.absent_columns([source], rules, "policies")).raise_any()
     book, standing = _left_out(source, settings, problems)
     rows = (book["group"] == ledger.VALUED).to_numpy()

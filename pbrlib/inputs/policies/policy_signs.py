@@ -7,6 +7,11 @@ from pbrlib.text.names import folded
 
 _DATE = r"\b(date|dt)\b"
 _ELECTION = r"\b(option|opt|elect\w*|provision|default)\b|^(nfo|nonforf\w*)( code| cd)?$"
+_LISTED = "read only from the columns that docs/columns.md lists"
+_RIDER, _FLAT_EXTRA = f"riders are {_LISTED}", f"flat extra premiums are {_LISTED}"
+_SECOND_LIFE = f"a second life needs a joint plan, and is {_LISTED}"
+_ENDOWMENT = "endowments and a return of premium come only from the plan, or from endowment_amount"
+_OUTSIDE = "guaranteed issue and preneed are outside VM-20, so their rule needs outside_vm20"
 
 
 def _in_force(text: str) -> bool:
@@ -35,12 +40,12 @@ SIGNS = (
         r"|\bacc\w* (death|dth)|\b(family|blend) term|term blend"
         r"|\bsupp\w* ben|\bad d\b|\badd (amt|amount|face|ben|prem)"
         r"|\b(wp|wop|wpd|wmd|adb|ctr|ctir|cir|str|gio|gir|gpo|ltc|abr|oir)(ind|flag|amt|prem|units)?\b",
-        "the model has no riders",
+        _RIDER,
         unless=r"\b(cost|profit) ctr|\b(number|num|no) (of )?(child|depend)",
     ),
     Sign(
         r"\bflat|e?xtra(?!c)|\bxtr\b|\bfe (amt|amount|prem|rate|per|dur|y)",
-        "the model has no flat extra premiums",
+        _FLAT_EXTRA,
     ),
     Sign(
         r"\b(table|tbl|tab) ?(rat|rtg|num|no\b|code|cd)|^(table|tbl)$|sub ?st(andar)?d"
@@ -58,12 +63,12 @@ SIGNS = (
         r"|\b(age|sex|gender|smoker|tobacco|dob|class|birth|birth date)( \w+)? 2\b"
         r"|\b(first|1 st) (death|dth)"
         r"|\bco ?insured|to die\b|\bsec (age|sex)",
-        "the model has no second life",
+        _SECOND_LIFE,
         harmless=one_of("single", "singlelife"),
     ),
     Sign(
         r"\b(number|num|no|nbr) (of )?(lives|insureds)|^lives$",
-        "the model has no second life",
+        _SECOND_LIFE,
         harmless=is_one,
     ),
     Sign(
@@ -78,16 +83,16 @@ SIGNS = (
     ),
     Sign(
         r"\brop\b|(return|refund) of prem|prem\w* refund|endow",
-        "the model has no endowments or return of premium",
+        _ENDOWMENT,
         unless=r"\bage\b|" + _DATE,
     ),
     Sign(
         r"graded|decreasing|modified (db|death|ben)",
-        "the model has no graded or decreasing benefits",
+        "graded and decreasing benefits come only from the plan",
     ),
     Sign(
         r"\b(rpu|eti)\b|reduced paid|extended term",
-        "the model has no reduced paid-up or extended term policies",
+        "reduced paid-up and extended term come only from the status",
     ),
     Sign(r"\bsep\w* ac|\bvar\w* (ac|fund|val)|\bsub ?acc", "the model has no separate accounts"),
     Sign(r"index|\bidx\b", "the model has no indexed life", unless=r"^(row )?index( level \d)?$"),
@@ -152,19 +157,19 @@ SIGNS = (
     *(
         Sign(heading, meaning, doubtful=True)
         for meaning, heading in {
-            "the model has no riders": r"\b(ci|wsp|pw|opai|air|pir|cola|oyt|puar)\b|\bdisab|\blien",
-            "the model has no flat extra premiums": r"\b(flt|xprem|tfe|pfe)\b",
+            _RIDER: r"\b(ci|wsp|pw|opai|air|pir|cola|oyt|puar)\b|\bdisab|\blien",
+            _FLAT_EXTRA: r"\b(flt|xprem|tfe|pfe)\b",
             "a substandard life needs its mortality_rating": r"\b(em|sstd|debits)\b|special class"
             r"|\brate(d| up) age",
-            "the model has no second life": r"\b(jea|ftd)\b|\bind 2$",
+            _SECOND_LIFE: r"\b(jea|ftd)\b|\bind 2$",
             "a guarantee comes from the plan": r"\b(mnlp|lpa|cg)\b|\bmin\w* cred",
-            "the model has no endowments": r"matur\w* (val|amt|amount|ben)",
+            _ENDOWMENT: r"matur\w* (val|amt|amount|ben)",
             "a policy is paid up only as its plan says": r"\b(paid|pd) ?up( (ind|flag|type|cd|code))?$"
             r"|\bnfo (ind|flag|stat)",
             "the model has no separate or indexed accounts": r"\bsa (val|bal)|\b(cap|par\w*) rate",
             "the model has no premiums paid in advance": r"\bpdf (bal|val|amt)|advance prem"
             r"|prem\w* (deposit|in adv)",
-            "guaranteed issue and preneed are outside VM-20": r"\bgi (ind|flag)|pre ?need",
+            _OUTSIDE: r"\bgi (ind|flag)|pre ?need",
             "assumed business is not modelled": r"^assumed|\bassumed (ind|flag|amt|amount)",
         }.items()
     ),
@@ -177,11 +182,11 @@ SIGNS = (
     Sign(r"currency|\bccy\b", "only dollars are modelled", harmless=in_dollars),
 )
 _FEATURES = {
-    "the model has no riders": "rider",
-    "the model has no second life": "joint|survivorship|(first|second|last) to die",
+    _RIDER: "rider",
+    _SECOND_LIFE: "joint|survivorship|(first|second|last) to die",
     "the model has no indexed or variable life": "iul|vul|(indexed|variable) (ul|universal|life)",
-    "the model has no return of premium": "rop|return of premium",
-    "guaranteed issue and preneed are outside VM-20": "guaranteed issue|pre ?need",
+    _ENDOWMENT: "rop|return of premium",
+    _OUTSIDE: "guaranteed issue|pre ?need",
 }
 _NOT_OF_THE_POLICY = r"\b(prior|prev\w*|last|first|insured|payor|occupation|city|source)\b|^name$"
 CELL_SIGNS = (

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pbrlib.errors import Problem, Problems, setting_error
 from pbrlib.frames.findings import Finding, some_rows
+from pbrlib.frames.lives import single_lives
 from pbrlib.frames.rates import FIRST_ADULT_AGE, Tables
 from pbrlib.inputs.lives import respelt
 from pbrlib.inputs.rate_tables import built_in
@@ -94,7 +95,9 @@ def with_classes(
     )
     headed = {entry.risk_class for own in tables.values() for entry in own.entries} - {""}
     known += sorted(name for name in headed if folded(name) not in map(folded, known))
-    frame = table.frame.assign(risk_class=respelt(table.frame["risk_class"], known))
+    classes = table.frame.filter(["risk_class", "second_risk_class"])
+    policies = table.frame.assign(**{str(n): respelt(own, known) for n, own in classes.items()})
+    frame = single_lives(policies)
     table, general = replace(table, frame=frame), dict[str, int]()
     unknown = ~frame["risk_class"].isin(["", *relativities]) & ~frame.duplicated("risk_class")
     if relativities:
@@ -122,7 +125,9 @@ def with_classes(
         some_rows(general.values()),
         "If that is meant, list them under risk_classes in params.yaml.",
     )
-    return replace(table, doubts=doubts, findings=[*table.findings, *[found] * bool(general)])
+    return replace(
+        table, frame=policies, doubts=doubts, findings=[*table.findings, *[found] * bool(general)]
+    )
 
 
 def relativity_doubts(

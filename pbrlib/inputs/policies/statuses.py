@@ -14,8 +14,6 @@ IN_FORCE = {
     "in force premium paying,reinstated",
     "grace": "in grace,grace period,in grace period,lapse pending,pending lapse",
     "paid_up": "fully paid up,paid up by contract,single premium",
-}
-NOT_MODELLED = {
     "waiver": "on waiver,waived,premiums waived,waiver of premium,disabled,disability",
     "reduced_paid_up": "rpu",
     "extended_term": "eti,extended term insurance",
@@ -33,15 +31,14 @@ ENDED = {
 }
 _STATUS_OF = {
     folded(spelling): status
-    for status, others in (IN_FORCE | NOT_MODELLED | ENDED).items()
+    for status, others in (IN_FORCE | ENDED).items()
     for spelling in (status, *others.split(","))
 }
 FIELDS = (
     Field(
         "status",
         "text",
-        f"In force: {', '.join(IN_FORCE)}. Left out: {', '.join(ENDED)}. Refused: "
-        f"{', '.join(NOT_MODELLED)}.",
+        f"In force: {', '.join(IN_FORCE)}. Left out: {', '.join(ENDED)}.",
         default="",
         aliases=("policy_status",),
     ),
@@ -102,17 +99,13 @@ def status_problems(table: Table, today: date) -> tuple[list[Problem], list[Prob
     unknown = table.problems(
         (state == "") & ~frame.duplicated("status"),
         "status",
-        f"expected one of {', '.join(IN_FORCE | NOT_MODELLED | ENDED)}; map yours under the file's "
-        "codes setting",
+        f"expected one of {', '.join(IN_FORCE | ENDED)}; map yours under the file's codes setting",
     )
     problems = table.problems(
         state.isin(IN_FORCE) & (frame["termination_date"] <= pd.Timestamp(today)),
         "termination_date",
         "is not after the valuation date, but the status is {status}",
     )
-    for name in NOT_MODELLED:
-        message = f"a policy on {name.replace('_', ' ')} is not modelled; list it under set_aside"
-        problems += table.problems(state == name, "status", message)
     # One code throughout is most likely the extract's word for in force.
     return (problems, unknown) if frame["status"].nunique() == 1 else (problems + unknown, [])
 
@@ -120,6 +113,7 @@ def status_problems(table: Table, today: date) -> tuple[list[Problem], list[Prob
 def status_notes(table: Table) -> list[str]:
     counts = {
         "are in their grace period, and are valued as in force": table.frame["state"] == "grace",
+        "are reduced paid-up, for their face_amount": table.frame["state"] == "reduced_paid_up",
         "ended after the valuation date, and are valued as in force": table.frame["ended_later"],
     }
     return [

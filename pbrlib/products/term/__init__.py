@@ -1,4 +1,4 @@
-"""Level term insurance, with or without yearly renewal afterwards."""
+"""Term insurance: level, renewable, decreasing, or with a return of premium."""
 
 from pbrlib.manual.categories import Category
 

@@ -1,49 +1,96 @@
-"""A level term policy, month by month."""
+"""A term policy, month by month."""
 
 from typing import NamedTuple
 
-from pbrlib.numerics.jit import in_place
+from pbrlib.numerics.jit import in_place, inlined
 from pbrlib.numerics.types import Flags, Floats, Ints
-from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue, dollar_costs
+from pbrlib.products.term.terms import TermTerms
+from pbrlib.projection.block import (
+    Costs,
+    Decrements,
+    Extras,
+    Policies,
+    Year,
+    collect_overdue,
+    dollar_costs,
+)
+from pbrlib.projection.extras import add_extras
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
 
 class TermContracts(NamedTuple):
-    level_months: Ints
-    """By policy, as are the next two."""
-    fee: Floats
+    terms: TermTerms
+    cut_months: Ints
+    """By policy: the end of the level period after which 9.D.6 allows no profit."""
     lapses_at_end: Flags
     """Whether the policy ends by the 100% lapse of 9.D.6, and not by expiry."""
     shock: Floats
-    """By cell: the lapse on the anniversary that ends the level period."""
-    renewal_rate: Floats
-    """By cell and policy year less one: the post-level premium for a dollar of face amount."""
+    """By cell and policy year less one: the lapse as that year begins a new premium period."""
+
+
+class Leaving(NamedTuple):
+    """For a block in which a policy that ends can be paid or cost something. Its state has loans."""
+
+    conversion: Floats
+    """By cell and policy year less one: the cost of a lapse, for a dollar of benefit."""
+    loan_rate: Floats
+    """By plan, a month."""
+
+
+@inlined
+def _cash_value(terms: TermTerms, p: int, anniversary: int) -> float:
+    cell = terms.cell[p]
+    scheduled = terms.amount[p] * terms.cash_value[cell, anniversary]
+    return float(scheduled + terms.returned[p] * terms.cash_premiums[cell, anniversary])
+
+
+@inlined
+def _end_level_period(
+    contracts: TermContracts, leaving: Leaving, p: int, own: Records, year: Year, m: int
+) -> None:
+    """All are paid any endowment, less their loans. The shock's lapses convert or are paid a value."""
+    terms, flows, ratios = contracts.terms, year.flows[m], year.ratios[m]
+    cell, t, endowment = terms.cell[p], terms.level_years[p], terms.endowment[p]
+    on_lapse = terms.amount[p] * terms.benefit[cell, t - 1] * leaving.conversion[cell, t - 1]
+    on_lapse += 0.0 if endowment > 0.0 else _cash_value(terms, p, t)
+    shock = contracts.shock[cell, t] if t < terms.coverage_years[p] else 0.0
+    for s in range(len(own.lives)):
+        lapsing = min(1.0, shock * ratios.lapse[s])
+        flows.maturity_benefits[s] += own.lives[s] * (endowment + lapsing * on_lapse)
+        flows.loans_made[s] -= own.lives[s] * min(own.loan[s], endowment)
 
 
 @in_place
 def advance_term(
     policies: Policies,
     contracts: TermContracts,
+    leaving: Leaving | None,
+    extras: Extras | None,
     rates: Decrements,
     costs: Costs,
     state: Records,
     year: Year,
     tally: Tally,
 ) -> None:
+    terms = contracts.terms
     for p in range(len(state)):
         first = policies.elapsed[p] + 12 * year.number
         if first > policies.last_month[p]:
             continue
-        own, cell, face = state[p], policies.cell[p], policies.face[p]
-        plan = policies.plan[p]
+        own, cell, amount = state[p], policies.cell[p], terms.amount[p]
+        plan, level = policies.plan[p], terms.level_years[p]
         declared, lanes = year.plans[plan], len(own.lives)
         per_month, per_death, per_lapse = dollar_costs(costs, plan)
         collect_overdue(policies, costs, p, own.lives, year)
         for m in range(12):
             month, flows, ratios = first + m, year.flows[m], year.ratios[m]
-            policy_year = month // 12
+            t = month // 12
             due = year.number > 0 or m > 0 or not policies.settled[p]
+
+            if leaving is not None:  # noqa: SIM102 (numba prunes only a bare test)
+                if due and month == 12 * level:
+                    _end_level_period(contracts, leaving, p, own, year, m)
 
             if month == policies.last_month[p]:
                 for s in range(lanes):
@@ -55,26 +102,38 @@ def advance_term(
                     own.lives[s] = 0.0
                 break
 
-            if due and month == contracts.level_months[p]:
-                shock = contracts.shock[cell]
+            if due and month == 12 * t and contracts.shock[cell, t] > 0.0:
+                shock = contracts.shock[cell, t]
                 for s in range(lanes):
                     lapses = own.lives[s] * min(1.0, shock * ratios.lapse[s])
                     flows.lapses[s] += lapses
                     flows.expenses[s] += lapses * per_lapse
                     own.lives[s] -= lapses
 
-            if due and month * policies.payments[p] % 12 == 0:
-                premium = policies.premium[p]
-                if month >= contracts.level_months[p]:
-                    premium = face * contracts.renewal_rate[cell, policy_year] + contracts.fee[p]
-                premium /= policies.payments[p]
-                cost = premium * costs.of_premium[plan, policy_year]
+            benefit = amount * terms.benefit[cell, t]
+            if due and month * policies.payments[p] % 12 == 0 and t < terms.premium_years[p]:
+                premium = terms.premium[p]
+                if t >= level:
+                    premium = benefit * terms.renewal_rate[cell, t] + terms.fee[p]
+                premium = premium / policies.payments[p] * policies.loading[p]
+                cost = premium * costs.of_premium[plan, t]
                 for s in range(lanes):
                     flows.premiums[s] += own.lives[s] * premium
                     flows.premium_costs[s] += own.lives[s] * cost
 
-            q, w = rates.mortality[cell, policy_year], rates.lapse[cell, policy_year]
-            improved = year.improvement[policies.sex[p], policies.issue_age[p] + policy_year]
+            if extras is not None:
+                add_extras(extras, policies, rates, costs, p, own.lives, year, m)
+
+            q, w = rates.mortality[cell, t], rates.lapse[cell, t]
+            improved = year.improvement[policies.sex[p], policies.issue_age[p] + t]
+            value = on_lapse = loan_growth = 0.0
+            if leaving is not None:
+                if t < level:
+                    later, loan_growth = (month % 12 + 1) / 12, 1 + leaving.loan_rate[plan]
+                    value = (1 - later) * _cash_value(terms, p, t) + later * _cash_value(
+                        terms, p, t + 1
+                    )
+                on_lapse = value + benefit * leaving.conversion[cell, t]
             for s in range(lanes):
                 lives = own.lives[s]
                 deaths = lives * min(1.0, q * ratios.mortality[s] * improved.factor[s])
@@ -82,10 +141,18 @@ def advance_term(
                     1.0, w * ratios.lapse[s] * declared.dynamic_lapse[s]
                 )
                 flows.expenses[s] += lives * per_month
-                flows.death_benefits[s] += deaths * face
+                flows.death_benefits[s] += deaths * benefit
                 flows.claim_expenses[s] += deaths * per_death + lapses * per_lapse
                 flows.deaths[s] += deaths
                 flows.lapses[s] += lapses
+                if leaving is not None:
+                    loan = own.loan[s] * loan_growth
+                    flows.surrender_benefits[s] += lapses * on_lapse
+                    flows.loans_repaid[s] += deaths * min(loan, benefit) + lapses * min(loan, value)
+                    own.loan[s] = loan
                 own.lives[s] = lives - deaths - lapses
+        if leaving is not None:
+            for s in range(lanes):
+                year.flows[11].loan_balance[s] += own.lives[s] * own.loan[s]
         if tally.values.size:
             settle(tally, p)

@@ -1,51 +1,67 @@
 """The net premium reserve of term insurance (VM-20 3.B.4)."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from pbrlib.frames.policies import coverage_years, level_years, per_plan
-from pbrlib.frames.rates import Tables
+from pbrlib.frames.policies import per_plan
 from pbrlib.interface import Npr
 from pbrlib.numerics.types import Floats
-from pbrlib.products.term.model import renewal_rates
-from pbrlib.products.term.npr_kernel import prescribed_lapses, term_reserves, term_year_values
+from pbrlib.products.term.npr_kernel import OWN, net_premiums, term_year_values, term_years
 from pbrlib.products.term.plan import TermPlan
-from pbrlib.reserves.npr_parts import Lives, Steps, by_year, interpolated
-from pbrlib.settings.model import Settings
+from pbrlib.products.term.terms import TermTerms, base_premiums, term_terms
+from pbrlib.reserves.npr_parts import YEARLY, Lives, Steps, between, by_year, floors, interpolated
+from pbrlib.reserves.npr_riders import Stream, with_riders
 from pbrlib.settings.plans import plans_of
 
 
+def _terms(lives: Lives) -> TermTerms:
+    plans = plans_of(TermPlan, lives.settings.plans)
+    return term_terms(lives.policies, lives.cell, lives.cells, plans, lives.tables)
+
+
 def _steps(lives: Lives) -> Steps:
-    policies, plans, at = lives.policies, plans_of(TermPlan, lives.settings.plans), lives.position()
-    face, premium, interest = (
-        lives.column("face_amount"),
-        lives.column("annual_premium"),
-        lives.higher_interest(),
+    terms, at, interest = _terms(lives), lives.position(), lives.higher_interest()
+    mortality = lives.issue_mortality, lives.mortality
+    now = dict(
+        zip(
+            (*YEARLY, *OWN),
+            term_year_values(terms, *mortality, interest, at.completed).T,
+            strict=True,
+        )
     )
-    fee = per_plan(policies, {name: float(plan.policy_fee) for name, plan in plans.items()})
-    level, renewal = level_years(policies, plans), renewal_rates(lives.cells, plans, lives.tables)
-    years = (level, coverage_years(policies), at.completed)
-    values = term_year_values(
-        face, premium, fee, interest, years, lives.cell, lives.mortality, renewal
-    )
-    gross = np.where(at.completed < level, premium, face * renewal[lives.cell, at.completed] + fee)
-    steps, cost = interpolated(lives, values, gross, at), lives.annual_cost(face, at)
-    return steps | {
-        "npr_interest": interest,
-        "npr_floor": cost * at.paid_ahead,
-        "annual_cost": cost,
-    }
+    gross = base_premiums(terms, np.arange(len(interest)), at.completed)
+    steps = interpolated(lives, np.array([now["opening"], now["net"], now["closing"]]), gross, at)
+    cost = lives.annual_cost(now["benefit"], at)
+    steps |= {"npr_interest": interest, "npr_floor": cost * at.paid_ahead, "annual_cost": cost}
+    if per_plan(
+        lives.policies, {n: p.has_cash_value for n, p in lives.settings.plans.items()}
+    ).any():
+        value = terms.amount * between(terms.cash_value, lives, at)
+        value += terms.returned * between(terms.cash_premiums, lives, at)
+        steps |= floors(lives, steps["npr_floor"], value * (at.completed < terms.level_years))
+
+    def rider(
+        p: int, gross: Floats, amount: float, then: Stream, now: Stream
+    ) -> tuple[Floats, Floats]:
+        lapse, rate = (
+            term_years(terms, p, *mortality, interest[p])[len(YEARLY), : len(gross)],
+            interest[p],
+        )
+        benefits = then.terminal(0 * gross, lapse, rate)
+        net = net_premiums(
+            benefits, gross, then.living * (1 - lapse), lapse, amount, 1 / (1 + rate)
+        )
+        return net, now.terminal(net, lapse, rate)
+
+    return with_riders(steps, lives, partial(base_premiums, terms), rider)
 
 
-def _policy_years(
-    policy: pd.DataFrame, table: Floats, interest: float, settings: Settings, tables: Tables
-) -> pd.DataFrame:
-    plans, years = plans_of(TermPlan, settings.plans), coverage_years(policy)[0]
-    plan, face = plans[policy["plan"].iloc[0]], float(policy["face_amount"].iloc[0])
-    gross = face * renewal_rates(policy, plans, tables)[0, :years] + plan.policy_fee
-    gross[: plan.level_years] = policy["annual_premium"].iloc[0]
-    net, terminal = term_reserves(face, gross, table[:years], interest)
-    return by_year(table, net, terminal, gross=gross, lapse=prescribed_lapses(gross))
+def _policy_years(lives: Lives, interest: float) -> pd.DataFrame:
+    return by_year(
+        term_years(_terms(lives), 0, lives.issue_mortality, lives.mortality, interest), *OWN
+    )
 
 
 PART = Npr(_steps, policy_years=_policy_years)

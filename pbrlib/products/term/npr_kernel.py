@@ -10,43 +10,51 @@ from pbrlib.manual import npr as manual
 from pbrlib.manual.npr import level_period_lapse, shock_lapse
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats, Ints
+from pbrlib.products.term.terms import TermTerms
 from pbrlib.projection.life_values import claim_factor, present_values
 
 _ROUNDING = 1e-12
+OWN = ("lapse", "cash_value")
+"""The rows of :func:`term_years`, after those that every product gives."""
 
 
 @kernel
-def _period_end(gross: Floats, start: int) -> int:
+def _period_end(starts: Ints, start: int) -> int:
     end = start + 1
-    while end < gross.size and gross[end] == gross[start]:
+    while end < starts.size and starts[end] == start:
         end += 1
     return end
 
 
 @kernel
-def prescribed_lapses(gross: Floats) -> Floats:
-    """3.C.3.b. A level premium period is a run of equal premiums."""
-    lapse = np.empty(gross.size)
-    initial = _period_end(gross, 0)
-    start = 0
-    while start < gross.size:
-        end = _period_end(gross, start)
+def prescribed_lapses(gross: Floats, benefit: Floats, starts: Ints, endows_at: int) -> Floats:
+    """3.C.3.b. ``starts`` gives each year the one in which its level premium period began."""
+    lapse, paying = np.zeros(gross.size), gross.size
+    while paying > 1 and gross[paying - 1] == 0.0:
+        paying -= 1
+    starts, start = starts[:paying], 0
+    initial = _period_end(starts, 0)
+    while start < paying:
+        end = _period_end(starts, start)
         lapse[start:end] = level_period_lapse(end - start, initial)
-        if end - start > 1 and end < gross.size and gross[end] > gross[start]:
-            increase = gross[end] / gross[start] - 1 + _ROUNDING
-            lapse[end - 1] = shock_lapse(end - start, _period_end(gross, end) - end, increase)
+        if end - start > 1 and end < paying:
+            increase = gross[end] / gross[start] * (benefit[end - 1] / benefit[end]) - 1
+            if increase > 0.0:
+                after = _period_end(starts, end) - end
+                lapse[end - 1] = shock_lapse(end - start, after, increase + _ROUNDING)
         start = end
-    lapse[-1] = 0.0
+    if endows_at:
+        lapse[: endows_at - 1] = 0.0
+        lapse[: endows_at // 2] = manual.ENDOWMENT_LAPSE
+    lapse[paying - 1 :] = 0.0
     return lapse
 
 
 @kernel
-def term_reserves(face: float, gross: Floats, q: Floats, interest: float) -> tuple[Floats, Floats]:
-    """The valuation net premiums, and the terminal reserves from issue to expiry."""
-    v, lapse = 1 / (1 + interest), prescribed_lapses(gross)
-    survival = (1 - q) * (1 - lapse)
-    benefits = present_values(face * claim_factor(interest) * q, survival, v)
-
+def net_premiums(
+    benefits: Floats, gross: Floats, survival: Floats, lapse: Floats, amount: float, v: float
+) -> Floats:
+    """From the value of the benefits at each anniversary, and the first year's amount of insurance."""
     # 3.B.4.b
     adjusted = gross.copy()
     adjusted[0] = 0.0
@@ -54,7 +62,7 @@ def term_reserves(face: float, gross: Floats, q: Floats, interest: float) -> tup
     premiums = present_values(adjusted, survival, v)
 
     # 3.B.4.a
-    to_fund = benefits[0] + face * manual.FIRST_YEAR_ALLOWANCE_PER_DOLLAR
+    to_fund = benefits[0] + amount * manual.FIRST_YEAR_ALLOWANCE_PER_DOLLAR
     uniform = to_fund / premiums[0] if premiums[0] > 0.0 else 0.0
     net = uniform * adjusted
 
@@ -70,32 +78,59 @@ def term_reserves(face: float, gross: Floats, q: Floats, interest: float) -> tup
         later[:after] = 0.0
         earlier = present_values(net - later, survival, v)[0]
         net[:after] *= (to_fund - present_values(later, survival, v)[0]) / earlier
-    return net, benefits - present_values(net, survival, v)
+    return net
+
+
+@kernel
+def _benefit_values(
+    q: Floats, death: Floats, living: Floats, lapse: Floats, interest: float
+) -> Floats:
+    """3.B.7. ``living`` is what is paid at each year's end, for each life that reaches it."""
+    v = 1 / (1 + interest)
+    payments = death * claim_factor(interest) * q + v * (1 - q) * living
+    return present_values(payments, (1 - q) * (1 - lapse), v)
+
+
+@kernel
+def term_years(terms: TermTerms, p: int, issued: Floats, now: Floats, interest: float) -> Floats:
+    """One policy's years, on its mortality by cell as it was at issue and as it is now."""
+    cell, years, level = terms.cell[p], terms.coverage_years[p], terms.level_years[p]
+    rows, v = np.zeros((9, years)), 1 / (1 + interest)
+    q, death, endowment, gross, opening, net, closing, lapse, cash = (
+        rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7], rows[8],
+    )  # fmt: skip
+    endowment[level - 1] = terms.endowment[p]
+    for t in range(years):
+        q[t], death[t] = now[cell, t], terms.amount[p] * terms.benefit[cell, t]
+        if t < terms.premium_years[p]:
+            renewal = death[t] * terms.renewal_rate[cell, t] + terms.fee[p]
+            gross[t] = terms.premium[p] if t < level else renewal
+        if endowment[t] == 0.0:
+            cash[t] = terms.amount[p] * terms.cash_value[cell, t + 1]
+            cash[t] += terms.returned[p] * terms.cash_premiums[cell, t + 1]
+    endows_at = level if 0.0 < terms.endowment[p] < death[0] else 0
+    lapse[:] = prescribed_lapses(gross, death, terms.period_start[cell], endows_at)
+    gross += terms.amount[p] * terms.flat_extra[cell, :years]
+
+    living, then = endowment + lapse * cash, issued[cell, :years]
+    benefits = _benefit_values(then, death, living, lapse, interest)
+    own = net_premiums(benefits, gross, (1 - then) * (1 - lapse), lapse, death[0], v)
+    if (then != q).any():
+        benefits = _benefit_values(q, death, living, lapse, interest)
+    terminal = benefits - present_values(own, (1 - q) * (1 - lapse), v)
+    for t in range(years):
+        opening[t], net[t], closing[t] = terminal[t], own[t], terminal[t + 1] + endowment[t]
+    return rows
 
 
 @kernel
 def term_year_values(
-    face: Floats,
-    premium: Floats,
-    fee: Floats,
-    interest: Floats,
-    years: tuple[Ints, Ints, Ints],
-    cell: Ints,
-    mortality: Floats,
-    renewal_rate: Floats,
+    terms: TermTerms, issued: Floats, now: Floats, interest: Floats, completed: Ints
 ) -> Floats:
-    """For each policy's current year: the opening reserve, net premium and closing reserve.
-
-    ``years`` are each policy's level, coverage and completed years.
-    """
-    level, coverage, completed = years
-    values = np.empty((3, face.size))
-    for p in range(face.size):
-        gross = face[p] * renewal_rate[cell[p], : coverage[p]] + fee[p]
-        gross[: level[p]] = premium[p]
-        net, terminal = term_reserves(
-            face[p], gross, mortality[cell[p], : coverage[p]], interest[p]
-        )
-        t = completed[p]
-        values[0, p], values[1, p], values[2, p] = terminal[t], net[t], terminal[t + 1]
+    """The same rows, for each policy's current year."""
+    values = np.empty((interest.size, 9))
+    for p in range(interest.size):
+        rows = term_years(terms, p, issued, now, interest[p])
+        for row in range(len(rows)):
+            values[p, row] = rows[row, completed[p]]
     return values

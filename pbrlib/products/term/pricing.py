@@ -19,7 +19,7 @@ _ISSUE_DOLLARS, _ISSUE_PREMIUM_SHARE = 100 + _TYPICAL_FACE / 1000, 0.10
 
 def _premiums(lives: pd.DataFrame, plan: TermPlan, industry: TableSet) -> Floats:
     """The fee, plus a rate per $1,000 that pays for the level period of a typical policy."""
-    years, costs = plan.level_years, plan.expenses
+    years, costs = plan.level_period, plan.expenses
     q = (
         _PRICING_MORTALITY
         * industry.stacked()[industry.positions(lives), lives["issue_age"], :years]

@@ -1,5 +1,5 @@
-"""Participating whole life."""
+"""Whole life and endowments, with or without dividends."""
 
 from pbrlib.manual.categories import Category
 
-CATEGORIES = {"par_wl": Category.ALL_OTHER}
+CATEGORIES = {"par_wl": Category.ALL_OTHER, "nonpar_wl": Category.ALL_OTHER}

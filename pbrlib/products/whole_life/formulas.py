@@ -1,6 +1,8 @@
-"""A participating whole life policy's month, as a spreadsheet works it."""
+"""A whole life policy's month, as a spreadsheet works it."""
 
 from collections.abc import Iterator
+
+import numpy as np
 
 from pbrlib.interface import Formulas
 from pbrlib.products.whole_life.model import WholeLifeBlock
@@ -22,14 +24,16 @@ _SCALE = {
 
 def _dividend(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
     """For the policy year just ended. Its rates are for a dollar, with each factor's multiple."""
-    scale = block.scale
+    if (scale := block.scale) is None:
+        yield Given("dividend", "Dividend of one policy", 0.0)
+        return
     yield Given(
         "basis_interest", "Interest of the dividend basis", scale.basis_interest[m.plan], PERCENT
     )
     yield Given(
         "past_scale",
         "Premium scale of the year ended",
-        m.of(block.contracts.scale, -1, m.anniversary),
+        m.of(block.contracts.terms.scale, -1, m.anniversary),
         "0.000",
     )
     for name, label in _SCALE.items():
@@ -55,9 +59,9 @@ def _dividend(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
 
 
 def whole_life_steps(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
-    own = block.contracts
-    yield Given("base_premium", "Premium at a scale of 1, without the fee", own.base_premium[0])
-    yield Given("fee", "Policy fee", own.fee[0])
+    own, terms = block.contracts, block.contracts.terms
+    yield Given("base_premium", "Premium at a scale of 1, without the fee", terms.base_premium[0])
+    yield Given("fee", "Policy fee", terms.fee[0])
     for number, option in enumerate(DIVIDEND_OPTIONS):
         yield Given(
             f"to_{option}", f"1 if the dividend option is {option}", own.option[0] == number, WHOLE
@@ -69,7 +73,10 @@ def whole_life_steps(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
         "0.00000%",
     )
     yield Given("instalment", "1 if a premium falls due", m.instalment, WHOLE)
-    yield Given("scale", "Premium scale", m.of(own.scale), "0.000")
+    yield Given("scale", "Premium scale", m.of(terms.scale), "0.000")
+    share = np.where(m.ends, terms.maturity[m.cell], m.of(terms.benefit))
+    yield Given("share", "Benefit, as a share of the face amount", share, LIVES)
+    yield Given("refund", "Years' premiums refunded on death", m.of(terms.refund), "0.000")
     yield Given(
         "through",
         "Share of the policy year at the month's end",
@@ -90,13 +97,13 @@ def whole_life_steps(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
     yield Worked(
         "premium",
         "Premium of one policy",
-        "instalment * (fee + base_premium * scale) / payments if scale > 0 else 0",
+        "instalment * (fee + base_premium * scale) / payments * loading if scale > 0 else 0",
     )
     yield from _dividend(m, block)
 
     yield m.state(
         "additions",
-        "last.additions + (to_additions * dividend / opening_cost if anniversary == 1 else 0)",
+        "last.additions + (dividend / opening_cost if anniversary * to_additions == 1 else 0)",
     )
     yield Worked("opening_deposit", "Deposit at the start", "last.deposit + to_deposit * dividend")
     yield Worked(
@@ -121,7 +128,9 @@ def whole_life_steps(m: Months, block: WholeLifeBlock) -> Iterator[Step]:
         "last.deposit if ends == 1 else opening_deposit * (1 + max(declared_rate, deposit_floor))",
     )
     yield m.state("loan", "last.loan if ends == 1 else opening_loan * (1 + loan_rate)")
-    yield Worked("benefit", "Death benefit", "face + additions + deposit")
+    yield Worked(
+        "benefit", "Death benefit", "face * share + annual_premium * refund + additions + deposit"
+    )
     yield Worked(
         "cash_value",
         "Cash value",

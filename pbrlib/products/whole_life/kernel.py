@@ -1,12 +1,23 @@
-"""A participating whole life policy, month by month."""
+"""A whole life policy, month by month."""
 
 from typing import NamedTuple
 
 from pbrlib.numerics.jit import in_place
 from pbrlib.numerics.types import Floats, Ints
+from pbrlib.products.whole_life.dividends import DividendScale
 from pbrlib.products.whole_life.plan import DIVIDEND_OPTIONS
-from pbrlib.projection.block import Costs, Decrements, Policies, Year, collect_overdue, dollar_costs
+from pbrlib.products.whole_life.terms import WholeLifeTerms
+from pbrlib.projection.block import (
+    Costs,
+    Decrements,
+    Extras,
+    Policies,
+    Year,
+    collect_overdue,
+    dollar_costs,
+)
 from pbrlib.projection.contracts import LoanTerms
+from pbrlib.projection.extras import add_extras
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
@@ -14,12 +25,9 @@ CASH, PREMIUM, DEPOSIT, ADDITIONS = range(len(DIVIDEND_OPTIONS))
 
 
 class WholeLifeContracts(NamedTuple):
-    base_premium: Floats
-    """By policy, as are the next two: the premium at a scale of 1, without the fee."""
-    fee: Floats
+    terms: WholeLifeTerms
     option: Ints
-    scale: Floats
-    """By cell and policy year less one. It is 0 once premiums have ended."""
+    """By policy."""
     cash_value: Floats
     """For a dollar, by cell and anniversary from issue, as is the next."""
     additions_cost: Floats
@@ -28,36 +36,19 @@ class WholeLifeContracts(NamedTuple):
     loans: LoanTerms
 
 
-class DividendScale(NamedTuple):
-    """By cell and policy year less one, with each factor's multiple applied."""
-
-    interest: Floats
-    """For a dollar of face amount and a point of excess interest."""
-    mortality: Floats
-    net_premium: Floats
-    """For a dollar of face amount."""
-    of_premium: Floats
-    per_policy: Floats
-    minimum: Floats
-    additions_interest: Floats
-    additions_mortality: Floats
-    basis_interest: Floats
-    """By plan."""
-    prices: Floats
-    """By projection year."""
-
-
 @in_place
 def advance_whole_life(
     policies: Policies,
     contracts: WholeLifeContracts,
-    scale: DividendScale,
+    scale: DividendScale | None,
+    extras: Extras | None,
     rates: Decrements,
     costs: Costs,
     state: Records,
     year: Year,
     tally: Tally,
 ) -> None:
+    terms = contracts.terms
     for p in range(len(state)):
         first = policies.elapsed[p] + 12 * year.number
         if first > policies.last_month[p]:
@@ -66,11 +57,8 @@ def advance_whole_life(
         declared, lanes, option = year.plans[plan], len(own.lives), contracts.option[p]
         per_month, per_death, per_lapse = dollar_costs(costs, plan)
         loan_growth, utilization = 1 + contracts.loans.rate[plan], contracts.loans.utilization[plan]
-        base_premium, fee, deposit_floor = (
-            contracts.base_premium[p],
-            contracts.fee[p],
-            contracts.deposit_interest[plan],
-        )
+        base_premium, fee = terms.base_premium[p], terms.fee[p]
+        deposit_floor = contracts.deposit_interest[plan]
         borrows = utilization > 0.0 or own.loan[0] > 0.0
         collect_overdue(policies, costs, p, own.lives, year)
         for m in range(12):
@@ -80,7 +68,7 @@ def advance_whole_life(
 
             if month == policies.last_month[p]:
                 for s in range(lanes):
-                    benefit = face + own.additions[s] + own.deposit[s]
+                    benefit = face * terms.maturity[cell] + own.additions[s] + own.deposit[s]
                     flows.maturities[s] += own.lives[s]
                     flows.maturity_benefits[s] += own.lives[s] * benefit
                     flows.loans_made[s] -= own.lives[s] * min(own.loan[s], benefit)
@@ -88,34 +76,29 @@ def advance_whole_life(
                 break
 
             premium = 0.0
-            if due and month * policies.payments[p] % 12 == 0 and contracts.scale[cell, t] > 0.0:
-                premium = (fee + base_premium * contracts.scale[cell, t]) / policies.payments[p]
+            if due and month * policies.payments[p] % 12 == 0 and terms.scale[cell, t] > 0.0:
+                premium = (fee + base_premium * terms.scale[cell, t]) / policies.payments[p]
+                premium *= policies.loading[p]
             premium_cost = costs.of_premium[plan, t]
 
             if due and month % 12 == 0:
                 # The dividend for the year just ended. Only its interest factor differs by lane.
-                paid = (
-                    fee + base_premium * contracts.scale[cell, t - 1]
-                    if contracts.scale[cell, t - 1] > 0.0
-                    else 0.0
-                )
-                expense = (
-                    paid * scale.of_premium[cell, t - 1]
-                    - face * scale.net_premium[cell, t - 1]
-                    - scale.per_policy[cell, t - 1] * scale.prices[year.number]
-                )
-                fixed, least = (
-                    face * scale.mortality[cell, t - 1] + expense,
-                    face * scale.minimum[cell, t - 1],
-                )
-                interest, basis_interest = (
-                    face * scale.interest[cell, t - 1],
-                    scale.basis_interest[plan],
-                )
-                additions_interest, additions_mortality = (
-                    scale.additions_interest[cell, t - 1],
-                    scale.additions_mortality[cell, t - 1],
-                )
+                fixed = least = interest = basis_interest = 0.0
+                additions_interest = additions_mortality = 0.0
+                if scale is not None:
+                    past = terms.scale[cell, t - 1]
+                    paid = fee + base_premium * past if past > 0.0 else 0.0
+                    expense = (
+                        paid * scale.of_premium[cell, t - 1]
+                        - face * scale.net_premium[cell, t - 1]
+                        - scale.per_policy[cell, t - 1] * scale.prices[year.number]
+                    )
+                    fixed = face * scale.mortality[cell, t - 1] + expense
+                    least = face * scale.minimum[cell, t - 1]
+                    interest = face * scale.interest[cell, t - 1]
+                    basis_interest = scale.basis_interest[plan]
+                    additions_interest = scale.additions_interest[cell, t - 1]
+                    additions_mortality = scale.additions_mortality[cell, t - 1]
                 cost, guaranteed = (
                     contracts.additions_cost[cell, t],
                     face * contracts.cash_value[cell, t],
@@ -149,6 +132,10 @@ def advance_whole_life(
                     flows.premiums[s] += own.lives[s] * premium
                     flows.premium_costs[s] += own.lives[s] * premium * premium_cost
 
+            if extras is not None:
+                add_extras(extras, policies, rates, costs, p, own.lives, year, m)
+
+            insured = face * terms.benefit[cell, t] + terms.premium[p] * terms.refund[cell, t]
             later = (month % 12 + 1) / 12
             guaranteed = face * (
                 (1 - later) * contracts.cash_value[cell, t]
@@ -163,7 +150,7 @@ def advance_whole_life(
                 lives, additions = own.lives[s], own.additions[s]
                 deposit = own.deposit[s] * (1 + max(declared.declared_monthly[s], deposit_floor))
                 benefit, cash_value = (
-                    face + additions + deposit,
+                    insured + additions + deposit,
                     guaranteed + additions * cost + deposit,
                 )
                 deaths = lives * min(1.0, q * ratios.mortality[s] * improved.factor[s])

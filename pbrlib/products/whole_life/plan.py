@@ -1,35 +1,32 @@
-"""Participating whole life plans."""
+"""Whole life and endowment plans."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pbrlib.settings.base import Age, Commissions, Dollars, InterestRate, Multiple, Section
+from pbrlib.manual.mortality import AGES
+from pbrlib.settings.base import Age, Commissions, Dollars, InterestRate, Multiple, Years
 from pbrlib.settings.plan_parts import (
     Amounts,
     BasePlan,
     Declaration,
     Idle,
     Loans,
+    Nonforfeiture,
     Period,
     Schedule,
     TableNeed,
     tables_among,
 )
 
+Shares = Annotated[tuple[Annotated[float, Field(ge=0, le=10)], ...], Field(min_length=1)]
 DIVIDEND_OPTIONS = {
     "cash": "",
     "premium": "reduce premium,premium reduction",
     "deposit": "accumulate,on deposit",
     "additions": "pua,paid-up additions",
 }
-
-
-class Nonforfeiture(Section):
-    table: str
-    """A table set. With interest, the basis of the adjusted premium method."""
-    interest: InterestRate
 
 
 class Dividends(Declaration):
@@ -54,22 +51,34 @@ class Dividends(Declaration):
 
 
 class WholeLifePlan(BasePlan):
-    participating: ClassVar[bool] = True
+    participating: ClassVar[tuple[str, ...]] = ("par_wl",)
+    premium_years_by_policy: ClassVar[bool] = True
 
-    product: Literal["par_wl"]
+    product: Literal["par_wl", "nonpar_wl"]
     maturity_age: Age = 121
     """The attained age at which the policy endows."""
+    maturity_years: Years | None = None
+    """For an endowment after so many years, if that is sooner."""
     premium_years: int | None = Field(default=None, ge=1)
     """Null pays for life. 1 is a single premium, paid at issue whatever the premium_mode."""
+    premium_to_age: Age | None = None
+    """In its place: the attained age at which the policy is paid up."""
     premium_scale: Annotated[tuple[Multiple, ...], Field(min_length=1)] = (1.0,)
     """For modified premiums: each policy year's relative size, without the fee."""
     policy_fee: Dollars
     """Dollars a year, included in annual_premium."""
-    nonforfeiture: Nonforfeiture | None = None
-    """The basis of minimum cash values."""
+    death_benefits: Shares = (1.0,)
+    """Multiples of face_amount, by policy year. The last holds for later years, and at maturity."""
+    premium_refunds: Shares | None = None
+    """Paid on death too, in the years listed only: multiples of the annual premiums so far."""
     cash_values: Schedule | None = None
-    """In its place: dollars for each $1,000 at each policy year's end."""
-    dividends: Dividends
+    """Dollars for each $1,000 at each policy year's end."""
+    paid_up_values: str | None = None
+    """A table set by attained age: the cash value of a dollar of paid-up insurance."""
+    nonforfeiture: Nonforfeiture | None = None
+    """The basis of minimum cash values, which serve where those two are not given or have ended."""
+    dividends: Dividends | None = None
+    """For par_wl, and only for it."""
     loans: Loans | None = None
     """Null refuses a loan_balance."""
 
@@ -77,24 +86,51 @@ class WholeLifePlan(BasePlan):
     def single_premium(self) -> bool:
         return self.premium_years == 1
 
+    def _contradictions(self) -> Iterator[tuple[object, str]]:
+        modified, pays = len(set(self.premium_scale)) > 1, self.product in self.participating
+        yield pays and not self.dividends, "par_wl needs dividends; a plan with none is nonpar_wl"
+        yield self.dividends and not pays, "a plan with dividends is par_wl"
+        yield not (self.nonforfeiture or self.cash_values), "give nonforfeiture or cash_values"
+        yield (
+            isinstance(self.cash_values, tuple) and self.nonforfeiture,
+            "a list of cash_values never ends, so give either it or nonforfeiture",
+        )
+        yield (
+            self.premium_years and self.premium_to_age,
+            "give either premium_years or premium_to_age",
+        )
+        yield self.single_premium and modified, "a single premium has no premium_scale; remove it"
+        yield (
+            self.premium_scale[0] > self.premium_scale[min(1, len(self.premium_scale) - 1)],
+            "a first premium above the second has its own CRVM rule, which is not modelled",
+        )
+        yield (
+            not self.death_benefits[-1],
+            "the last of death_benefits holds for life, so it cannot be 0",
+        )
+        yield (
+            self.premium_refunds and not self.cash_values,
+            "with premium_refunds the minimum values go by each policy's premium, so give cash_values",
+        )
+        yield (
+            self.premium_refunds and modified,
+            "premium_refunds with a premium_scale are not modelled",
+        )
+
     @model_validator(mode="after")
-    def _has_cash_values(self) -> "WholeLifePlan":
-        if (self.nonforfeiture is None) == (self.cash_values is None):
-            raise ValueError("give either nonforfeiture or cash_values")
-        if self.single_premium and len(set(self.premium_scale)) > 1:
-            raise ValueError("a single premium has no premium_scale; remove it")
-        if self.premium_scale[0] > self.premium_scale[min(1, len(self.premium_scale) - 1)]:
-            raise ValueError(
-                "a first premium above the second has its own CRVM rule, which is not modelled"
-            )
-        return self
+    def _is_one_contract(self) -> Self:
+        return self._without(self._contradictions())
 
     def table_needs(self) -> Iterator[TableNeed]:
         yield from super().table_needs()
-        yield from tables_among(self, "", "cash_values")
-        yield from tables_among(self.dividends, "dividends.", "table")
-        if self.nonforfeiture:
-            yield from tables_among(self.nonforfeiture, "nonforfeiture.", "table")
+        if isinstance(self.cash_values, str):
+            continued = self.nonforfeiture or self.paid_up_values
+            yield TableNeed(self.cash_values, "cash_values", 1, 0 if continued else AGES)
+        if self.paid_up_values:
+            yield TableNeed(self.paid_up_values, "paid_up_values", 1, 0)
+        for name in ("dividends", "nonforfeiture"):
+            if section := getattr(self, name):
+                yield from tables_among(section, f"{name}.", "table")
 
     def idle(self) -> Iterator[Idle]:
         if self.loans:
@@ -102,11 +138,13 @@ class WholeLifePlan(BasePlan):
 
     @property
     def cover(self) -> Period:
-        return Period(self.maturity_age)
+        return Period(self.maturity_age, most_years=self.maturity_years or AGES)
 
     @property
     def premium_period(self) -> Period:
-        return Period(most_years=self.premium_years) if self.premium_years else Period()
+        if self.premium_to_age:
+            return Period(self.premium_to_age, least_years=1)
+        return Period(most_years=self.premium_years or AGES)
 
     @property
     def fee(self) -> float:
@@ -115,6 +153,14 @@ class WholeLifePlan(BasePlan):
     @property
     def lends(self) -> bool:
         return self.loans is not None
+
+    @property
+    def endows(self) -> bool:
+        return True
+
+    @property
+    def takes_paid_up(self) -> bool:
+        return bool(self.nonforfeiture or self.paid_up_values)
 
 
 PART = WholeLifePlan

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbrlib.interface import plan_of
 from pbrlib.reporting.cells import Cell, change, modeled, num, pct, usd, verdict
 from pbrlib.reporting.document import Block, Table
 from pbrlib.reporting.exhibits.elections import doubts, held
@@ -133,7 +132,7 @@ def reserve_lines(r: Results, product: str) -> list[Line]:
         ("NPR", lambda d: usd(d["npr"])),
         ("Premium asset", lambda d: usd(d["deferred_premium"])),
     ]
-    kinds = [plan_of(name) for name in r.group(product).products]
+    kinds = r.plans(product).values()
     if any(own.has_cash_value for own in kinds):
         lines.append(("NPR's floor, mostly cash value", lambda d: usd(d["npr_floor"])))
     if any(own.flexible_premiums for own in kinds):

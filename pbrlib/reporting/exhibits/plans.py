@@ -9,6 +9,7 @@ from pbrlib.reporting.cells import Cell, Number, num, usd
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.formats import by_year, listed, price, rate
 from pbrlib.reporting.results import Results
+from pbrlib.reporting.riders import shared_features
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
 from pbrlib.settings.reserves import Strategy
@@ -18,6 +19,7 @@ Feature = tuple[str, str]
 
 def _features(plan: Plan, settings: Settings) -> Iterator[Feature]:
     yield from words_of(plan.product).features(plan, settings)
+    yield from shared_features(plan)
     age = "last" if plan.age_basis == "ALB" else "nearest"
     yield "Valuation table", f"{plan.valuation_table}, age {age} birthday."
 

@@ -9,13 +9,12 @@ import pandas as pd
 
 from pbrlib.interface import Formulas, formulas_of
 from pbrlib.reporting.cells import Cell, Number, is_missing, usd
-from pbrlib.reporting.charts import SEXES, SMOKERS
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.explain.model import Grid, Step, worked_in_turn
 from pbrlib.reporting.explain.months import LABELS, Months
 from pbrlib.reporting.explain.npr import Valued, npr_steps
-from pbrlib.reporting.formats import rate
 from pbrlib.reporting.products import product_name
+from pbrlib.reporting.riders import life_in_words, shared_facts
 from pbrlib.reserves.policy_trace import Trace
 
 _FACTS = {"loan_balance": "Loan", "due_premium": "Premium due and unpaid"}
@@ -69,8 +68,6 @@ class Explanation(Valued):
 
     def facts(self) -> Table:
         p = self.policy.iloc[0]
-        life = [f"{SEXES[p['sex']]} {SMOKERS[p['smoker']]}", p["risk_class"]]
-        life += [f"rated {rate(p['mortality_rating'])}"] * int(p["mortality_rating"] != 1)
         rows: list[Sequence[Cell]] = [
             ("Policy", p["policy_id"]),
             ("Plan", p["plan"]),
@@ -81,10 +78,11 @@ class Explanation(Valued):
                 else []
             ),
             ("Issued", f"{p['issue_date']:%Y-%m-%d}, at age {p['issue_age']}"),
-            ("Life", ", ".join(part for part in life if part)),
+            ("Life", life_in_words(p.to_dict())),
             ("Face amount", usd(p["face_amount"])),
             ("Annual premium", usd(p["annual_premium"], places=2)),
             ("Premiums a year", Number(p["premium_mode"], str(p["premium_mode"]))),
+            *shared_facts(p.to_dict()),
             *(
                 (label, p[key] if isinstance(p[key], str) else usd(p[key], places=2))
                 for key, label in {**self.formulas.facts, **_FACTS}.items()

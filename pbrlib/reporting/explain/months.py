@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.types import Flags, Floats
+from pbrlib.projection.block import Extras
 from pbrlib.projection.contracts import LoanTerms
 from pbrlib.projection.flows import AT_END, AT_START
 from pbrlib.reporting.explain.model import LIVES, MONEY, PERCENT, RATE, WHOLE, Given, Step, Worked
@@ -29,6 +31,12 @@ LABELS = {
     "loan": "Loan",
 }
 
+_WITH_EXTRAS = {
+    "premiums": " + in_force * extras_premium",
+    "premium_costs": " + in_force * extras_premium * cost_rate",
+    "death_benefits": " + in_force * rider_claims / 12 + deaths * rider_death",
+}
+
 
 def _annual(monthly: Floats) -> Floats:
     """Of a rate of decrement."""
@@ -46,7 +54,8 @@ class Months:
         self.number = np.arange(len(trace.months))
         self.policy_month = self.policies.elapsed[0] + self.number
         self.ends = self.policy_month == self.policies.last_month[0]
-        self.due = ((self.number > 0) | ~self.policies.settled[0]) & ~self.ends
+        self.opens = (self.number > 0) | ~self.policies.settled[0]
+        self.due = self.opens & ~self.ends
         self.anniversary = self.due & (self.policy_month % 12 == 0)
         self.instalment = self.due & (self.policy_month * self.policies.payments[0] % 12 == 0)
 
@@ -62,7 +71,25 @@ class Months:
         return self.trace.months[name].to_numpy()
 
     def flow(self, name: str, formula: str) -> Worked:
-        return Worked(name, self._labels[name], formula)
+        """With what riders and a flat extra add to it."""
+        more = _WITH_EXTRAS.get(name, "") if self.trace.block.extras else ""
+        return Worked(name, self._labels[name], formula + more)
+
+    def extra(self, by_year: Floats) -> Floats:
+        """By month, from one of the arrays of the policy's extras."""
+        return np.where(self.ends, 0.0, by_year[0, np.minimum(self.policy_month // 12, AGES - 1)])
+
+    def _extras(self, own: Extras) -> Iterator[Step]:
+        label = "Premiums of riders and flat extra, less those waived, a year"
+        yield Given("extras_a_year", label, self.extra(own.premium))
+        yield Given("extras_due", "1 if they fall due", self.instalment, WHOLE)
+        yield Given("rider_claims", "Riders' expected claims, a year", self.extra(own.claims))
+        yield Given("rider_death", "Term rider's death benefit", self.extra(own.death))
+        yield Worked(
+            "extras_premium",
+            "Those premiums, for one policy",
+            "extras_due * extras_a_year / payments * loading",
+        )
 
     def state(self, name: str, formula: str) -> Worked:
         opening = float(self.trace.block.opening[name][0])
@@ -75,6 +102,7 @@ class Months:
         yield Given("face", "Face amount", policies.face[0])
         yield Given("annual_premium", "Annual premium", policies.premium[0])
         yield Given("payments", "Premiums a year", policies.payments[0], WHOLE)
+        yield Given("loading", "A year's payments, as a multiple of it", policies.loading[0], LIVES)
         yield Given("per_policy", "Maintenance expense, a year", 12 * block.costs.per_month[plan])
         yield Given("per_death", "Expense of a death", block.costs.per_death[plan])
         yield Given("per_lapse", "Expense of a lapse", block.costs.per_lapse[plan])
@@ -105,6 +133,7 @@ class Months:
             LIVES,
         )
         yield Worked("ending", "Lives whose policy ends", "last.lives * ends", LIVES)
+        yield from self._extras(block.extras) if block.extras else ()
 
     def overdue(self) -> Iterator[Step]:
         """7.B.1.a."""

@@ -10,6 +10,7 @@ from pbrlib.frames.policies import completed_years
 from pbrlib.interface import formulas_of
 from pbrlib.reporting.cells import is_missing
 from pbrlib.reporting.explain.model import LIVES, PERCENT, RATE, WHOLE, Given, Grid, Step, Worked
+from pbrlib.reporting.riders import RIDER_WORDS
 from pbrlib.reserves.policy_year import position
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
@@ -40,28 +41,37 @@ class Valued:
         return self.years.iloc[completed_years(self.policy, self.settings.valuation_date)[0]]
 
 
-def terminal_reserves(years: pd.DataFrame, face: float, interest: float) -> Grid:
-    """Back from the policy's end, on the kernel's net premiums. With no lapses, it endows."""
+def terminal_reserves(years: pd.DataFrame, interest: float) -> Grid:
+    """Back from the policy's end, on the kernel's net premiums."""
     lapses = "lapse" in years
-    staying = "(1 - table_rate)" + " * (1 - npr_lapse)" * lapses
+    later = (
+        "npr_lapse * surrender + (1 - npr_lapse) * next.prospective"
+        if lapses
+        else "next.prospective"
+    )
     steps: list[Step] = [
-        Given("face", "Face amount", face),
         Given("npr_interest", "Valuation interest", interest, PERCENT),
         Given("year", "Policy year", years["policy_year"], WHOLE),
         Given("gross", "Gross premium", years["gross"]),
+        Given("insured", "Death benefit", years["benefit"]),
+        Given("endowed", "Endowment, at the year's end", years["endowment"]),
         Given("table_rate", "Valuation mortality", years["mortality"], RATE),
-        *([Given("npr_lapse", "Prescribed lapses", years["lapse"], PERCENT)] if lapses else []),
+    ]
+    if lapses:
+        steps.append(Given("npr_lapse", "Prescribed lapses", years["lapse"], PERCENT))
+        steps.append(Given("surrender", "Paid on a lapse", years["cash_value"]))
+    steps += [
         Given("net", "Valuation net premium", years["net"]),
         Worked(
             "claims",
             "Claims, at the year's end (3.C.4)",
-            "face * table_rate" + " * npr_interest / log(1 + npr_interest)" * bool(interest),
+            "insured * table_rate" + " * npr_interest / log(1 + npr_interest)" * bool(interest),
         ),
         Worked(
             "prospective",
             "Benefits less net premiums, at the year's start",
-            f"(claims + {staying} * next.prospective) / (1 + npr_interest) - net",
-            opening=0.0 if lapses else face,
+            f"(claims + (1 - table_rate) * (endowed + {later})) / (1 + npr_interest) - net",
+            opening=0.0,
         ),
         Worked(
             "terminal",
@@ -115,7 +125,13 @@ def npr_steps(own: Valued) -> Iterator[Step]:
     )
     yield from formulas_of(own.plan.product).npr(own)
     yield from _floor(stored, own.plan)
-    yield Worked("npr", "Net premium reserve", "max(npr_before_floor, npr_floor)")
+    riders = {f"{name}_reserve": f"Reserve for {words}" for name, words in RIDER_WORDS.items()}
+    riders["disabled_life_reserve"] = "Reserve for premiums now being waived"
+    held = [name for name in riders if not is_missing(stored.get(name)) and stored[name]]
+    yield from (Given(name, riders[name], stored[name]) for name in held)
+    yield Worked(
+        "npr", "Net premium reserve", " + ".join(["max(npr_before_floor, npr_floor)", *held])
+    )
     yield Given("deferred_premium", "Due and deferred premium asset", stored["deferred_premium"])
     yield Given("coinsurance_credit", "Credit for coinsurance (8.B)", stored["coinsurance_credit"])
     yield Given("yrt_credit", "Credit for YRT (8.B)", stored["yrt_credit"])

@@ -168,9 +168,7 @@ def as_workbook(e: Explanation) -> bytes:
     )
     constants, worked = {own.name: own for own in grid.constants}, grid.formulas
     if e.years is not None:
-        years = terminal_reserves(
-            e.years, e.policy["face_amount"].iloc[0], e.stored["npr_interest"]
-        )
+        years = terminal_reserves(e.years, e.stored["npr_interest"])
         sheet = book.sheet(
             "Years",
             "Terminal reserves",

@@ -1,13 +1,15 @@
-from typing import ClassVar, Literal
+from typing import Literal
 
 from pbrlib.settings.plan_parts import BasePlan, Period
 
 
 class ToyPlan(BasePlan):
-    has_cash_value: ClassVar[bool] = False
-
     product: Literal["toy"]
     years: int
+
+    @property
+    def has_cash_value(self):
+        return False
 
     @property
     def cover(self):
