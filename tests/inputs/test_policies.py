@@ -80,7 +80,7 @@ def test_the_valuation_date_decides_what_has_ended(bare, columns, rows, valued):
         ("INS2_SEX", "", "2", "no second life"),
         ("Joint Age", "", "57", "no second life"),
         ("NLG_PREM", "", "1200", "a guarantee comes from the plan"),
-        ("no_lapse_age", "", "90", "has no guarantee to this age"),
+        ("no_lapse_age", "", "90", "has no such feature"),
         ("CANC_DT", "", "2024-03-01", "columns: {termination_date: CANC_DT}"),
         ("NFO_IND", "", "RPU", "seems to be a status"),
         ("Coverage Type", "Base", "Rider", "no riders"),

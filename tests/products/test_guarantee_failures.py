@@ -67,5 +67,5 @@ def test_failures_are_those_of_the_plain_projection(tmp_path):
         for policy in plain_policies(model, policies)
     ]
     own = plans_of(UniversalPlan, model.settings.plans)
-    assert guarantee_fails(policies, own, model.tables, TODAY).tolist() == expected
+    assert guarantee_fails(policies, own, model.tables, model.settings).tolist() == expected
     assert 10 < sum(expected) < len(expected) - 10

@@ -12,13 +12,13 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from tests.reference.insured import contract_rates, flat_extra, valuation_rates, with_contract_age
 from tests.reference.npr import FIRST_YEAR_ALLOWANCE, _add_months
 from tests.reference.npr_whole_life import (
     Basis,
     expense_allowance,
     in_year,
     months_completed,
-    rated,
 )
 
 # IRC 7702(d): attained age and percentage, with equal yearly steps in between.
@@ -46,16 +46,17 @@ def ulsg_npr(policy, plan, basic_interest, guarantee_interest, valuation_date, p
     is still returned after the guarantee expires; it is None only if there never was one.
     `period` is the setting npr.guarantee_period.
     """
+    policy = with_contract_age(policy, plan)
     account = _account(policy, plan)
     now = _Moment.of(policy["issue_date"], valuation_date, account.years)
-    basis = Basis(rated(policy, plan["valuation_table"], account.years), basic_interest)
+    issued, basis = _bases(policy, plan, account.years, basic_interest)
 
     # 3.B.5.d.i to iii.
     premium = account.level_premium()
     premium_dates = [1.0] * account.paying_years
-    at_issue = basis.insurance(*account.benefits_at_issue(premium), 0)
-    net_premium = at_issue / basis.annuity(premium_dates, 0)
-    allowance = _unamortized_allowance(basis, account, premium, net_premium, now.year + 1)
+    at_issue = issued.insurance(*account.benefits_at_issue(premium), 0)
+    net_premium = at_issue / issued.annuity(premium_dates, 0)
+    allowance = _unamortized_allowance(issued, basis, account, premium, net_premium, now.year + 1)
 
     # 3.B.5.d.iv and v.
     actual, needed = _account_value(policy), account.fund_needed(premium, now)
@@ -103,16 +104,19 @@ def one_guarantee_each(policy, plan):
 
 def accumulation_npr(policy, plan, interest, valuation_date) -> dict:
     """Value one policy with no secondary guarantee, by A-585 paragraphs 8, 12 and 13 (3.B.6)."""
+    policy = with_contract_age(policy, plan)
     account = _account(policy, plan)
     now = _Moment.of(policy["issue_date"], valuation_date, account.years)
-    basis = Basis(rated(policy, plan["valuation_table"], account.years), interest)
+    issued, basis = _bases(policy, plan, account.years, interest)
     face = account.face
 
     premium = _least(lambda trial: account.at_end(0.0, trial, 0) >= face, face)
     premium_dates = [1.0] * account.paying_years
     at_issue = account.benefits_at_issue(premium)
-    allowance, limited = expense_allowance(basis, *at_issue, account.paying_years, policy, plan)
-    net_premium = (basis.insurance(*at_issue, 0) + allowance) / basis.annuity(premium_dates, 0)
+    for_life = valuation_rates(policy, plan, 121 - policy["issue_age"], as_issued=True)
+    as_one = policy | {"tables": {plan["valuation_table"]: for_life}, "mortality_rating": 1.0}
+    allowance, limited = expense_allowance(issued, *at_issue, account.paying_years, as_one, plan)
+    net_premium = (issued.insurance(*at_issue, 0) + allowance) / issued.annuity(premium_dates, 0)
 
     next_month = _least(lambda trial: account.at_end(trial, premium, now.month + 1) >= face, face)
     actual, maturity_fund = _account_value(policy), next_month / account.growth_left(now)
@@ -299,12 +303,12 @@ def _on_period(policy, plan, interest, funding_ratio, now, shadow, funded):
     guarantee, face, premium = plan["guarantee"], policy["face_amount"], shadow.level_premium()
 
     # 3.B.5.c.i.
-    basis = Basis(
-        rated(policy, plan["valuation_table"], shadow.years), interest, LEVEL_FUNDED_LAPSE
-    )
+    issued, basis = _bases(policy, plan, shadow.years, interest, LEVEL_FUNDED_LAPSE)
     benefits = [face] * shadow.years
-    net_premium = basis.insurance(benefits, 0.0, 0) / basis.annuity([1.0] * shadow.paying_years, 0)
-    allowance = _unamortized_allowance(basis, shadow, premium, net_premium, now.year + 1)
+    net_premium = issued.insurance(benefits, 0.0, 0) / issued.annuity(
+        [1.0] * shadow.paying_years, 0
+    )
+    allowance = _unamortized_allowance(issued, basis, shadow, premium, net_premium, now.year + 1)
 
     # 3.B.1.b to d.
     if guarantee["kind"] == "shadow_account":
@@ -340,7 +344,15 @@ def _on_period(policy, plan, interest, funding_ratio, now, shadow, funded):
     }
 
 
-def _unamortized_allowance(basis, fund, gross_premium, net_premium, duration):
+def _bases(policy, plan, years, interest, lapse=0.0):
+    """Return the basis as it was at issue, and today's. They differ after a first death."""
+    return [
+        Basis(valuation_rates(policy, plan, years, as_issued=then), interest, lapse)
+        for then in (True, False)
+    ]
+
+
+def _unamortized_allowance(issued, basis, fund, gross_premium, net_premium, duration):
     """Return E of 3.B.5.c.i.3 and 3.B.5.d.iii, at a whole duration of 1 or more."""
     if duration >= fund.paying_years:
         return 0.0
@@ -348,11 +360,12 @@ def _unamortized_allowance(basis, fund, gross_premium, net_premium, duration):
         raise ValueError("a fund that needs no premium has no valuation net premium ratio")
 
     def annuity(start):
-        return basis.annuity([1.0] * fund.paying_years, start)
+        return issued.annuity([1.0] * fund.paying_years, start)
 
     first_year = (gross_premium + FIRST_YEAR_ALLOWANCE * fund.face) / annuity(0)
     renewal_years = sum(0.1 * gross_premium / annuity(w) for w in range(1, min(duration, 5)))
-    return net_premium / gross_premium * annuity(duration) * (first_year + renewal_years)
+    left = basis.annuity([1.0] * fund.paying_years, duration)
+    return net_premium / gross_premium * left * (first_year + renewal_years)
 
 
 def _floor(policy, plan, account, basis, now):
@@ -382,9 +395,10 @@ def _shadow(policy, plan):
     A cumulative premium test is a fund whose only charge is the premium that the test requires.
     """
     guarantee = plan["guarantee"]
+    period = min(guarantee["to_age"], plan["maturity_age"]), guarantee["interest"]
     if guarantee["kind"] == "shadow_account":
-        charges = guarantee["charges"]
-    elif guarantee["kind"] == "cumulative_premium":
+        return _charged_fund(policy, plan, *period, guarantee["charges"])
+    if guarantee["kind"] == "cumulative_premium":
         charges = {
             "premium_load": [0.0],
             "per_policy": [policy["guarantee_premium"]],
@@ -393,10 +407,9 @@ def _shadow(policy, plan):
             "coi_multiple": 0.0,
             "discounts_benefit": True,
         }
-    else:
-        raise ValueError(f"unknown kind of guarantee {guarantee['kind']!r}")
-    to_age = min(guarantee["to_age"], plan["maturity_age"])
-    return _charged_fund(policy, plan, to_age, guarantee["interest"], charges)
+        fund = _charged_fund(policy | {"flat_extra_years": 0}, plan, *period, charges)
+        return replace(fund, monthly_coi_rates=[0.0] * fund.years)
+    raise ValueError(f"unknown kind of guarantee {guarantee['kind']!r}")
 
 
 def _charged_fund(policy, plan, to_age, interest, charges):
@@ -407,10 +420,11 @@ def _charged_fund(policy, plan, to_age, interest, charges):
         raise ValueError("the plan allows this policy no premium")
 
     expenses = [
-        in_year(charges["per_policy"], k) + in_year(charges["per_thousand"], k) * face / 1000
+        in_year(charges["per_policy"], k)
+        + face * (in_year(charges["per_thousand"], k) / 1000 + flat_extra(policy, k))
         for k in range(years)
     ]
-    coi_rates = rated(policy, charges["coi_table"], years, charges["coi_multiple"])
+    coi_rates = contract_rates(policy, plan, charges["coi_table"], years, charges["coi_multiple"])
     return _Fund(
         face=face,
         adds_fund=policy["death_benefit_option"] == "B",

@@ -163,6 +163,7 @@ def _without_extras(
     frame = table.frame.assign(
         **{f"{n}_premium": _priced(table, plans, tables, n, problems) for n in held}
     )
+    fixed = ~per_plan(frame, {name: plan.flexible_premiums for name, plan in plans.items()})
     paying = paying_years(frame, plans)
     year = np.clip(completed_years(frame, today), 0, np.maximum(paying - 1, 0))
     flat = flat_extra_dollars(frame, plans)[np.arange(len(frame)), year]
@@ -188,8 +189,8 @@ def _without_extras(
                 .to_numpy()
             )
             apart.append(rows)
-        frame[[f"{name}_amount", f"{name}_premium"]] *= attached[:, None]
-    fixed = ~per_plan(frame, {name: plan.flexible_premiums for name, plan in plans.items()})
+        frame[f"{name}_amount"] *= attached
+        frame[f"{name}_premium"] *= attached | ~fixed  # An account is charged for every rider.
     billed = frame["annual_premium"].to_numpy()
     included = per_plan(frame, {name: plan.premium_includes_extras for name, plan in plans.items()})
     base = np.where(fixed & included & (billed > 0), np.round(billed - extra - leaving, 2), billed)

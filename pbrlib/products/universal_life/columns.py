@@ -1,12 +1,14 @@
 """The in-force columns of universal life, and its checks."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problem
 from pbrlib.frames.findings import Finding
+from pbrlib.frames.lives import contract_ages
 from pbrlib.frames.policies import per_plan
 from pbrlib.inputs.bearing import Sign, one_of
 from pbrlib.inputs.policies.product_columns import Column, dollars
@@ -128,6 +130,7 @@ def _of_plans(table: Table, settings: Settings, has: Callable[[BasePlan], object
 
 
 def _age_problems(table: Table, settings: Settings, number: int) -> Iterator[Problem]:
+    table = replace(table, frame=table.frame.assign(contract_age=contract_ages(table.frame)))
     frame, plans, name = table.frame, settings.plans, f"guarantee_age{SUFFIXES[number]}"
     own, usual = given(frame, name, np.nan), plan_end_ages(frame, plans, number)
     has = _of_plans(table, settings, lambda plan: guarantee_of(plan, number))
@@ -145,8 +148,8 @@ def _age_problems(table: Table, settings: Settings, number: int) -> Iterator[Pro
         (differs & (own % 1 != 0), "must be a whole age"),
         (differs & (own > maturity), "is past the maturity_age of plan {plan}"),
         (
-            differs & (own <= frame["issue_age"].to_numpy()),
-            "must be an attained age above the issue age, {issue_age}, and not a number of years",
+            differs & (own <= frame["contract_age"].to_numpy()),
+            "must be an attained age above the issue age, {contract_age}, and not a number of years",
         ),
     ):
         yield from table.problems(bad, name, message)

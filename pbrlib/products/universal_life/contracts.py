@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.lives import WAIVER, contract_ages, contract_status
 from pbrlib.frames.policies import per_plan, years_to_age
 from pbrlib.frames.rates import Tables, attained_ages, by_policy_year
 from pbrlib.manual.corridor import corridor_factors
 from pbrlib.numerics.elementary import monthly_decrement
 from pbrlib.numerics.types import Flags, Floats, Ints
-from pbrlib.products.universal_life.funds import Fund, account_fund, shadow_fund
+from pbrlib.products.universal_life.funds import Fund, account_fund, contract_lives, shadow_fund
 from pbrlib.products.universal_life.guarantees import (
     SUFFIXES,
     given,
     guarantee_months,
+    guarantee_of,
     most_guarantees,
 )
 from pbrlib.products.universal_life.plan import UniversalPlan, Withdrawals
@@ -30,6 +32,8 @@ class Secondary(NamedTuple):
     """By policy: a month, under a cumulative premium test."""
     months: Ints
     """By policy: from issue, or 0 if it has no such guarantee."""
+    bears_riders: Flags
+    """By policy: a shadow account does. What a premium test requires already provides for them."""
 
 
 class UniversalContracts(NamedTuple):
@@ -38,6 +42,8 @@ class UniversalContracts(NamedTuple):
     pays_planned: Flags
     """Whether that is the planned premium, which a scenario's premium ratio multiplies."""
     pays_minimum: Flags
+    waived: Flags
+    """Whether the company pays it, for an insured who is disabled."""
     premium_months: Ints
     option_b: Floats
     guarantee_months: Ints
@@ -87,10 +93,15 @@ def _secondary(
     tables: Tables,
     number: int,
 ) -> Secondary:
+    shadows = {
+        name: bool((own := guarantee_of(plan, number)) and own.charges)
+        for name, plan in plans.items()
+    }
     return Secondary(
         shadow_fund(cells, plans, tables, number),
         given(policies, f"guarantee_premium{SUFFIXES[number]}") / 12,
         guarantee_months(policies, plans, number),
+        per_plan(policies, shadows),
     )
 
 
@@ -107,16 +118,13 @@ def planned_contracts(
     periods = [guarantee_months(policies, plans, n) for n in range(most_guarantees(plans) or 1)]
 
     def corridor(plan: UniversalPlan, lives: pd.DataFrame) -> Floats | float:
-        return (
-            corridor_factors()[attained_ages(lives["issue_age"].to_numpy())]
-            if plan.corridor
-            else 1.0
-        )
+        return corridor_factors()[attained_ages(contract_ages(lives))] if plan.corridor else 1.0
 
     return UniversalContracts(
         premium=np.array(policies["annual_premium"], dtype=np.float64),
         pays_planned=np.ones(len(policies), dtype=bool),
         pays_minimum=np.zeros(len(policies), dtype=bool),
+        waived=np.asarray(contract_status(policies) == WAIVER),
         premium_months=12 * years_to_age(policies, premium_ages),
         option_b=np.array(policies["death_benefit_option"] == "B", dtype=np.float64),
         guarantee_months=np.max(periods, axis=0),
@@ -129,7 +137,9 @@ def planned_contracts(
         charge_per_dollar=by_cell(
             cells,
             plans,
-            lambda p, lives: per_dollar(p.surrender_charge.per_thousand, lives, tables),
+            lambda p, lives: per_dollar(
+                p.surrender_charge.per_thousand, contract_lives(lives), tables
+            ),
         ),
         loans=loan_terms(plan.loans for plan in plans.values()),
         fixed_interest=np.array([plan.crediting is None for plan in plans.values()]),

@@ -37,6 +37,11 @@ class _Policy(NamedTuple):
     """As the month starts."""
 
     @property
+    def for_riders(self) -> str:
+        """To add to a fund's charges."""
+        return " + rider_charge / 12" if self.block.extras else ""
+
+    @property
     def needed(self) -> str:
         """A fund that is short by less than a ten-millionth of the face amount is not exhausted."""
         return f"opening_loan - {self.face} / 10000000"
@@ -64,7 +69,8 @@ def _guarantee_terms(own: _Policy, suffix: str) -> Iterator[Step]:
     yield Given(f"required{suffix}", f"Premium that {which} requires, a month", terms.required[0])
     running = own.m.policy_month < terms.months[0]
     yield Given(f"guaranteed{suffix}", f"1 in the period of {which}", running, WHOLE)
-    yield from _terms(own, f"shadow{suffix}", terms.fund, f" + required{suffix}")
+    riders = own.for_riders * bool(terms.bears_riders[0])
+    yield from _terms(own, f"shadow{suffix}", terms.fund, f" + required{suffix}{riders}")
 
 
 def _which(suffix: str) -> str:
@@ -213,7 +219,7 @@ def _account(own: _Policy) -> Iterator[Step]:
 
 def _flows(own: _Policy) -> Iterator[Step]:
     m, matured = own.m, f"max(last.account, endows * {own.face})"
-    yield m.flow("premiums", "last.lives * premium")
+    yield m.flow("premiums", "0" if own.block.contracts.waived[0] else "last.lives * premium")
     yield m.flow("premium_costs", "premiums * cost_rate")
     yield from m.expenses("exhausted")
     yield m.flow("maturity_benefits", f"ending * {matured}")
@@ -259,7 +265,9 @@ def universal_steps(m: Months, block: UniversalBlock) -> Iterator[Step]:
         "Loan at the start",
         "utilization * max(last.account - charge, 0) if anniversary * resets == 1 else last.loan",
     )
-    yield from _terms(own, "account", terms.account)
+    if block.extras:
+        yield Given("rider_charge", "Charges for riders, a year", m.extra(block.extras.charge))
+    yield from _terms(own, "account", terms.account, own.for_riders)
     for suffix in suffixes:
         yield from _guarantee_terms(own, suffix)
     yield from _premium(own)
@@ -343,13 +351,16 @@ def _npr(own: Valued) -> Iterator[Step]:
 def _notes(plan: UniversalPlan, block: UniversalBlock) -> Iterator[str]:
     for suffix, own in zip(SUFFIXES, block.guarantees, strict=False):
         if own.months[0]:
-            age = block.terms.policies.issue_age[0] + own.months[0] // 12
-            yield f"{_which(suffix).capitalize()} ends at age {age}."
+            years = own.months[0] // 12
+            age = "" if plan.joint else f", at age {block.terms.policies.issue_age[0] + years}"
+            yield f"{_which(suffix).capitalize()} ends after {years} policy years{age}."
         if own.months[0] and own.required[0]:
             yield (
                 f"Its {_title(f'shadow{suffix}').lower()} value is the premiums paid, less those "
                 f"that {_which(suffix)} has required."
             )
+    if block.contracts.waived[0]:
+        yield "Its planned premium is waived: the account is credited with it, and nothing comes in."
     if plan.withdrawals:
         yield "Its surrender benefits include partial withdrawals."
     if plan.grace_months:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.lives import leading_lives
 from pbrlib.frames.policies import per_plan
 from pbrlib.frames.rates import Tables, by_policy_year
+from pbrlib.frames.riders import flat_extras
 from pbrlib.numerics.jit import inlined, kernel
 from pbrlib.numerics.types import Floats
 from pbrlib.products.universal_life.guarantees import guarantee_of
@@ -45,6 +47,11 @@ class Life(NamedTuple):
     """A further charge a month: what a cumulative premium test requires."""
 
 
+def contract_lives(cells: pd.DataFrame) -> pd.DataFrame:
+    """Of two lives, the one that a plan's ages and schedules go by, even after a first death."""
+    return leading_lives(cells.drop(columns="first_death", errors="ignore"))
+
+
 def _fund(
     cells: pd.DataFrame,
     plans: Mapping[str, UniversalPlan],
@@ -55,10 +62,16 @@ def _fund(
     charged = {name: own for name, plan in plans.items() if (own := charges(plan))}
     monthly = monthly_interest(per_plan(cells, interest))
     discounted = cells["plan"].isin([name for name, c in charged.items() if c.discounts_benefit])
+
+    def on_face(own: Charges, lives: pd.DataFrame) -> Floats:
+        return (
+            per_dollar(own.per_thousand, contract_lives(lives), tables) + flat_extras(lives)
+        ) / 12
+
     return Fund(
         by_cell(cells, charged, lambda c, _: by_policy_year(c.premium_load)),
         by_cell(cells, charged, lambda c, _: by_policy_year(c.per_policy) / 12),
-        by_cell(cells, charged, lambda c, lives: per_dollar(c.per_thousand, lives, tables) / 12),
+        by_cell(cells, charged, on_face),
         by_cell(
             cells, charged, lambda c, lives: rated(c.coi_table, lives, tables, c.coi_multiple) / 12
         ),

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.lives import contract_ages
 from pbrlib.frames.policies import per_plan
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.universal_life.plan import MOST_GUARANTEES, Guarantee, UniversalPlan
@@ -41,7 +42,7 @@ def plan_end_ages(policies: pd.DataFrame, plans: Mapping[str, BasePlan], number:
             open_ended = plan.cover.to_age if own.years else np.nan
             to_age[name] = open_ended if own.to_age is None else own.to_age
             years[name] = own.years or np.nan
-    by_years = policies["issue_age"].to_numpy() + per_plan(policies, years)
+    by_years = contract_ages(policies) + per_plan(policies, years)
     return np.asarray(np.fmin(per_plan(policies, to_age), by_years))
 
 
@@ -53,5 +54,5 @@ def end_ages(policies: pd.DataFrame, plans: Mapping[str, BasePlan], number: int)
 
 def guarantee_months(policies: pd.DataFrame, plans: Mapping[str, BasePlan], number: int) -> Ints:
     """From issue. It is 0 for a policy without that guarantee."""
-    years = end_ages(policies, plans, number) - policies["issue_age"].to_numpy()
+    years = end_ages(policies, plans, number) - contract_ages(policies)
     return np.asarray(12 * np.maximum(years, 0), dtype=np.int64)

@@ -23,7 +23,7 @@ from pbrlib.products.universal_life.month import (
     month_values,
     surrender_charge,
 )
-from pbrlib.projection.block import Costs, Decrements, Policies, Year, dollar_costs
+from pbrlib.projection.block import Costs, Decrements, Extras, Policies, Year, dollar_costs
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
@@ -50,26 +50,57 @@ class _Exits(NamedTuple):
     per_lapse: float
 
 
+class _Riders(NamedTuple):
+    """One month's, for a policy in force."""
+
+    charge: float
+    claims: float
+    on_death: float
+
+
 @inlined
-def _deduction(fund: Fund, cell: int, year: int, required: float, due: bool) -> Deduction:
+def _riders(extras: Extras | None, p: int, year: int) -> _Riders | None:
+    if extras is None:
+        return None
+    row = extras.row[p]
+    if row < 0:
+        return _Riders(0.0, 0.0, 0.0)
+    return _Riders(
+        extras.charge[row, year] / 12, extras.claims[row, year] / 12, extras.death[row, year]
+    )
+
+
+@inlined
+def _charge(riders: _Riders | None) -> float:
+    if riders is None:
+        return 0.0
+    return riders.charge
+
+
+@inlined
+def _deduction(fund: Fund, cell: int, year: int, further: float, due: bool) -> Deduction:
     kept, discount = 1 - fund.load[cell, year], 1 / fund.benefit_divisor[cell]
     if not due:
         return Deduction(kept, 0.0, 0.0, 0.0, 0.0, discount)
     per_policy, per_dollar = fund.per_policy[cell, year], fund.per_dollar[cell, year]
-    return Deduction(kept, per_policy, per_dollar, required, fund.coi[cell, year], discount)
+    return Deduction(kept, per_policy, per_dollar, further, fund.coi[cell, year], discount)
 
 
 @inlined
-def _shadow(own: Secondary, p: int, cell: int, month: int, due: bool) -> Shadow:
-    charges = _deduction(own.fund, cell, month // 12, own.required[p], due)
+def _shadow(own: Secondary, p: int, cell: int, month: int, due: bool, for_riders: float) -> Shadow:
+    further = for_riders if own.bears_riders[p] else own.required[p]
+    charges = _deduction(own.fund, cell, month // 12, further, due)
     return Shadow(charges, 1 + own.fund.interest[cell], month < own.months[p])
 
 
 @inlined
-def _shadows(more: More | None, p: int, cell: int, month: int, due: bool) -> Shadows | None:
+def _shadows(
+    more: More | None, p: int, cell: int, month: int, due: bool, for_riders: float
+) -> Shadows | None:
     if more is None:
         return None
-    return Shadows(_shadow(more[0], p, cell, month, due), _shadow(more[1], p, cell, month, due))
+    second = _shadow(more[0], p, cell, month, due, for_riders)
+    return Shadows(second, _shadow(more[1], p, cell, month, due, for_riders))
 
 
 @inlined
@@ -105,6 +136,7 @@ def _end_month(
     more: Shadows | None,
     grace_months: int | None,
     taking: Taking | None,
+    riders: _Riders | None,
 ) -> tuple[float, float]:
     """Deaths, then lapses, which it returns; then the withdrawals of those who stay."""
     lives = own.lives[s] if values.in_force else 0.0
@@ -126,6 +158,8 @@ def _end_month(
         own.shadow_2[s], own.shadow_3[s] = values.shadows[1], values.shadows[2]
     if grace_months is not None:
         own.grace[s] = values.months_in_grace
+    if riders is not None:
+        flows.death_benefits[s] += lives * riders.claims + deaths * riders.on_death
     if taking is not None:
         own.face_left[s] = values.face
         flows.surrender_benefits[s] += staying * values.withdrawn
@@ -142,6 +176,7 @@ def advance_universal(
     state: Records,
     year: Year,
     tally: Tally,
+    extras: Extras | None,
     more_guarantees: More | None,
     grace_months: Ints | None,
     withdrawals: WithdrawalTerms | None,
@@ -182,12 +217,14 @@ def advance_universal(
                     own.lives[s] = 0.0
                 break
 
+            riders = _riders(extras, p, policy_year)
+            for_riders = _charge(riders)
             terms = Month(
                 face=face,
                 option_b=option_b,
                 corridor=contracts.corridor[cell, policy_year],
-                account=_deduction(contracts.account, cell, policy_year, 0.0, due),
-                shadow=_shadow(contracts.guarantee, p, cell, month, due),
+                account=_deduction(contracts.account, cell, policy_year, for_riders, due),
+                shadow=_shadow(contracts.guarantee, p, cell, month, due, for_riders),
                 due=due,
                 loan_growth=loan_growth,
                 loan_credit=loan_credit,
@@ -196,7 +233,7 @@ def advance_universal(
                 charge_per_dollar=contracts.charge_per_dollar[cell, policy_year],
                 minimal_share=without_value.minimal_value,
             )
-            more = _shadows(more_guarantees, p, cell, month, due)
+            more = _shadows(more_guarantees, p, cell, month, due, for_riders)
             taking = _taking(withdrawals, p, plan, policy_year)
 
             if due and month % 12 == 0 and utilization >= 0.0:
@@ -220,8 +257,9 @@ def advance_universal(
                     premium = instalment * ratios.premium[s] if planned else instalment
                     if minimum:
                         premium = least_premium(own, s, terms, face_now(own, s, face, taking), more)
-                    flows.premiums[s] += own.lives[s] * premium
-                    flows.premium_costs[s] += own.lives[s] * premium * cost
+                    if extras is None or not contracts.waived[p]:
+                        flows.premiums[s] += own.lives[s] * premium
+                        flows.premium_costs[s] += own.lives[s] * premium * cost
                     _pay_in(own, s, premium, terms, more)
 
             exits = _Exits(
@@ -242,7 +280,9 @@ def advance_universal(
                     values = month_values(
                         own, s, terms, declared, loan, has_guarantee, more, grace, taking
                     )
-                    deaths, lapses = _end_month(own, s, values, exits, flows, more, grace, taking)
+                    deaths, lapses = _end_month(
+                        own, s, values, exits, flows, more, grace, taking, riders
+                    )
                     own.loan[s] = loan = loan * loan_growth
                     on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
                     flows.loans_repaid[s] += deaths * on_death + lapses * on_lapse
@@ -251,15 +291,15 @@ def advance_universal(
                     own, 0, terms, declared, 0.0, has_guarantee, more, grace, taking
                 )
                 for s in range(lanes):
-                    _end_month(own, s, values, exits, flows, more, grace, taking)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
             elif has_guarantee:
                 for s in range(lanes):
                     values = month_values(own, s, terms, declared, 0.0, True, more, grace, taking)
-                    _end_month(own, s, values, exits, flows, more, grace, taking)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
             else:
                 for s in range(lanes):
                     values = month_values(own, s, terms, declared, 0.0, False, more, grace, taking)
-                    _end_month(own, s, values, exits, flows, more, grace, taking)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
 
         if borrows:
             for s in range(lanes):

@@ -9,8 +9,7 @@ import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.lapse import graded_to_term_to_100
-from pbrlib.assumptions.mortality import LIFE
-from pbrlib.frames.policies import coverage_years, lives_of, per_plan
+from pbrlib.frames.policies import lives_of, per_plan
 from pbrlib.frames.rates import Tables
 from pbrlib.interface import Model
 from pbrlib.manual.mortality import AGES
@@ -26,15 +25,17 @@ from pbrlib.products.universal_life.contracts import (
     planned_contracts,
     withdrawal_terms,
 )
-from pbrlib.products.universal_life.funds import Fund, Life, prepayment
+from pbrlib.products.universal_life.funds import Fund, Life, contract_lives, prepayment
 from pbrlib.products.universal_life.guarantees import SUFFIXES, given, most_guarantees
 from pbrlib.products.universal_life.kernel import GuaranteeLapse, advance_universal
 from pbrlib.products.universal_life.plan import PremiumPattern, UniversalPlan
+from pbrlib.products.universal_life.riders import rider_terms
 from pbrlib.products.universal_life.shadow import opening_shadow, shadow_columns
 from pbrlib.projection import block
 from pbrlib.projection.contracts import declared
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
+from pbrlib.projection.life_rates import life_cells
 from pbrlib.settings.model import Settings
 
 _COLUMNS = {"account": "account_value", "grace": "months_in_grace", "face_left": "face_amount"}
@@ -100,6 +101,7 @@ class UniversalBlock(block.Direct):
             state,
             year,
             tally,
+            self.extras,
             *self.features,
         )
 
@@ -132,16 +134,18 @@ class UniversalPolicies:
         self._plans, valuation_date = plans, settings.valuation_date
         guaranteed = any(plan.guarantee for plan in plans.values())
         term_to_100 = tables.get(settings.lapse.term_to_100_table or "") if guaranteed else None
-        cell, self._cells = block.cells_of(policies, ["plan", *LIFE, "mortality_rating"])
+        cell, self._cells = life_cells(policies)
         arrays = block.policy_arrays(
-            policies, plans, cell, 12 * coverage_years(policies), valuation_date
+            policies, plans, cell, block.last_months(policies), valuation_date
         )
         planned = planned_contracts(policies, self._cells, plans, tables)
         self._rows, self._policies = policies, arrays
         self._more = more_guarantees(policies, self._cells, plans, tables)
+        self._extras = rider_terms(policies, tables, settings)
         self._opening = opening_values(policies, plans, valuation_date)
         self._contracts = self._with_patterns(policies, planned)
-        self._term_to_100 = term_to_100.rows(self._cells) if term_to_100 else 0.0 * planned.corridor
+        lives = contract_lives(self._cells)
+        self._term_to_100 = term_to_100.rows(lives) if term_to_100 else 0.0 * planned.corridor
 
     def _prepaid(self, p: int, contracts: UniversalContracts, months: int) -> tuple[float, int]:
         """The annual premium, and the month before which it is paid, for ``months`` of prepayment."""
@@ -152,17 +156,22 @@ class UniversalPolicies:
         )
         paying = min(-(-first // interval) * interval + months, int(contracts.premium_months[p]))
 
-        def solved(fund: Fund, field: str, required: float, end: int) -> tuple[float, int]:
-            life = Life(policies.cell[p], policies.face[p], contracts.option_b[p], required)
-            value = self._opening[field][p] * (1 + fund.interest[life.cell] * policies.settled[p])
+        def solved(
+            fund: Fund, field: str, required: float, end: int, riders: bool
+        ) -> tuple[float, int]:
+            fund = Fund(*(by_cell[[policies.cell[p]]] for by_cell in fund))
+            if riders and self._extras and (row := self._extras.row[p]) >= 0:
+                fund.per_policy[0] += self._extras.charge[row] / 12
+            life = Life(0, policies.face[p], contracts.option_b[p], required)
+            value = self._opening[field][p] * (1 + fund.interest[0] * policies.settled[p])
             premium = prepayment(fund, life, value, policies.payments[p], first, paying, end)
             return premium, min(paying, int(end))
 
         if (end := contracts.guarantee_months[p]) <= first:
-            return solved(contracts.account, "account", 0.0, policies.last_month[p])
+            return solved(contracts.account, "account", 0.0, policies.last_month[p], True)
         guarantees = zip(SUFFIXES, (contracts.guarantee, *(self._more or ())), strict=False)
         return min(
-            solved(own.fund, f"shadow{suffix}", own.required[p], end)
+            solved(own.fund, f"shadow{suffix}", own.required[p], end, own.bears_riders[p])
             for suffix, own in guarantees
             if own.months[p] == end
         )
@@ -170,11 +179,8 @@ class UniversalPolicies:
     def _with_patterns(
         self, policies: pd.DataFrame, planned: UniversalContracts
     ) -> UniversalContracts:
-        pattern = (
-            policies["plan"]
-            .map({name: p.premium_pattern for name, p in self._plans.items()})
-            .to_numpy()
-        )
+        of_plan = policies["plan"].map({name: p.premium_pattern for name, p in self._plans.items()})
+        pattern = np.where(planned.waived, "waived", of_plan)
         years = per_plan(policies, {name: p.prepayment_years for name, p in self._plans.items()})
         premium, months = (
             planned.premium.copy(),
@@ -207,12 +213,15 @@ class UniversalPolicies:
             block.costs_of(self._plans, basis),
             self._plans,
             self._contracts,
-            GuaranteeLapse(monthly_decrement(graded), basis.minimal_cash_value),
+            GuaranteeLapse(
+                monthly_decrement(graded * block.may_lapse(self._cells)), basis.minimal_cash_value
+            ),
             Features(
                 self._more,
                 grace_months(self._plans),
                 withdrawal_terms(self._rows, self._plans, basis.lapse_multiple),
             ),
+            extras=self._extras,
         )
 
 

@@ -20,7 +20,8 @@ class Deduction(NamedTuple):
     kept: float
     per_policy: float
     per_dollar: float
-    required: float
+    further: float
+    """For riders, or what a cumulative premium test requires."""
     coi: float
     discount: float
 
@@ -95,7 +96,7 @@ def surrender_charge(month: Month, face: float) -> float:
 
 @inlined
 def _fee(terms: Deduction, face: float) -> float:
-    return terms.per_policy + terms.per_dollar * face + terms.required
+    return terms.per_policy + terms.per_dollar * face + terms.further
 
 
 @inlined

@@ -54,16 +54,17 @@ def _shorter_period(
         )
 
 
-def _alternative_minimum(steps: pd.DataFrame) -> Iterator[str]:
+def _alternative_minimum(policies: pd.DataFrame, steps: pd.DataFrame) -> Iterator[str]:
     own = steps[steps["alternative_minimum"].notna()]
     held, basic = (
         own[[name, "npr_floor"]].max(axis=1) for name in ("alternative_minimum", "basic_reserve")
     )
     added = held - basic
     if total(added) >= 1:
+        raised = policy_count(policies.loc[added.index[added > 0]])
         yield (
             f"The alternative minimum reserve of VM-A-585 adds ${total(added):,.0f} to the NPR of "
-            f"accumulation UL, before reinsurance, on {counted_policies(int((added > 0).sum()))}. "
+            f"accumulation UL, before reinsurance, on {counted_policies(raised)}. "
             "VM-20 3.B.6 speaks of the basic reserve. To hold that alone, set under npr in "
             "params.yaml: alternative_minimum: false"
         )
@@ -74,14 +75,14 @@ def npr_notices(
 ) -> Iterator[str]:
     """``steps`` are the net premium reserves of ``policies``."""
     if "alternative_minimum" in steps:
-        yield from _alternative_minimum(steps)
+        yield from _alternative_minimum(policies, steps)
     plans = plans_of(UniversalPlan, settings.plans)
     plans = {name: plan for name, plan in plans.items() if plan.guarantee}
     policies = policies[policies["plan"].isin(plans)]
     if policies.empty:
         return
     yield from _shorter_period(policies, steps, settings, value)
-    failing = policies[guarantee_fails(policies, plans, tables, settings.valuation_date)]
+    failing = policies[guarantee_fails(policies, plans, tables, settings)]
     for plan, own in failing.groupby("plan"):
         yield (
             f"On the planned premiums, the guarantee of plan {plan} fails before its end for "

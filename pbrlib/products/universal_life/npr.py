@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import InputError
+from pbrlib.frames.lives import optional
 from pbrlib.frames.policies import coverage_years
 from pbrlib.interface import Npr
 from pbrlib.numerics.parallel import Workers
@@ -28,7 +29,9 @@ from pbrlib.products.universal_life.npr_kernel import (
     fill_guarantee,
 )
 from pbrlib.products.universal_life.plan import UniversalPlan
+from pbrlib.products.universal_life.riders import planned_premiums
 from pbrlib.reserves.npr_parts import Lives, Steps, floors
+from pbrlib.reserves.npr_riders import with_riders
 from pbrlib.settings.plans import plans_of
 
 _POLICIES_AT_ONCE = 2048
@@ -59,7 +62,7 @@ def _with_guarantees(
     """3.B.5.a to c: the steps of the guarantee with the greatest reserve; the greatest net premium."""
     policies, reading = lives.policies, READINGS[lives.settings.npr.guarantee_period]
     more = more_guarantees(policies, lives.cells, plans, lives.tables) or ()
-    each, ranks = [], []
+    each, ranks, mortality = [], [], (lives.mortality, lives.issue_mortality)
     for suffix, own in zip(
         SUFFIXES[: most_guarantees(plans)], (terms.guarantee, *more), strict=False
     ):
@@ -67,7 +70,7 @@ def _with_guarantees(
             policies, f"cumulative_premium{suffix}"
         )
         funding = Funding(actual, basic["funding"])
-        fill = partial(fill_guarantee, facts, terms, own, funding, lives.mortality, reading)
+        fill = partial(fill_guarantee, facts, terms, own, funding, *mortality, reading)
         each.append(_filled(lives, GUARANTEE_FIGURES, fill))
         # A reserve that could not be solved is NaN, and so is chosen, and refused.
         ranks.append(np.where(own.months > facts.months, each[-1]["reserve"], -np.inf))
@@ -107,6 +110,7 @@ def _steps(lives: Lives) -> Steps:
     is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
     facts = Facts(
         cell=np.array(lives.cell),
+        first_death=np.asarray(optional(policies, "first_death", "") != ""),
         face=face,
         account=account,
         coverage_months=12 * coverage_years(policies),
@@ -118,7 +122,9 @@ def _steps(lives: Lives) -> Steps:
         elapsed=at.elapsed,
     )
     basic = _filled(
-        lives, BASIC_FIGURES, partial(fill_basic, facts, terms, lives.mortality, is_ulsg)
+        lives,
+        BASIC_FIGURES,
+        partial(fill_basic, facts, terms, lives.mortality, lives.issue_mortality, is_ulsg),
     )
     where = lives.cell, at.completed
     charge = (
@@ -137,7 +143,7 @@ def _steps(lives: Lives) -> Steps:
         own = _with_alternative_minimum(basic, method.alternative_minimum)
     _refuse_unsolved(policies, own)
     years_to_pay = np.maximum(terms.premium_months // 12 - at.completed - 1, 0)
-    return {
+    steps = {
         "deferred_premium": np.zeros(len(policies)),
         "npr_interest": lives.statutory,
         **floors(lives, cost * at.paid_ahead, cash_value),
@@ -149,6 +155,7 @@ def _steps(lives: Lives) -> Steps:
         "future_gross_premiums": basic["gross"] * years_to_pay,
         **own,
     }
+    return with_riders(steps, lives, partial(planned_premiums, policies, lives.settings.plans))
 
 
 PART = Npr(

@@ -1,6 +1,7 @@
 """Net premium reserves for universal life, at the valuation date (VM-20 3.B.5.d and 3.B.6).
 
-Arrays are by policy year less one. docs/npr.md gives the conventions.
+Arrays are by policy year less one. docs/npr.md gives the conventions. After a first death, what
+is fixed at issue rests on the ``issued`` basis, of two lives.
 """
 
 from typing import NamedTuple
@@ -75,16 +76,17 @@ def value_today(basis: Valuation, today: Today, on_death: float, next_anniversar
 
 @kernel
 def expense_allowance(annuity: Floats, ratio: float, gross: float, face: float, t: int) -> float:
-    """E at the end of policy year t (3.B.5.c.i.3 and 3.B.5.d.iii). ``annuity`` is by anniversary."""
+    """E at the end of policy year t (3.B.5.c.i.3 and 3.B.5.d.iii), for a dollar of its annuity then.
+
+    ``annuity`` is by anniversary, as at issue.
+    """
     if annuity[t] == 0.0:
         return 0.0
     c = 0.0
     for w in range(1, min(t, manual.RENEWAL_ALLOWANCE_LAST_YEAR)):
         c += 1 / annuity[w]
     first_year = gross + manual.FIRST_YEAR_ALLOWANCE_PER_DOLLAR * face
-    return float(
-        ratio * annuity[t] * (first_year / annuity[0] + manual.RENEWAL_ALLOWANCE_SHARE * gross * c)
-    )
+    return float(ratio * (first_year / annuity[0] + manual.RENEWAL_ALLOWANCE_SHARE * gross * c))
 
 
 @kernel
@@ -111,13 +113,14 @@ def funded(
     corridor: Floats,
     life: Life,
     target: Target,
+    issued: Valuation,
     basis: Valuation,
     today: Today,
     account: float,
 ) -> Funded:
     gross = level_premium(fund, corridor, life, target)
     on_death, final = projected(fund, corridor, life, target, gross, 0, target.end, 0.0)
-    at_issue, first_benefit = benefit_values(basis, on_death, max(final, 0.0)), on_death[0]
+    at_issue, first_benefit = benefit_values(issued, on_death, max(final, 0.0)), on_death[0]
 
     back = back_to_today(fund, life, today)
     needed = back * fund_needed(fund, corridor, life, target, gross, today.next_month)[0]
@@ -140,26 +143,25 @@ def funded(
 
 @kernel
 def basic_reserve(
-    policy: Funded, face: float, target: Target, basis: Valuation, today: Today
+    policy: Funded, face: float, target: Target, issued: Valuation, basis: Valuation, today: Today
 ) -> tuple[float, float]:
     """3.B.5.d: the reserve without the guarantee, and its valuation net premium."""
-    annuity, t = annuities(basis, target.end // 12, target.paying // 12), today.year + 1
+    years, paying, t = target.end // 12, target.paying // 12, today.year + 1
+    annuity = annuities(issued, years, paying)
     net = policy.at_issue[0] / annuity[0]
-    ahead = net * annuity[t] + expense_allowance(annuity, net / policy.gross, policy.gross, face, t)
+    allowance = expense_allowance(annuity, net / policy.gross, policy.gross, face, t)
+    ahead = (net + allowance) * annuities(basis, years, paying)[t]
     return (policy.benefits - value_today(basis, today, 0.0, ahead)) * policy.funding_ratio, net
 
 
 @kernel
 def model_regulation_reserve(
-    policy: Funded, face: float, target: Target, basis: Valuation, today: Today
+    policy: Funded, face: float, target: Target, issued: Valuation, basis: Valuation, today: Today
 ) -> tuple[float, float, float]:
     """3.B.6: the CRVM reserve, its modified net premium, and today's value of a dollar of it."""
-    years = target.end // 12
-    due, q = ones_for(target.paying // 12, years), basis.q[:years]
-    first_year = policy.first_benefit * q[0] * claim_factor(basis.interest)
-    allowance = crvm_allowance(face, policy.at_issue, first_year, due, basis.q, basis.interest)
-    annuity = by_anniversary(basis, due)
-    net = (policy.at_issue[0] + allowance) / annuity[0]
-    premiums = value_today(basis, today, 0.0, net * annuity[today.year + 1])
-    per_dollar = value_today(basis, today, 0.0, annuity[today.year + 1])
-    return (policy.benefits - premiums) * policy.funding_ratio, net, per_dollar
+    due = ones_for(target.paying // 12, target.end // 12)
+    first_year = policy.first_benefit * issued.q[0] * claim_factor(issued.interest)
+    allowance = crvm_allowance(face, policy.at_issue, first_year, due, issued.q, issued.interest)
+    net = (policy.at_issue[0] + allowance) / by_anniversary(issued, due)[0]
+    annuity = value_today(basis, today, 0.0, by_anniversary(basis, due)[today.year + 1])
+    return (policy.benefits - net * annuity) * policy.funding_ratio, net, annuity

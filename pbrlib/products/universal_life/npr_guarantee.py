@@ -60,6 +60,9 @@ class Guaranteed(NamedTuple):
     """The actual secondary guarantee (3.B.1.c)."""
     funding_ratio: float
     """r of 3.B.5.d."""
+    q_at_issue: Floats
+    first_death: bool
+    """Whether one of two lives has died, so that today's mortality is not that."""
 
 
 class Period(NamedTuple):
@@ -81,10 +84,13 @@ def _on_period(
     level_benefit = np.full(years, face)
 
     # i. At issue
-    at_issue = Valuation(q, policy.interest, manual.UNFUNDED_LAPSE)
+    at_issue = Valuation(policy.q_at_issue, policy.interest, manual.UNFUNDED_LAPSE)
     annuity = annuities(at_issue, years, target.paying // 12)
     ratio = benefit_values(at_issue, level_benefit, 0.0)[0] / (gross * annuity[0])
-    allowance = value_today(at_issue, today, 0.0, expense_allowance(annuity, ratio, gross, face, t))
+    amortizing = Valuation(q, policy.interest, manual.UNFUNDED_LAPSE)
+    left = (annuities(amortizing, years, target.paying // 12) if policy.first_death else annuity)[t]
+    ahead = left * expense_allowance(annuity, ratio, gross, face, t)
+    allowance = value_today(amortizing, today, 0.0, ahead)
 
     # 3.C.3.c
     unfunded = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbrlib.numerics.jit import kernel
-from pbrlib.numerics.types import Floats, Ints
+from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.products.universal_life import npr_basic as universal
 from pbrlib.products.universal_life.contracts import Secondary, UniversalContracts
 from pbrlib.products.universal_life.funds import Life, Target, level_premium
@@ -25,6 +25,7 @@ class Facts(NamedTuple):
     """By policy."""
 
     cell: Ints
+    first_death: Flags
     face: Floats
     account: Floats
     coverage_months: Ints
@@ -47,6 +48,7 @@ def fill_basic(
     facts: Facts,
     terms: UniversalContracts,
     mortality: Floats,
+    issue_mortality: Floats,
     is_ulsg: bool,
     rows: tuple[int, int],
     figures: Floats,
@@ -56,17 +58,18 @@ def fill_basic(
         cell, face, months = facts.cell[p], facts.face[p], facts.coverage_months[p]
         life, corridor = Life(cell, face, terms.option_b[p], 0.0), terms.corridor[cell]
         basis, today = Valuation(mortality[cell], facts.statutory[p], 0.0), _today(facts, p)
+        issued = Valuation(issue_mortality[cell], facts.statutory[p], 0.0)
         in_force = Target(1, terms.premium_months[p], months, 0.0, True)
         target = in_force if is_ulsg else Target(1, terms.premium_months[p], months, face, False)
         policy = universal.funded(
-            terms.account, corridor, life, target, basis, today, facts.account[p]
+            terms.account, corridor, life, target, issued, basis, today, facts.account[p]
         )
         if is_ulsg:
-            basic, net = universal.basic_reserve(policy, face, target, basis, today)
+            basic, net = universal.basic_reserve(policy, face, target, issued, basis, today)
             gross, maturity, annuity = policy.gross, np.nan, np.nan
         else:
             basic, net, annuity = universal.model_regulation_reserve(
-                policy, face, target, basis, today
+                policy, face, target, issued, basis, today
             )
             gross, maturity = level_premium(terms.account, corridor, life, in_force), policy.gross
         figures[p] = (basic, policy.funding_ratio, net, gross, maturity, annuity)
@@ -88,6 +91,7 @@ def fill_guarantee(
     own: Secondary,
     funding: Funding,
     mortality: Floats,
+    issue_mortality: Floats,
     reading: Reading,
     rows: tuple[int, int],
     figures: Floats,
@@ -100,8 +104,11 @@ def fill_guarantee(
             continue
         whole = Target(1, min(terms.premium_months[p], end), end, 0.0, True)
         life = Life(facts.cell[p], face, terms.option_b[p], own.required[p])
-        interest = facts.higher_interest[p]
-        policy = Guaranteed(life, _today(facts, p), interest, funding.actual[p], funding.ratio[p])
+        interest, at_issue = facts.higher_interest[p], issue_mortality[facts.cell[p]]
+        actual, ratio = funding.actual[p], funding.ratio[p]
+        policy = Guaranteed(
+            life, _today(facts, p), interest, actual, ratio, at_issue, facts.first_death[p]
+        )
         best = guarantee_reserve(policy, own.fund, q, whole, reading)
-        net = guarantee_net_premium(face, q, interest, whole)
+        net = guarantee_net_premium(face, at_issue, interest, whole)
         figures[p] = (best.reserve, best.prefunding, best.lapse, float(best.years), net)
