@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pbrlib.frames.lives import PAYING
+from pbrlib.manual.mortality import AGES
 from pbrlib.reporting.cells import Cell, usd
 from pbrlib.reporting.charts import SEXES, SMOKERS
 from pbrlib.reporting.formats import by_year, price, rate
@@ -22,7 +23,11 @@ _JOINT = {"first_to_die": "first", "last_to_die": "second"}
 
 
 def _per_thousand(rates: float | str | None) -> str:
-    return rates if isinstance(rates, str) else f"{price(rates or 0.0)} per $1,000"
+    return (
+        f"that of the table {rates}"
+        if isinstance(rates, str)
+        else f"{price(rates or 0.0)} per $1,000"
+    )
 
 
 def _valuation(rider: Rider) -> str:
@@ -41,19 +46,24 @@ def _valuation(rider: Rider) -> str:
         interest = rate(rider.interest or 0.0)
         return f"{text}, on disablement of {starts} and terminations of {ends}, at {interest}."
     return (
-        f"{text}, on claims of {_per_thousand(rider.claims)}."
+        f"{text}, where a year's cost is {_per_thousand(rider.claims)}."
         if isinstance(rider, Benefit)
         else f"{text}."
     )
+
+
+def rider_terms(rider: Rider) -> str:
+    parts = [f"To age {rider.to_age}."] * (rider.to_age < AGES)
+    parts += [f"For at most {rider.years} years."] * (rider.years < AGES)
+    parts += [f"Its premium is {_per_thousand(rider.premium)}."] * (rider.premium is not None)
+    return " ".join([*parts, _valuation(rider)])
 
 
 def shared_features(plan: BasePlan) -> Iterator[tuple[str, str]]:
     if plan.joint:
         yield "Lives", f"Two, independent. It pays at the {_JOINT[plan.joint]} death."
     for name, rider in plan.riders.offered().items():
-        ends = f"To age {rider.to_age}. " * (rider.to_age < 121)
-        ends += f"For at most {rider.years} years. " * (rider.years < 121)
-        yield RIDER_WORDS[name].capitalize(), ends + _valuation(rider)
+        yield RIDER_WORDS[name].capitalize(), rider_terms(rider)
     if plan.on_default:
         yield (
             "On default",

@@ -57,8 +57,8 @@ def test_the_valuation_date_decides_what_has_ended(bare, columns, rows, valued):
 @pytest.mark.parametrize(
     ("columns", "plain", "twin", "message"),
     [
-        ("status", "active", "reduced paid-up", "reduced paid up is not modelled"),
-        ("status", "active", "ETI", "extended term is not modelled"),
+        ("status", "active", "reduced paid-up", "valued under a whole life plan"),
+        ("status", "active", "ETI", "valued under a whole life plan"),
         ("status", "active", "paid up", "has premiums still to be paid"),
         ("status", "active", "41", "map yours under the file's codes"),
         ("status,termination_date", "active,", "active,2023-01-01", "but the status is active"),
@@ -67,24 +67,24 @@ def test_the_valuation_date_decides_what_has_ended(bare, columns, rows, valued):
         ("DateOfDeath", "", "2024-03-01", "columns: {termination_date: DateOfDeath}"),
         ("remarks", "called twice", "Surrendered", "seems to be a status"),
         ("cash_value", "0", "3400", "is modelled with no cash values"),
-        ("endowment", "0", "30000", "no endowments"),
-        ("waiver_premium", "0", "70", "no riders"),
-        ("WP_IND", "N", "Y", "no riders"),
-        ("ADBAMT", "0.00", "100000", "no riders"),
-        ("Spouse Term Amount", "$-", "250000", "no riders"),
-        ("CTR_UNITS", "0", "5", "no riders"),
-        ("extra_per_1000", "0", "7.50", "no flat extra"),
-        ("XTRA_PER_M", "0.00", "2.50", "no flat extra"),
+        ("endowment", "0", "30000", "endowments and a return of premium come only"),
+        ("waiver", "N", "Y", "add plans.TERM20.riders.waiver"),
+        ("WP_IND", "N", "Y", "riders are read only"),
+        ("ADBAMT", "0.00", "100000", "riders are read only"),
+        ("Spouse Term Amount", "$-", "250000", "riders are read only"),
+        ("CTR_UNITS", "0", "5", "riders are read only"),
+        ("extra_per_1000", "0", "7.50", "flat extra premiums are read only"),
+        ("XTRA_PER_M", "0.00", "2.50", "flat extra premiums are read only"),
         ("TBL_RTG", "0", "2", "columns: {mortality_rating: TBL_RTG}"),
-        ("issue_age_2", "", "57", "no second life"),
-        ("INS2_SEX", "", "2", "no second life"),
-        ("Joint Age", "", "57", "no second life"),
+        ("issue_age_2", "", "57", "a second life needs a joint plan"),
+        ("INS2_SEX", "", "2", "a second life needs a joint plan"),
+        ("Joint Age", "", "57", "a second life needs a joint plan"),
         ("NLG_PREM", "", "1200", "a guarantee comes from the plan"),
         ("no_lapse_age", "", "90", "has no such feature"),
         ("CANC_DT", "", "2024-03-01", "columns: {termination_date: CANC_DT}"),
         ("NFO_IND", "", "RPU", "seems to be a status"),
-        ("Coverage Type", "Base", "Rider", "no riders"),
-        ("Plan Description", "Level Term", "Survivorship Term", "no second life"),
+        ("Coverage Type", "Base", "Rider", "riders are read only"),
+        ("Plan Description", "Level Term", "Survivorship Term", "a second life needs a joint plan"),
         ("COV_PHASE", "1", "2", "must be a base policy"),
         ("status,termination_date", "active,", "death,2060-01-01", "map it to expiry_date"),
         ("termination_date", "", "2001-06-01", "long before the issue date"),
@@ -126,7 +126,7 @@ def test_a_column_that_only_sounds_like_one_is_merely_unread(bare, column):
 
 def test_ignoring_such_a_column_takes_a_reason(bare):
     twins(bare, "adb_amount", "0", "5000").set({"ignored_columns": {"inforce": ["adb_amount"]}})
-    assert "no riders" in bare.refusal()
+    assert "riders are read only" in bare.refusal()
     twins(bare, "adb_amount", "0", "5000", no_effect={"adb_amount": "Valued elsewhere"})
     assert "no effect on the reserve: Valued elsewhere" in bare.pbr("check").err
 

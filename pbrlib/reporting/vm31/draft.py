@@ -18,6 +18,7 @@ from pbrlib.reporting.vm31 import (
     models,
     mortality,
     reinsurance,
+    riders,
     summaries,
 )
 from pbrlib.reporting.vm31.answers import Ask
@@ -30,12 +31,14 @@ _TOPICS = (
     models.cash_flow_models,
     mortality.mortality,
     behavior.policyholder_behavior,
+    riders.conversions,
     models.expenses,
     assets.assets,
     reinsurance.reinsurance,
     behavior.non_guaranteed_elements,
     exclusions.exclusion_tests,
     additional.additional_information,
+    riders.riders,
 )
 _SIGNED = ("C.7", "D.14.", "D.15")
 _SIGNATURE = Signature(["Signature", "Date signed"])

@@ -62,7 +62,7 @@ def cash_flow_models(r: Results) -> Answers:
     yield (
         "D.2.e",
         [
-            "The model has no rider, conversion, derivative or "
+            "The model has no derivative or "
             "separate account. Its only assets are non-callable bonds, cash, "
             "equity funds and policy loans."
         ],
