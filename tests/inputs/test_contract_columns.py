@@ -9,7 +9,8 @@ ONE, ETI = {"plan": "NONPAR"}, {"plan": "NONPAR", "status": "eti"}
 FAULTS = [
     ({"plan": "LAST"}, "second_issue_age", "a LAST policy is on two lives"),
     (TWO | ONE, "second_issue_age", "is on one life"),
-    (TWO | {"first_death_date": "2023-01-01", "first_death_life": "M"}, "first_death_life", "which life"),
+    (TWO | {"first_death_date": "2023-01-01", "first_death_life": "M"},
+     "first_death_life", "which life"),
     (TWO | {"first_death_life": "1"}, "first_death_date", "is needed"),
     (TWO | {"plan": "FIRST", "first_death_date": "2023-01-01", "first_death_life": "1"},
      "first_death_date", "ends at the first death"),
