@@ -8,6 +8,7 @@ import pandas as pd
 
 from pbrlib.checks import controls, plausibility, staleness, unread
 from pbrlib.checks.elections import ON_RESULTS, election_findings
+from pbrlib.checks.rate_book import rate_book_findings
 from pbrlib.checks.unused import Unused, unused_settings
 from pbrlib.errors import Problems
 from pbrlib.frames.findings import Finding, failures, findings_frame, some_rows
@@ -155,6 +156,7 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
         *controls.control_findings(extracts.files, settings.control_totals, problems),
         *_plausible(root, extracts, settings),
         *_current(extracts, settings),
+        *rate_book_findings(extracts, settings),
         *unread.file_findings(extracts.files),
         *unread.column_findings(_unread_columns(extracts, settings), settings),
         *(

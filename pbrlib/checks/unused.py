@@ -11,7 +11,7 @@ from pbrlib.checks.staleness import PUBLISHED
 from pbrlib.frames.findings import Finding
 from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import has_premiums_to_come, per_plan
-from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns
+from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns, with_rate_cells
 from pbrlib.frames.treaties import ceded_share
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.interface import FOLDERS, columns_of
@@ -59,6 +59,7 @@ def _lives(extracts: Extracts) -> pd.DataFrame:
     key, frames = ["plan", "sex", "smoker", "age_basis", "risk_class", "issue_age"], []
     for name in sorted({"inforce", "experience"} & extracts.files.tables.keys()):
         own = single_lives(extracts.frame(name))
+        own = with_rate_cells(own, extracts.tables) if name == "inforce" else own
         own = own.drop_duplicates(cell_columns(own, key))
         frames.append((own if name == "inforce" else own[key]).assign(valued=name == "inforce"))
     return pd.concat(frames, ignore_index=True)

@@ -198,6 +198,15 @@ class TableSet:
         """Each life's rates by policy year less one."""
         return self._rows(self.positions(lives), lives)
 
+    def at(self, lives: pd.DataFrame, years: Ints) -> Floats:
+        """Each life's rate in one policy year, less one."""
+        positions, ages = self.positions(lives), lives["issue_age"].to_numpy()
+        rates = np.full(len(lives), np.nan)
+        for i in np.unique(positions[positions >= 0]):
+            own = positions == i
+            rates[own] = self.entries[i].table.rates[ages[own], years[own]]
+        return rates
+
     def first_gap(self, lives: pd.DataFrame, first: Ints, last: Ints) -> Ints:
         """For each life, the first policy year from ``first`` to ``last`` with no rate, or 0."""
         used, position = np.unique(self.positions(lives), return_inverse=True)

@@ -16,7 +16,7 @@ from pbrlib.inputs.input_files import InputFiles, read_files
 from pbrlib.inputs.lives import outside_table, with_unisex_scales
 from pbrlib.inputs.policies.base_premiums import with_base_premiums
 from pbrlib.inputs.policies.risk_classes import class_notices, relativity_doubts, with_classes
-from pbrlib.inputs.rate_tables.rate_sets import valuation_sets
+from pbrlib.inputs.rate_tables.rate_sets import for_reserves, valuation_sets
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.valuation_rates import rate_table
 from pbrlib.interface import FOLDERS, columns_of
@@ -114,7 +114,8 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     if inforce := files.tables.get("inforce"):
         if tables and not contradictions:
             inforce = with_base_premiums(inforce, settings, tables, problems)
-        inforce = replace(inforce, frame=with_rate_cells(inforce.frame, tables))
+        cells = with_rate_cells(inforce.frame, for_reserves(tables, settings))
+        inforce = replace(inforce, frame=cells)
         notices += class_notices(inforce, settings)
         problems.extend(_policy_problems(inforce, rates, settings))
         problems.extend(gaps := [*_rate_gaps(inforce, tables, settings)] if tables else [])

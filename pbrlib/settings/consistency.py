@@ -19,6 +19,12 @@ def _found(settings: Settings) -> Iterator[tuple[str, str]]:
     given = [settings.lapse.shock, settings.files.post_level_lapses]
     if None not in given or (renews and not any(given)):
         yield "lapse.shock", "for a post-level period, give either this or files.post_level_lapses"
+    for name, plan in settings.plans.items():
+        if plan.rate_book and plan.flexible_premiums and not plan.rate_book.column:
+            yield (
+                f"plans.{name}.rate_book.column",
+                "premiums are flexible, so say which the rates give",
+            )
     mortality, groups = settings.mortality, {p.mortality_group for p in settings.plans.values()}
     for name in sorted(mortality.groups.keys() - groups):
         yield f"mortality.groups.{name}", "no plan has this mortality_group"

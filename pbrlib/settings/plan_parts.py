@@ -21,7 +21,7 @@ from pbrlib.settings.base import (
     Section,
     Spread,
 )
-from pbrlib.settings.rates import JuvenileClass
+from pbrlib.settings.rates import JuvenileClass, RateBook
 from pbrlib.settings.riders import Riders
 
 if TYPE_CHECKING:
@@ -45,6 +45,9 @@ Amounts = Annotated[tuple[Dollars, ...], Field(min_length=1), BeforeValidator(_a
 """Dollars or multiples by policy year. The last holds for later years."""
 Schedule = Annotated[Amounts | str, Field(union_mode="left_to_right")]
 """A list by policy year, or the name of a table set of rates by age, duration and class."""
+
+
+RATE_BOOK = "rate_book"
 
 
 class TableNeed(NamedTuple):
@@ -159,6 +162,8 @@ class BasePlan(Section):
     """The whole life plan under which its reduced paid-up and extended term policies are valued."""
     valuation_table: str = "2017_cso"
     """The table set for the net premium reserve (3.C.1)."""
+    rate_book: RateBook | None = None
+    """Null checks no premium."""
     juvenile_class: JuvenileClass | None = None
     """Null leaves a life issued under 18 on composite mortality at every age."""
     mortality_group: str = "all"
@@ -171,6 +176,8 @@ class BasePlan(Section):
 
     def table_needs(self) -> Iterator[TableNeed]:
         yield TableNeed(self.valuation_table, "valuation_table")
+        if self.rate_book:  # A rate that it lacks fails a check, and stops no run.
+            yield TableNeed(self.rate_book.table, RATE_BOOK, 1, 0)
         for name, rider in self.riders.offered().items():
             # Only the policies that have the rider need its rates.
             yield from (TableNeed(t, f"riders.{name}.{own}", 1, 0) for t, own in rider.tables())

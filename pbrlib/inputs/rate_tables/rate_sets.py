@@ -12,6 +12,7 @@ from pbrlib.inputs.rate_tables.rate_books import read_book
 from pbrlib.inputs.rate_tables.rate_files import load_table
 from pbrlib.settings.files import TableSource
 from pbrlib.settings.model import Settings
+from pbrlib.settings.plan_parts import RATE_BOOK
 from pbrlib.text.names import folded
 
 
@@ -204,3 +205,10 @@ def valuation_sets(root: Path, settings: Settings) -> Tables:
             base = tables[rule.rates] if rule.rates else basic
             tables[name] = TableSet(name, tuple(modified(basic.entries, base.entries, rule)))
     return tables
+
+
+def for_reserves(tables: Tables, settings: Settings) -> Tables:
+    """Without the sets that only check premiums, whose bands need not split the policies' cells."""
+    needs = [need for plan in settings.plans.values() for need in plan.table_needs()]
+    books = {need.name for need in needs} - {n.name for n in needs if n.setting != RATE_BOOK}
+    return {name: own for name, own in tables.items() if name not in books}
