@@ -164,10 +164,6 @@ class TableSource(Section):
     """Whether they are charges for a month, to be multiplied by 12. Needed where the file says so."""
     last_year_holds: bool = False
     """In a grid with no ultimate column, the last policy year's rate serves for every later one."""
-    year_end: bool = False
-    """In a list by attained age, the age is that at the policy year's end, as with cash values."""
-    then: str | None = None
-    """A set whose rates serve after each issue age's last, as paid-up values do when premiums end."""
     as_of: AsOf | None = None
     """When it was published, such as 2015-09. The Term-to-100 study needs it."""
     stand_in: bool = False

@@ -106,6 +106,4 @@ class Settings(Section):
             yield TableNeed(self.lapse.term_to_100_table, "lapse.term_to_100_table")
 
     def plans_naming(self, table: str) -> list[str]:
-        """The plans that read a table set, or a set that goes on to it."""
-        sets = {table} | {n for n, own in self.tables.items() if table in (s.then for s in own)}
-        return [p for p in self.plans if any(need.name in sets for need in self.table_needs(p))]
+        return [p for p in self.plans if any(need.name == table for need in self.table_needs(p))]

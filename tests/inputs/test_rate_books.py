@@ -13,6 +13,7 @@ from pbrlib.frames.rates import tables_frame, tables_from_frame, with_rate_cells
 from pbrlib.inputs.rate_tables.labels import Labels
 from pbrlib.inputs.rate_tables.rate_sets import load_sets
 from pbrlib.settings.files import TableSource
+from tests.inputs.test_lives_tables import company
 from tests.support.company import CHECKOUT
 
 MUTUAL = CHECKOUT / "pbrlib" / "sample" / "small_mutual"
@@ -68,20 +69,27 @@ def test_every_cell_of_a_banded_sheet_reaches_its_own_lives(mutual):
         assert own[0] == sheets["WS17"]["B6"].value
 
 
-def test_cash_values_go_on_to_the_paid_up_ones(mutual):
-    source = {"path": VALUES, "by": ["sex", "risk_class"]}
-    values = loaded(
-        mutual,
-        ["PU65"],
-        values={**source, "sheet": "{plan} *", "then": "paid_up"},
-        paid_up={**source, "sheet": "Paid-Up", "year_end": True},
-    )
-    sheets = openpyxl.load_workbook(mutual / VALUES)
-    printed = next(row for row in sheets["PU65 F ST"].values if row[0] == 50)[1:16]
-    later = {row[0]: row[5] for row in sheets["Paid-Up"].values}
+def test_a_sheets_name_gives_its_plan_sex_and_class(mutual):
+    source = {"path": VALUES, "sheet": "{plan} *", "by": ["sex", "risk_class"]}
+    values = loaded(mutual, ["PU65"], values=source)
+    assert len(values.entries) == 4
+    sheet = openpyxl.load_workbook(mutual / VALUES)["PU65 F ST"]
+    printed = next(row for row in sheet.values if row[0] == 50)[1:16]
     found = rates(values, plan="PU65", issue_age=50, sex="F", risk_class="ST")
-    assert found[:70].tolist() == [*printed, *(later[age] for age in range(66, 121))]
-    assert found[14] == later[65]
+    np.testing.assert_array_equal(found[:16], [*printed, np.nan])
+
+
+def test_policies_that_differ_only_in_band_are_valued_on_their_own_rates(tmp_path):
+    own = company(tmp_path, "45,M,NS,", "45,M,NS,")
+    own.edit("inforce", 3, face_amount="250000", annual_premium="4700")
+    own.holding("values", "Issue Age,Under $250K,$250K+\n45,400,500\n")
+    source = {"path": "data/values.csv", "by": ["band"], "per_thousand": True}
+    own.set({
+        "tables.values": [source | {"last_year_holds": True}],
+        "plans.PARWL.cash_values": "values",
+        "plans.PARWL.nonforfeiture": None,
+    })  # fmt: skip
+    assert own.nprs() == {"P0": 40_000, "P1": 125_000}
 
 
 def test_a_pattern_reads_any_other_column(mutual):

@@ -1,7 +1,6 @@
 """Tables that are made from others: blends, a juvenile's later class, modified industry tables."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -47,22 +46,6 @@ def with_later_class(
         name = f"{entry.table.name}; juveniles of {plan} are {smoker} from age {rule.age}"
         table = RateTable(name, np.where(young, juvenile, entry.table.rates))
         yield Entry.of(entry.criteria | {"plan": plan}, table, entry.source)
-
-
-def continued(entry: Entry, later: Sequence[Entry]) -> Entry | None:
-    """With the rates of the later table that serves all its lives, after each issue age's last."""
-    serving = [own for own in later if own.criteria.items() <= entry.criteria.items()]
-    if not serving:
-        return None
-    after = max(serving, key=lambda own: len(own.criteria)).table
-    given = ~np.isnan(entry.table.rates)
-    ended = ~np.logical_or.accumulate(given[:, ::-1], axis=1)[:, ::-1] & given.any(
-        axis=1, keepdims=True
-    )
-    rates, name = np.where(ended, after.rates, entry.table.rates), entry.table.name
-    return entry._replace(
-        table=replace(entry.table, rates=rates, name=f"{name}; then {after.name}")
-    )
 
 
 def modified(basic: Sequence[Entry], base: Sequence[Entry], rule: ModifiedTable) -> list[Entry]:

@@ -37,11 +37,8 @@ def _read(path: Path, name: str, source: TableSource) -> RateTable:
         table = from_spreadsheet(path, name, source)
         idle = [f"{name} is not XTbML, so its part setting has no effect."] * bool(source.part)
         return replace(table, notes=(*table.notes, *idle))
-    if source.columns or source.last_year_holds or source.year_end:
-        message = (
-            "year_end, columns and last_year_holds are for a grid or a list, and not the SOA's "
-            "layouts"
-        )
+    if source.columns or source.last_year_holds:
+        message = "columns and last_year_holds are for a grid or a list, and not the SOA's layouts"
         raise InputError(Problem(message, name))
     return replace(table, rates=table.rates / 100) if source.percent else table
 

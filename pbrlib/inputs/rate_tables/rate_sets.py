@@ -1,13 +1,13 @@
 """Table sets: every table that a set's settings give, with the lives that each serves."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pbrlib.errors import Problems, setting_error
 from pbrlib.frames.rates import BAND, CRITERIA, Entry, Tables, TableSet, band_label
 from pbrlib.inputs.rate_tables import built_in
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
-from pbrlib.inputs.rate_tables.derived_tables import blended, continued, modified, with_later_class
+from pbrlib.inputs.rate_tables.derived_tables import blended, modified, with_later_class
 from pbrlib.inputs.rate_tables.rate_books import read_book
 from pbrlib.inputs.rate_tables.rate_files import load_table
 from pbrlib.settings.files import TableSource
@@ -76,39 +76,24 @@ def load_set(
                     raise setting_error(f"tables.{name}", message)
                 entries[key] = entry._replace(source=place)
     problems.raise_any()
-    return TableSet(name, tuple(entries.values()))
+    return TableSet(name, _for_all([*entries.values()], sources))
 
 
 def _sources(name: str, own: Mapping[str, Sequence[TableSource]]) -> Sequence[TableSource]:
     return own.get(name) or [TableSource(built_in=name)]
 
 
-def _continued(
-    table_set: TableSet, own: Mapping[str, Sequence[TableSource]], tables: Tables
-) -> Iterator[Entry]:
-    for entry in table_set.entries:
-        later = _sources(table_set.name, own)[entry.source].then
-        if later and any(source.then for source in own.get(later, ())):
-            raise setting_error(f"tables.{table_set.name}.then", "it has a then of its own", later)
-        if not (whole := continued(entry, tables[later].entries) if later else entry):
-            message = f"no one table of that set serves all the lives of {entry.label}"
-            raise setting_error(f"tables.{table_set.name}.then", message, later)
-        yield whole
-
-
-def _finished(
-    table_set: TableSet, own: Mapping[str, Sequence[TableSource]], tables: Tables
-) -> TableSet:
+def _for_all(entries: Sequence[Entry], sources: Sequence[TableSource]) -> tuple[Entry, ...]:
     """A rate book's unisex or composite table serves every life, where it has no distinct ones."""
-    entries, sources = list(_continued(table_set, own, tables)), _sources(table_set.name, own)
+    found = list(entries)
     for name, code in (("sex", "U"), ("smoker", "CO")):
-        plans = {e.criteria.get("plan") for e in entries if e.criteria.get(name) != code}
-        for i, entry in enumerate(entries):
+        plans = {e.criteria.get("plan") for e in found if e.criteria.get(name) != code}
+        for i, entry in enumerate(found):
             headed = sources[entry.source].by and not getattr(sources[entry.source], name)
             if headed and not plans & {None, entry.criteria.get("plan")}:
                 rest = {key: value for key, value in entry.criteria.items() if key != name}
-                entries[i] = Entry.of(rest, entry.table, entry.source)
-    return TableSet(table_set.name, tuple(entries))
+                found[i] = Entry.of(rest, entry.table, entry.source)
+    return tuple(found)
 
 
 def load_sets(
@@ -122,13 +107,12 @@ def load_sets(
 
     ``plans`` has, for a set, the plans that name it.
     """
-    known, needed = [*BUILT_IN_SETS, *own], list(wanted)
+    known = [*BUILT_IN_SETS, *own]
     problems = Problems()
     for name in sorted(own.keys() & BUILT_IN_SETS.keys()):
         problems += setting_error(f"tables.{name}", "a built-in set has this name").problems
-    needed += [(s.then, f"tables.{n}.then") for n, _ in needed for s in own.get(n, ()) if s.then]
     tables, tried = {}, set[str]()
-    for name, setting in dict.fromkeys(needed):
+    for name, setting in dict.fromkeys(wanted):
         with problems.gather():
             if name not in known:
                 message = f"there is no such table set; choose from {', '.join(known)}"
@@ -138,7 +122,7 @@ def load_sets(
                 naming = (plans or {}).get(name, ())
                 tables[name] = load_set(name, _sources(name, own), root, male_share, naming)
     problems.raise_any()
-    return {name: _finished(table_set, own, tables) for name, table_set in tables.items()}
+    return tables
 
 
 def _with_blends(table_set: TableSet, male_share: float | None) -> TableSet:

@@ -89,8 +89,6 @@ def _from_grid(grid: Grid, found: Mapping[str, str], source: TableSource) -> tup
 
     That is for the row's ``attained_age``, or else for the age that follows the select years.
     """
-    if source.year_end:
-        raise InputError(Problem("year_end is for a list by attained age", grid.file))
     columns = _grid_columns(grid, found, source.last_year_holds)
     years = sorted(filter(str.isdecimal, columns), key=int)
     # The rows of the highest issue ages may be labelled with ages past the table's end.
@@ -123,16 +121,11 @@ def _from_grid(grid: Grid, found: Mapping[str, str], source: TableSource) -> tup
     return select_and_ultimate(select[:, :0] if source.ultimate else select, ultimate[:AGES]), table
 
 
-def _keys_of_list(source: TableSource) -> list[Field]:
-    last = replace(_KEYS["attained_age"], most=AGES - 1 + source.year_end)
-    return [_KEYS["issue_age"], _KEYS["policy_year"], last]
-
-
 def _from_list(grid: Grid, found: Mapping[str, str], source: TableSource) -> tuple[Floats, Table]:
     columns = {name: found[name] for name in (*_KEYS, "rate") if name in found}
     if "age" in found:
         columns.setdefault("attained_age", found["age"])
-    table = _typed(grid, columns, _keys_of_list(source), source)
+    table = _typed(grid, columns, list(_KEYS.values()), source)
     Problems(repeated(table, list(_KEYS))).raise_any()
     return _listed(table.frame, grid.file, source), table
 
@@ -152,9 +145,8 @@ def _listed(rows: pd.DataFrame, file: str, source: TableSource) -> Floats:
     if len(unplaced := rows.index[~is_select & ~is_ultimate]):
         message = "give issue_age with policy_year, or attained_age alone"
         raise InputError(Problem(message, file, row) for row in unplaced)
-    ultimate = np.full(AGES + 1, np.nan)
+    ultimate = np.full(AGES, np.nan)
     ultimate[where["attained_age"][is_ultimate]] = rows["rate"][is_ultimate]
-    ultimate = ultimate[1:] if source.year_end else ultimate[:AGES]
     at = where[is_select & (not source.ultimate)]
     select = np.full((AGES, at["policy_year"].to_numpy().max(initial=0)), np.nan)
     select[at["issue_age"], at["policy_year"] - 1] = rows["rate"][at.index]
@@ -209,9 +201,7 @@ def from_columns(
 ) -> list[RateTable]:
     """A table for each of ``headings``, all listed against the same ages or years."""
     columns = {f"rate {i}": heading for i, heading in enumerate(headings)}
-    keys = [
-        replace(k, default=None) if [k.name] == list(axes) else k for k in _keys_of_list(source)
-    ]
+    keys = [replace(k, default=None) if [k.name] == list(axes) else k for k in _KEYS.values()]
     table = _typed(grid, {**axes, **columns}, keys, source)
     Problems(repeated(table, [name for name in _KEYS if name in axes])).raise_any()
     lists = (table.frame[list(_KEYS)].assign(rate=table.frame[name]) for name in columns)
