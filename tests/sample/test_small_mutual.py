@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
+from pbrlib.settings.consistency import inconsistencies
+from pbrlib.settings.load import load_settings
 from pbrlib.store.stamps import STAGES
 from pbrlib.workspace.workflow import run_stages
 from tests.support.company import CHECKOUT, pbr
@@ -86,3 +88,14 @@ def test_next_year_s_exports_need_no_new_mapping(tmp_path):
         *stale,
         "schedule_d_part1_2025",
     }
+
+
+def test_the_groups_that_the_settings_suggest_are_allowed(tmp_path):
+    assert pbr("init", tmp_path / "ws", "--preset", "small-mutual").status == 0
+    file = tmp_path / "ws" / "params.yaml"
+    lines = re.search(r"^# groups:\n(#.*\n)+", text := file.read_text("utf-8"), re.MULTILINE)[0]
+    file.write_text(text.replace(lines, lines.replace("# ", "")), "utf-8")
+    settings = load_settings(file)
+    assert inconsistencies(settings) == []
+    held = [name for name, group in settings.modeled_groups.items() if group.plans]
+    assert held == ["Pure-term", "Refund", "ulsg", "Permanent"]
