@@ -19,7 +19,8 @@ from pbrlib.experience.company import (
     no_cells,
 )
 from pbrlib.experience.study import period_notices
-from pbrlib.frames.lives import single_lives
+from pbrlib.frames.contract_rates import death_rates
+from pbrlib.frames.lives import optional, single_lives
 from pbrlib.frames.market import by_sex_and_age
 from pbrlib.frames.policies import completed_years, counts
 from pbrlib.frames.rates import Tables
@@ -99,6 +100,10 @@ def _evidence(
     }
     each = counts(lives)
     rated = np.minimum(this_year * lives["mortality_rating"].to_numpy(), 1.0)
+    unusual = (optional(lives, "joint", "") != "") | (optional(lives, "flat_extra", 0.0) > 0)
+    if unusual.any():
+        dying = death_rates(lives[unusual], central.rows)
+        rated[unusual] = dying[np.arange(len(dying)), years[unusual]]
     rows = {
         name: np.flatnonzero(own)
         for name, group in settings.modeled_groups.items()

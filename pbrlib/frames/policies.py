@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pbrlib.frames.lives import contract_ages, on_default, optional
+from pbrlib.frames.lives import EXTENDED_TERM, contract_ages, contract_status, on_default, optional
 from pbrlib.frames.rates import issue_amounts
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.dates import as_dates, completed_months
@@ -66,8 +66,13 @@ def plan_years(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> Ints:
 
 
 def with_cover(policies: pd.DataFrame, plans: Mapping[str, BasePlan]) -> pd.DataFrame:
-    """With ``coverage_years``, from issue to expiry or maturity. It is set once, as they are read."""
-    return policies.assign(coverage_years=plan_years(policies, plans))
+    """With ``coverage_years``, from issue to expiry or maturity. Extended term keeps its own."""
+    years = plan_years(policies, plans)
+    if "coverage_years" in policies:
+        years = np.where(
+            contract_status(policies) == EXTENDED_TERM, coverage_years(policies), years
+        )
+    return policies.assign(coverage_years=years)
 
 
 def coverage_years(policies: pd.DataFrame) -> Ints:

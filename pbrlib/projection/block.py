@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
+from pbrlib.frames.contract_rates import death_rates
 from pbrlib.frames.lives import WAIVER, contract_status, leading_lives, optional
 from pbrlib.frames.market import SEXES, sex_index
 from pbrlib.frames.policies import coverage_years, per_plan
@@ -29,8 +30,6 @@ from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.flows import FLOWS, Tally
 from pbrlib.projection.lanes import Records, as_numbers, lane_records
-from pbrlib.projection.life_rates import cells_of as cells_of
-from pbrlib.projection.life_rates import death_rates
 from pbrlib.settings.plan_parts import BasePlan, DynamicLapse
 from pbrlib.settings.scenarios import Target
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pbrlib.frames.contract_rates import contract_rates
 from pbrlib.frames.rates import Tables, by_policy_year
 from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.life_rates import contract_rates
 from pbrlib.settings.plan_parts import Declaration, Loans
 
 P = TypeVar("P")

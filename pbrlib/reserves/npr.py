@@ -9,13 +9,14 @@ import pandas as pd
 from pbrlib.assumptions.basis import RatesByLife
 from pbrlib.assumptions.claims import Cover
 from pbrlib.assumptions.segments import with_segments
+from pbrlib.frames.contract_rates import death_rates
 from pbrlib.frames.policies import completed_years, counts, coverage_years, in_all, statutory_rates
 from pbrlib.frames.rates import Tables
 from pbrlib.frames.treaties import ceded_share, total_ceded
 from pbrlib.interface import npr_of
 from pbrlib.numerics.types import Floats
+from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import by_cell
-from pbrlib.projection.life_rates import death_rates, life_cells
 from pbrlib.reserves.npr_parts import Lives
 from pbrlib.reserves.policy_year import position
 from pbrlib.settings.model import Settings

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pbrlib.frames.policies import with_cover
 from pbrlib.reporting.explain.npr import terminal_reserves
 from pbrlib.reporting.explain.terminal import as_text
 from tests.support.explained import explain_all
@@ -100,3 +101,17 @@ def test_every_feature_goes_through_every_stage(tmp_path):
     )
     assert reserves["product"]["returning, reduced"] == "nonpar_wl"
     assert "$250,000" in company.pbr("explain", "apart/term_rider").out
+
+
+def test_a_walk_keeps_the_end_of_extended_term(found):
+    policy, plans = found["extended"].policy, found["extended"].settings.plans
+    assert with_cover(policy, plans)["coverage_years"].item() == 13
+
+
+def test_a_last_cash_value_is_paid_as_an_endowment(found):
+    paid = found["values only"].trace.months["maturity_benefits"].sum()
+    assert paid == pytest.approx(
+        found["values only"].trace.months["maturities"].sum()
+        * 20
+        * (700 - found["values only"].plan.fee)
+    )

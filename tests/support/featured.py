@@ -67,6 +67,7 @@ POLICIES = {
     "decreasing": {"plan": "MORTGAGE", "annual_premium": 300, "original_amount": 120_000},
     "stepped": {"plan": "STEPS", "annual_premium": 200},
     "returning": {"plan": "ROP", "annual_premium": 700, "loan_balance": 300},
+    "values only": {"plan": "VALUES", "annual_premium": 700},
     "returning, reduced": {"plan": "ROP", "status": "rpu", "face_amount": 3000},
     "term riders": {"plan": "TERM", **_ALL_RIDERS, "annual_premium": 900},
     "term disabled": {"plan": "TERM", **_DISABLED, "annual_premium": 900},
@@ -101,6 +102,7 @@ def plans_from(sample):
         "ART": term | {"level_years": 1, "post_level": renewal | {"industry_lapse": None}},
         "MORTGAGE": short | {"decreasing": {"interest": 0.06}, "premium_years": 16},
         "STEPS": term | {"level_years": 10, "post_level": renewal | {"level_years": [10, 5, 1]}},
+        "VALUES": short | {"cash_values_of_premiums": [t / 19 for t in range(20)]},
         "ROP": term
         | {"endowment": {"of_premiums": 1}, "loans": {"rate": 0.06}, "on_default": "NONPAR"}
         | {"cash_values_of_premiums": [max(t - 3, 0) / 16 for t in range(20)]},

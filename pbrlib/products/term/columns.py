@@ -23,7 +23,7 @@ from pbrlib.products.term.terms import (
     renewal_rates,
     term_terms,
 )
-from pbrlib.projection.life_rates import life_cells
+from pbrlib.projection.cells import life_cells
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import plans_of
 

@@ -27,17 +27,16 @@ def _values(m: Months, terms: TermTerms, leaving: Leaving) -> Iterator[Step]:
         "0.0000",
     )
     for shift, when in enumerate(("opening", "closing")):
-        used = within if shift else within | closes
         yield Given(
             f"{when}_cash",
             f"Cash value per dollar, {when}",
-            m.of(terms.cash_value, shift, used),
+            m.of(terms.cash_value, shift, within),
             LIVES,
         )
         yield Given(
             f"{when}_years",
             f"Cash value in years' premiums, {when}",
-            m.of(terms.cash_premiums, shift, used),
+            m.of(terms.cash_premiums, shift, within),
             LIVES,
         )
     yield Given(
@@ -63,7 +62,7 @@ def _values(m: Months, terms: TermTerms, leaving: Leaving) -> Iterator[Step]:
     yield m.flow(
         "maturity_benefits",
         "closes * last.lives * (endowment + min(1, shock * lapse_ratio)"
-        " * (amount * last_converting + (0 if endowment > 0 else opening_value)))",
+        " * amount * last_converting)",
     )
     yield m.flow("loans_made", "-closes * last.lives * min(last.loan, endowment)")
     yield m.flow("surrender_benefits", "lapses * (cash_value + benefit * converting)")

@@ -49,11 +49,10 @@ def _cash_value(terms: TermTerms, p: int, anniversary: int) -> float:
 def _end_level_period(
     contracts: TermContracts, leaving: Leaving, p: int, own: Records, year: Year, m: int
 ) -> None:
-    """All are paid any endowment, less their loans. The shock's lapses convert or are paid a value."""
+    """All are paid any endowment, less their loans. Some of the shock's lapses convert."""
     terms, flows, ratios = contracts.terms, year.flows[m], year.ratios[m]
     cell, t, endowment = terms.cell[p], terms.level_years[p], terms.endowment[p]
     on_lapse = terms.amount[p] * terms.benefit[cell, t - 1] * leaving.conversion[cell, t - 1]
-    on_lapse += 0.0 if endowment > 0.0 else _cash_value(terms, p, t)
     shock = contracts.shock[cell, t] if t < terms.coverage_years[p] else 0.0
     for s in range(len(own.lives)):
         lapsing = min(1.0, shock * ratios.lapse[s])

@@ -18,11 +18,11 @@ from pbrlib.products.term.plan import TermPlan
 from pbrlib.products.term.shocks import Shocks, cut_months, with_jumps
 from pbrlib.products.term.terms import base_premiums, cash_values, conversion_costs, term_terms
 from pbrlib.projection import block
+from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import loan_terms
 from pbrlib.projection.extras import extras_of
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
-from pbrlib.projection.life_rates import life_cells
 from pbrlib.settings.model import Settings
 
 

@@ -42,6 +42,7 @@ class TermTerms(NamedTuple):
     returned: Floats
     """A year's premium, as a return of premium counts it."""
     endowment: Floats
+    """Paid as the first level period ends. With no other, it is the cash value then."""
     renewal_rate: Floats
     """By cell and policy year less one, as are the next two: the premium for a dollar."""
     flat_extra: Floats
@@ -131,7 +132,7 @@ def term_terms(
         cells, plans, lambda p, _: by_policy_year(p.cash_values_of_premiums or (0.0,))
     )
     paid = np.minimum(_YEAR + 1, premium_years(cells, plans)[:, None])
-    return TermTerms(
+    terms = TermTerms(
         cell=np.array(cell),
         amount=rated_amounts(policies, plans),
         premium=premium,
@@ -149,6 +150,8 @@ def term_terms(
         cash_premiums=_by_anniversary(of_premiums * paid, cells, plans),
         period_start=by_cell(cells, plans, lambda plan, _: period_starts(plan)).astype(np.int64),
     )
+    closing = np.where(terms.endowment > 0, terms.endowment, cash_values(terms, terms.level_years))
+    return terms._replace(endowment=closing)
 
 
 def base_premiums(terms: TermTerms, places: Ints, years: Ints | None = None) -> Floats:

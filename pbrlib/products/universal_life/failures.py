@@ -27,10 +27,10 @@ from pbrlib.products.universal_life.month import SLACK
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.products.universal_life.riders import rider_terms
 from pbrlib.projection import block
+from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import monthly_interest
 from pbrlib.projection.flows import FLOWS, Tally
 from pbrlib.projection.lanes import as_numbers
-from pbrlib.projection.life_rates import life_cells
 from pbrlib.settings.model import Settings
 
 

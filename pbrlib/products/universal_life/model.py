@@ -32,10 +32,10 @@ from pbrlib.products.universal_life.plan import PremiumPattern, UniversalPlan
 from pbrlib.products.universal_life.riders import rider_terms
 from pbrlib.products.universal_life.shadow import opening_shadow, shadow_columns
 from pbrlib.projection import block
+from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import declared
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
-from pbrlib.projection.life_rates import life_cells
 from pbrlib.settings.model import Settings
 
 _COLUMNS = {"account": "account_value", "grace": "months_in_grace", "face_left": "face_amount"}

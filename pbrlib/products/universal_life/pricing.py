@@ -12,7 +12,8 @@ from pbrlib.numerics.types import Floats
 from pbrlib.products.universal_life.contracts import planned_contracts
 from pbrlib.products.universal_life.funds import Fund, Life, Target, level_premium, projected
 from pbrlib.products.universal_life.plan import UniversalPlan
-from pbrlib.projection.block import cells_of, timing
+from pbrlib.projection.block import timing
+from pbrlib.projection.cells import cells_of
 from pbrlib.projection.contracts import monthly_interest
 
 _PAST_CREDITED_RATE = 0.035

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pbrlib.frames.contract_rates import contract_rates
 from pbrlib.frames.lives import EXTENDED_TERM, contract_status, optional
 from pbrlib.frames.policies import coverage_years, premium_years
 from pbrlib.frames.rates import Tables
@@ -10,7 +11,6 @@ from pbrlib.manual.mortality import AGES
 from pbrlib.numerics.types import Floats
 from pbrlib.products.whole_life.terms import Plans, benefits, premium_scales
 from pbrlib.projection.contracts import by_cell, per_dollar
-from pbrlib.projection.life_rates import contract_rates
 from pbrlib.projection.life_values import insurance_values, minimum_cash_values
 
 _ANNIVERSARY = np.arange(AGES + 1)

@@ -16,7 +16,7 @@ from pbrlib.inputs.tabular.fields import Field, Table
 from pbrlib.interface import Columns
 from pbrlib.products.whole_life.cash_values import cash_values
 from pbrlib.products.whole_life.plan import DIVIDEND_OPTIONS, WholeLifePlan
-from pbrlib.projection.life_rates import life_cells
+from pbrlib.projection.cells import life_cells
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plan_parts import BasePlan
 from pbrlib.settings.plans import plans_of

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
+from pbrlib.frames.contract_rates import contract_rates
 from pbrlib.frames.lives import EXTENDED_TERM, contract_status
 from pbrlib.frames.policies import coverage_years
 from pbrlib.frames.rates import Tables, by_policy_year
@@ -17,7 +18,6 @@ from pbrlib.numerics.types import Floats
 from pbrlib.products.whole_life.plan import Dividends
 from pbrlib.products.whole_life.terms import Plans, benefits, premium_scales
 from pbrlib.projection.contracts import by_cell, rated
-from pbrlib.projection.life_rates import contract_rates
 from pbrlib.projection.life_values import endowment_values, full_preliminary_term
 
 

@@ -31,11 +31,11 @@ from pbrlib.products.whole_life.terms import (
     whole_life_terms,
 )
 from pbrlib.projection import block
+from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import declared, loan_terms, monthly_interest
 from pbrlib.projection.extras import extras_of
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
-from pbrlib.projection.life_rates import life_cells
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import plans_of
 

@@ -10,7 +10,7 @@ from pbrlib.frames.rates import Tables
 from pbrlib.products.whole_life.cash_values import cash_values
 from pbrlib.products.whole_life.dividends import dividend_basis
 from pbrlib.products.whole_life.plan import DIVIDEND_OPTIONS, WholeLifePlan
-from pbrlib.projection.life_rates import cells_of
+from pbrlib.projection.cells import cells_of
 
 _LOADING = 1.09
 _CELL = ["sex", "smoker", "issue_age"]

@@ -7,6 +7,7 @@ from pbrlib.assumptions.mortality import LIFE
 from pbrlib.frames.policies import coverage_years, lives_of
 from pbrlib.interface import Model
 from pbrlib.projection import block
+from pbrlib.projection.cells import cells_of
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class ToyBlock(block.Direct):
 
 
 def _blocks(policies, plans, tables, settings):
-    cell, cells = block.cells_of(policies, ["plan", *LIFE, "mortality_rating"])
+    cell, cells = cells_of(policies, ["plan", *LIFE, "mortality_rating"])
     months, opening = 12 * coverage_years(policies), {"lives": lives_of(policies)}
     arrays = block.policy_arrays(policies, plans, cell, months, settings.valuation_date)
     return lambda basis: ToyBlock(
