@@ -32,6 +32,8 @@ stages:
     - results/inputs/treasury.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/historical_improvement.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/post_level_lapses.parquet
@@ -148,6 +150,8 @@ stages:
     - results/inputs/assets.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/table_rates.parquet
     - results/assumptions/mortality_rates.csv
@@ -166,6 +170,8 @@ stages:
     - results/projection/starting_assets.csv
     - results/projection/scenario_reserves.csv
     - results/projection/cash_flows.csv
+    - results/assets.csv
+    - results/projection/asset_run_off.csv
     - results/projection/exclusion_test.csv
     - results/projection/lapse_margins.csv
     - results/projection/prudent_lapse_rates.csv
@@ -195,6 +201,8 @@ stages:
     - results/inputs/assets.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/table_rates.parquet
     - results/assumptions/mortality_rates.csv
@@ -217,6 +225,8 @@ stages:
     - results/inputs/treasury.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/table_rates.parquet
     - results/inputs/asset_shares.parquet
@@ -244,6 +254,8 @@ stages:
     - results/inputs/assets.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/table_rates.parquet
     - results/assumptions/mortality_rates.csv
@@ -283,6 +295,8 @@ stages:
     - results/inputs/assets.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/table_rates.parquet
     - results/assumptions/mortality_rates.csv
@@ -355,6 +369,8 @@ stages:
     - results/inputs/assets.parquet
     - results/inputs/spreads.parquet
     - results/inputs/default_costs.parquet
+    - results/inputs/swap_spreads.parquet
+    - results/inputs/asset_cash_flows.parquet
     - results/inputs/historical_improvement.parquet
     - results/inputs/future_improvement.parquet
     - results/inputs/files.csv
@@ -385,6 +401,8 @@ stages:
     - results/projection/starting_assets.csv
     - results/projection/scenario_reserves.csv
     - results/projection/cash_flows.csv
+    - results/assets.csv
+    - results/projection/asset_run_off.csv
     - results/projection/exclusion_test.csv
     - results/projection/lapse_margins.csv
     - results/projection/prudent_lapse_rates.csv

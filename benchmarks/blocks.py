@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pbrlib.assets.credit import Credit
+from pbrlib.assets.credit import TABLES, Credit
 from pbrlib.assumptions.basis import Assumptions
 from pbrlib.checks.check import check
 from pbrlib.reserves.segment import Segment, model_segments
@@ -30,7 +30,7 @@ def sample_company(policies: int) -> Company:
         settings = load_settings(root / FILE)
         checked = check(root, settings)
     frame, derived = checked.extracts.frame, checked.derived
-    credit = Credit.from_frames(frame("spreads"), frame("default_costs"))
+    credit = Credit.from_frames(*map(checked.extracts.files.given, TABLES))
     rates = rates_from(settings, frame("treasury"), "treasury", [])
     return Company(
         list(

@@ -6,6 +6,8 @@ rule cft:
         treasury="results/inputs/treasury.parquet",
         spreads="results/inputs/spreads.parquet",
         default_costs="results/inputs/default_costs.parquet",
+        swap_spreads="results/inputs/swap_spreads.parquet",
+        asset_cash_flows="results/inputs/asset_cash_flows.parquet",
         future_improvement="results/inputs/future_improvement.parquet",
         table_rates="results/inputs/table_rates.parquet",
         asset_shares="results/inputs/asset_shares.parquet",

@@ -5,6 +5,8 @@ rule demonstration:
         assets="results/inputs/assets.parquet",
         spreads="results/inputs/spreads.parquet",
         default_costs="results/inputs/default_costs.parquet",
+        swap_spreads="results/inputs/swap_spreads.parquet",
+        asset_cash_flows="results/inputs/asset_cash_flows.parquet",
         future_improvement="results/inputs/future_improvement.parquet",
         table_rates="results/inputs/table_rates.parquet",
         mortality_rates="results/assumptions/mortality_rates.csv",

@@ -9,6 +9,8 @@ rule ingest:
         treasury="results/inputs/treasury.parquet",
         spreads="results/inputs/spreads.parquet",
         default_costs="results/inputs/default_costs.parquet",
+        swap_spreads="results/inputs/swap_spreads.parquet",
+        asset_cash_flows="results/inputs/asset_cash_flows.parquet",
         historical_improvement="results/inputs/historical_improvement.parquet",
         future_improvement="results/inputs/future_improvement.parquet",
         post_level_lapses="results/inputs/post_level_lapses.parquet",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pbrlib.inputs import asset_shares, experience, published, treasury, valuation_rates
-from pbrlib.inputs.holdings import assets
+from pbrlib.inputs.holdings import columns, vendor
 from pbrlib.inputs.policies import inforce
 from pbrlib.inputs.tabular.fields import Field
 from pbrlib.settings.model import Settings
@@ -19,10 +19,12 @@ _FILES: dict[str, Sequence[Field]] = {
     "inforce": inforce.FIELDS,
     "experience, as a census": experience.CENSUS,
     "experience, as cells": experience.CELLS,
-    "assets": assets.FIELDS,
+    "assets": columns.FIELDS,
+    "asset_cash_flows": vendor.FIELDS,
     "treasury": treasury.FIELDS,
     "spreads": published.SPREADS,
     "default_costs": published.DEFAULT_COSTS,
+    "swap_spreads": published.SWAP_SPREADS,
     "historical_improvement": published.HISTORICAL_IMPROVEMENT,
     "future_improvement": published.FUTURE_IMPROVEMENT,
     "corporate_yields": valuation_rates.FIELDS,

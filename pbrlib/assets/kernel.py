@@ -7,129 +7,30 @@ The innermost loops are over scenarios. A step that no scenario needs is skipped
 which changes no bit, since it would add nothing and multiply by one.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from pbrlib.frames.market import TENOR_YEARS
-from pbrlib.manual.modeled import LONGEST_WAL
-from pbrlib.numerics.elementary import exp, log
-from pbrlib.numerics.jit import in_place, inlined
-from pbrlib.numerics.types import Floats, Ints
-
-HOLDING = np.dtype(
-    [("book", "f8"), ("par", "f8"), ("coupon", "f8"), ("book_yield", "f8"), ("maturity", "i8")],
-    align=True,
+from pbrlib.assets import contracts
+from pbrlib.assets.layout import (
+    BONDS,
+    BORROWING,
+    DEFAULTS,
+    KEPT,
+    MARKET,
+    NONE,
+    RECEIVED,
+    SHORT_RATE,
+    SPARE,
+    Accounts,
+    Economy,
+    Portfolio,
 )
-"""Bonds that mature together. The coupon is dollars a month; the book yield, a rate a month."""
+from pbrlib.assets.quotes import bond_price, market_yield, quote_for
+from pbrlib.frames.market import TENOR_YEARS
+from pbrlib.instruments.yields import monthly_force
+from pbrlib.numerics.elementary import exp
+from pbrlib.numerics.jit import in_place, inlined
+from pbrlib.numerics.types import Floats
 
-
-class Portfolio(NamedTuple):
-    """What every scenario shares. A last axis of four is projection years 1, 2, 3 and later."""
-
-    holdings: np.ndarray
-    """For a dollar of starting bonds. Empty slots for purchases follow them."""
-    rating: Ints
-    """By holding, as are the next two."""
-    excess_spread: Floats
-    """Over the benchmark, for market values."""
-    default_cost: Floats
-    spreads: Floats
-    """The benchmarks, by rating and WAL less one."""
-    purchase_slot: Ints
-    """By kind of purchase, as are the next two: its first holding."""
-    purchase_years: Ints
-    purchase_share: Floats
-    expense: float
-    cash_share: float
-    fund_share: float
-    borrowing_limit: float
-    borrowing_spread: float
-
-
-class Economy(NamedTuple):
-    """By lane and month from 0."""
-
-    yields: Floats
-    fund_return: Floats
-    default_ratio: Floats
-
-
-class Accounts(NamedTuple):
-    """The last axis is the lane, except where said."""
-
-    maturity: Ints
-    """By holding alone, as a month. The next four are by holding, as in ``HOLDING``."""
-    book: Floats
-    par: Floats
-    coupon: Floats
-    book_yield: Floats
-    other: Floats
-    """All that is not bonds: cash and funds, less debt."""
-    invested: Floats
-    """By month, as are the next three: net assets after the month's opening trade."""
-    income: Floats
-    """Net investment income."""
-    gain: Floats
-    """Realised on bonds sold at the month's end."""
-    new_money: Floats
-    """What purchases earn in their first month, net of default costs and expenses."""
-    statement_value: Floats
-    """By year from 0, at its end."""
-    curve: Floats
-    """By tenor: this month's Treasury yields."""
-    issue_rate: Floats
-    """By kind of purchase: this month's coupon rate."""
-    work: Floats
-    """``WORK_ROWS`` rows of scratch."""
-
-
-WORK_ROWS = 7
-_DEFAULTS, _BONDS, _SPARE, _MARKET, _KEPT, _RECEIVED, _BORROWING = range(WORK_ROWS)
-
-
-@inlined
-def monthly_force(bond_equivalent: float) -> float:
-    return log(1 + bond_equivalent / 2) / 6
-
-
-@inlined
-def bond_price(coupon: float, par: float, months: int, force: float) -> float:
-    rate, v = exp(force) - 1, exp(-months * force)
-    return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else float(months)) + par * v
-
-
-class _Quote(NamedTuple):
-    """How one holding's market yield follows from the Treasury curve."""
-
-    low: Floats
-    high: Floats
-    share: float
-    spread: float
-    excess: float
-
-
-@inlined
-def _quote(portfolio: Portfolio, curve: Floats, month: int, h: int, term: int) -> _Quote:
-    """Treasury yields are linear between tenors, and level beyond them."""
-    years = min(max(term / 12, TENOR_YEARS[0]), TENOR_YEARS[-1])
-    i = 0
-    while TENOR_YEARS[i + 1] < years:
-        i += 1
-    wal = min(max((term + 5) // 12, 1), LONGEST_WAL)
-    return _Quote(
-        curve[i],
-        curve[i + 1],
-        (years - TENOR_YEARS[i]) / (TENOR_YEARS[i + 1] - TENOR_YEARS[i]),
-        portfolio.spreads[portfolio.rating[h], wal - 1, min(month // 12, 3)],
-        portfolio.excess_spread[h],
-    )
-
-
-@inlined
-def _market_force(quote: _Quote, s: int) -> float:
-    treasury = quote.low[s] + quote.share * (quote.high[s] - quote.low[s])
-    return monthly_force(treasury + quote.spread + quote.excess)
+HELD = ("par", "book_value", "market_value", "income", "cash")
+"""What ``hold_assets`` records of a month: three balances as it opens, and two flows."""
 
 
 @inlined
@@ -139,6 +40,35 @@ def _new_issue(portfolio: Portfolio, kind: int, month: int) -> tuple[int, int]:
     return portfolio.purchase_slot[kind] + year % (term + 1), 12 * (year + term) + 6
 
 
+@inlined
+def _is_plain(portfolio: Portfolio, h: int) -> bool:
+    return bool(portfolio.contracts[h]["path"] == NONE)
+
+
+@inlined
+def _margin_at_issue(portfolio: Portfolio, accounts: Accounts, month: int, h: int) -> float:
+    return contracts.floating_spread(portfolio, accounts.curve, month, h, portfolio.life[h])
+
+
+@in_place
+def _set_issue_rate(portfolio: Portfolio, accounts: Accounts, kind: int, month: int) -> None:
+    """The coupon at which a purchase is worth its par."""
+    (h, maturity), rate = _new_issue(portfolio, kind, month), accounts.issue_rate[kind]
+    if portfolio.contracts[h]["reset"]:
+        margin = _margin_at_issue(portfolio, accounts, month, h)
+        contracts.floating_rate(portfolio, accounts.curve, month, h, margin, rate)
+        return
+    life = maturity - month
+    if not _is_plain(portfolio, h):
+        life = contracts.month_of(portfolio, h, life)["life"]
+    quote, premium = (
+        quote_for(portfolio, accounts.curve, month, h, life),
+        portfolio.option_premium[kind],
+    )
+    for s in range(len(rate)):
+        rate[s] = exp(monthly_force(market_yield(quote, s) + premium)) - 1
+
+
 @in_place
 def read_market(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int) -> None:
     """Set the month's curve, coupon rates, new money rate and cost of borrowing.
@@ -146,22 +76,17 @@ def read_market(portfolio: Portfolio, economy: Economy, accounts: Accounts, mont
     7.E.2 holds that cost to the rate at which cash is reinvested. Default costs and investment
     expenses fall on whoever holds a bond, so they take nothing off what a borrower pays.
     """
-    default_ratio, new_money = accounts.work[_DEFAULTS], accounts.new_money[month]
-    borrowing = accounts.work[_BORROWING]
+    default_ratio, new_money = accounts.work[DEFAULTS], accounts.new_money[month]
+    borrowing = accounts.work[BORROWING]
     for s in range(len(new_money)):
         borrowing[s] = portfolio.borrowing_spread / 12
         default_ratio[s], new_money[s] = economy.default_ratio[s, month + 1], 0.0
         for tenor in range(len(TENOR_YEARS)):
             accounts.curve[tenor, s] = economy.yields[s, month, tenor]
     for kind in range(portfolio.purchase_share.size):
-        h, maturity = _new_issue(portfolio, kind, month)
-        quote, rate = (
-            _quote(portfolio, accounts.curve, month, h, maturity - month),
-            accounts.issue_rate[kind],
-        )
+        _set_issue_rate(portfolio, accounts, kind, month)
+        h, rate = _new_issue(portfolio, kind, month)[0], accounts.issue_rate[kind]
         share, cost = portfolio.purchase_share[kind], portfolio.default_cost[h, min(month // 12, 3)]
-        for s in range(len(rate)):
-            rate[s] = exp(_market_force(quote, s)) - 1
         for s in range(len(rate)):
             new_money[s] += share * (rate[s] - (cost * default_ratio[s] + portfolio.expense) / 12)
             borrowing[s] += share * rate[s]
@@ -169,7 +94,7 @@ def read_market(portfolio: Portfolio, economy: Economy, accounts: Accounts, mont
 
 @in_place
 def _add_up_bonds(accounts: Accounts, month: int) -> None:
-    bonds = accounts.work[_BONDS]
+    bonds = accounts.work[BONDS]
     for s in range(len(bonds)):
         bonds[s] = 0.0
     for h in range(len(accounts.maturity)):
@@ -181,10 +106,12 @@ def _add_up_bonds(accounts: Accounts, month: int) -> None:
 
 @in_place
 def _buy(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
-    spare = accounts.work[_SPARE]
+    spare = accounts.work[SPARE]
     for kind in range(portfolio.purchase_share.size):
         h, maturity = _new_issue(portfolio, kind, month)
         accounts.maturity[h], share = maturity, portfolio.purchase_share[kind]
+        if portfolio.contracts[h]["reset"]:
+            accounts.margin[h] = _margin_at_issue(portfolio, accounts, month, h)
         book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
         book_yield, rate = accounts.book_yield[h], accounts.issue_rate[kind]
         for s in range(len(spare)):
@@ -197,29 +124,34 @@ def _buy(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
             )
     for s in range(len(spare)):
         accounts.other[s] -= spare[s]
-        accounts.work[_BONDS, s] += spare[s]
+        accounts.work[BONDS, s] += spare[s]
 
 
 @in_place
 def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
-    market = accounts.work[_MARKET]
+    market = accounts.work[MARKET]
     for s in range(len(market)):
-        # Starting assets hold in cash whatever is paid out on the first day, so that sale has no gain.
-        market[s] = 0.0 if month else accounts.work[_BONDS, s]
+        market[s] = 0.0
     for h in range(len(accounts.maturity)):
         term = accounts.maturity[h] - month
-        if month > 0 and term > 0:
-            quote = _quote(portfolio, accounts.curve, month, h, term)
+        if term > 0 and not _is_plain(portfolio, h):
+            contracts.add_market_value(portfolio, accounts, month, h)
+        elif term > 0:
+            quote = quote_for(portfolio, accounts.curve, month, h, term)
             par, coupon = accounts.par[h], accounts.coupon[h]
             for s in range(len(market)):
-                market[s] += bond_price(coupon[s], par[s], term, _market_force(quote, s))
+                force = monthly_force(market_yield(quote, s))
+                market[s] += bond_price(coupon[s], par[s], term, force)
 
 
 @in_place
 def _sell(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
     """In each lane that is to keep less than all."""
-    _value_at_market(portfolio, accounts, month)
-    bonds, market, kept = accounts.work[_BONDS], accounts.work[_MARKET], accounts.work[_KEPT]
+    if month:
+        _value_at_market(portfolio, accounts, month)
+    # Starting assets hold in cash whatever is paid out on the first day, so that sale has no gain.
+    market = accounts.work[MARKET if month else BONDS]
+    bonds, kept = accounts.work[BONDS], accounts.work[KEPT]
     liquid, limit = portfolio.cash_share + portfolio.fund_share, portfolio.borrowing_limit
     for s in range(len(kept)):
         if kept[s] < 1.0:
@@ -245,12 +177,12 @@ def _sell(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
 def _trade(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
     """Bring bonds to their share of assets."""
     _add_up_bonds(accounts, month)
-    bonds, other, kept = accounts.work[_BONDS], accounts.other, accounts.work[_KEPT]
+    bonds, other, kept = accounts.work[BONDS], accounts.other, accounts.work[KEPT]
     liquid, buying, selling = portfolio.cash_share + portfolio.fund_share, False, False
     for s in range(len(bonds)):
         spare = other[s] - liquid * max(bonds[s] + other[s], 0.0)
         short = (bonds[s] != 0.0) & (-spare > portfolio.borrowing_limit * bonds[s]) & (spare <= 0.0)
-        accounts.work[_SPARE, s], kept[s] = max(spare, 0.0), 0.0 if short else 1.0
+        accounts.work[SPARE, s], kept[s] = max(spare, 0.0), 0.0 if short else 1.0
         buying, selling = buying | (spare > 0.0), selling | short
     if selling:
         _sell(portfolio, accounts, month)
@@ -263,22 +195,25 @@ def _earn(portfolio: Portfolio, economy: Economy, accounts: Accounts, month: int
     """One month's interest, defaults, expenses and maturities."""
     other, invested, income = accounts.other, accounts.invested[month], accounts.income[month]
     received, default_ratio, expense = (
-        accounts.work[_RECEIVED],
-        accounts.work[_DEFAULTS],
+        accounts.work[RECEIVED],
+        accounts.work[DEFAULTS],
         portfolio.expense,
     )
     for s in range(len(other)):
-        invested[s] = accounts.work[_BONDS, s] + other[s]
+        invested[s] = accounts.work[BONDS, s] + other[s]
         cash = portfolio.cash_share * max(invested[s], 0.0)
         funds = portfolio.fund_share * max(invested[s], 0.0)
         earned = funds * economy.fund_return[s, month + 1] - (cash + funds) * expense / 12
         if portfolio.cash_share > 0.0:
-            earned += cash * (exp(monthly_force(accounts.curve[0, s])) - 1)
+            earned += cash * (exp(monthly_force(accounts.curve[SHORT_RATE, s])) - 1)
         debt = cash + funds - other[s]
-        earned -= debt * accounts.work[_BORROWING, s]
+        earned -= debt * accounts.work[BORROWING, s]
         income[s] = received[s] = earned
     for h in range(len(accounts.maturity)):
         if accounts.maturity[h] <= month:
+            continue
+        if not _is_plain(portfolio, h):
+            contracts.earn(portfolio, accounts, month, h)
             continue
         book, par, coupon = accounts.book[h], accounts.par[h], accounts.coupon[h]
         book_yield, defaults = (
@@ -323,4 +258,22 @@ def advance_assets(
         if month % 12 == 11:
             _add_up_bonds(accounts, month + 1)
             for s in range(len(other)):
-                accounts.statement_value[month // 12 + 1, s] = accounts.work[_BONDS, s] + other[s]
+                accounts.statement_value[month // 12 + 1, s] = accounts.work[BONDS, s] + other[s]
+
+
+@in_place
+def hold_assets(portfolio: Portfolio, economy: Economy, accounts: Accounts, record: Floats) -> None:
+    """With no trade, and each month's cash paid away. ``record`` is by ``HELD``, month and lane."""
+    for month in range(record.shape[1]):
+        read_market(portfolio, economy, accounts, month)
+        _add_up_bonds(accounts, month)
+        _value_at_market(portfolio, accounts, month)
+        for s in range(len(accounts.other)):
+            accounts.other[s] = record[0, month, s] = 0.0
+            for h in range(len(accounts.maturity)):
+                record[0, month, s] += accounts.par[h, s]
+            record[1, month, s] = accounts.work[BONDS, s]
+            record[2, month, s] = accounts.work[MARKET, s]
+        _earn(portfolio, economy, accounts, month)
+        for s in range(len(accounts.other)):
+            record[3, month, s], record[4, month, s] = accounts.income[month, s], accounts.other[s]

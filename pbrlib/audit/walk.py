@@ -57,6 +57,8 @@ _FILES = {
     "inputs/assets": "economy",
     "inputs/spreads": "economy",
     "inputs/default_costs": "economy",
+    "inputs/swap_spreads": "economy",
+    "inputs/asset_cash_flows": "economy",
     "inputs/historical_improvement": "mortality",
     "inputs/future_improvement": "mortality",
     "experience/mortality_cells": "mortality",

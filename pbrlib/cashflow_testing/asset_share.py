@@ -69,9 +69,8 @@ class AssetShareModel:
 
     def _assets(self, paths: Sequence[RatePath], block: Course, added: float) -> Course:
         """Scaled so that they start at the reserve, plus ``added``."""
-        sources, terms = [self.run_off.source(path) for path in paths], self.settings.loans
-        book = np.array([self.run_off.book_values[source] for source in sources])
-        cash = np.array([self.run_off.cash_flows[source] for source in sources])
+        runs, terms = [self.run_off.along(path) for path in paths], self.settings.loans
+        book, cash = (np.array(own) for own in zip(*runs, strict=True))
         shown = {}
         if terms:
             whole = book[0, 0] + (0.0 if terms.in_asset_flows else terms.balance)
@@ -81,7 +80,8 @@ class AssetShareModel:
             if terms.in_asset_flows:
                 # Take out the loans of the scenario that the flows were made for.
                 known = {path.name: path for path in rate_paths(self.testing)}
-                made_for = self._liabilities([known[source] for source in sources], "base")
+                sources = [known[self.run_off.source(path)] for path in paths]
+                made_for = self._liabilities(sources, "base")
                 held = self._loans(terms, whole, made_for)
                 book, cash = book - held.balance, cash - held.cash_flow
         scale = (self.settings.statement.reserves + added) / book[0, 0]

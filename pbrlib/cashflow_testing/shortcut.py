@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pbrlib.assets.purchases import shares_by_life
 from pbrlib.assumptions.basis import Basis
 from pbrlib.cashflow_testing.asset_share import AssetShareModel, Variant
 from pbrlib.cashflow_testing.closed_block import closed_block
@@ -74,9 +75,8 @@ def _settings(
     segment: Segment, reserve: float, rate: float, curve: Floats, years: int, lag_years: int
 ) -> AssetShare:
     """As near to the seriatim model's as they go. ``rate`` is net of investment expense."""
-    strategy, terms = segment.strategy, dict[int, float]()
-    for purchase in strategy.reinvestment:
-        terms[purchase.years] = terms.get(purchase.years, 0.0) + purchase.share
+    strategy = segment.strategy
+    terms = shares_by_life(strategy, segment.settings.investments.options)
     gross = rate + strategy.expense
     return AssetShare.model_construct(
         years=years,
@@ -118,7 +118,10 @@ def shortcut_test(
     )
     issue_years = int(completed_years(segment.policies, today).max()) + 1
     young = mature.model_copy(update={"issue_years": issue_years})
-    run_off = from_bonds(segment.bonds, segment.credit, today, basis.default_margin, mature)
+    options = segment.settings.investments.options
+    run_off = from_bonds(
+        segment.bonds, segment.credit, today, curve, options, basis.default_margin, mature
+    )
     forms: dict[str, tuple[AssetShare, Variant]] = {
         "every_duration": (mature, "base"),
         "issue_years": (young, "base"),

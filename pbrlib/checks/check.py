@@ -32,7 +32,11 @@ def checked_settings(root: Path) -> Settings:
         problems = Problems(error.problems)
     with problems.gather():
         needed = {name: content[name] for name in READING_SECTIONS if name in content}
-        read_files(root, settings_from(needed, READING_SECTIONS), problems)
+        sections = list(READING_SECTIONS)
+        if not any((problem.setting or "").startswith("investments") for problem in problems):
+            needed["investments"] = content["investments"]
+            sections.append("investments")
+        read_files(root, settings_from(needed, sections), problems)
     raise InputError(problems)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pbrlib.checks.staleness import PUBLISHED, dates_of
+from pbrlib.frames.holdings import has_options
 from pbrlib.frames.rates import CRITERIA, Tables
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.settings.model import Settings
@@ -73,6 +74,9 @@ def _sources(extracts: Extracts, settings: Settings) -> Iterator[tuple[str, str,
         yield study.file, "The company's experience", False, shown([settings.study.end])
     lapses = settings.lapse.industry_source
     yield "industry lapse rates", lapses, is_stand_in(lapses), ""
+    if has_options(extracts.frame("assets"), settings.investments):
+        source = settings.investments.options.source
+        yield "the model of calls and prepayments", source, is_stand_in(source), ""
     for name in sorted(settings.tables.keys() & extracts.tables.keys()):
         own = settings.tables[name]
         stand_in, dated = any(s.stand_in for s in own), shown(s.as_of for s in own)

@@ -11,7 +11,14 @@ from pbrlib.inputs.tabular.fields import Table
 from pbrlib.manual.mortality import STUDY_REVIEW_YEARS
 from pbrlib.settings.model import Settings
 
-PUBLISHED = ("spreads", "default_costs", "historical_improvement", "future_improvement")
+PUBLISHED = (
+    "spreads",
+    "long_term_spreads",
+    "swap_spreads",
+    "default_costs",
+    "historical_improvement",
+    "future_improvement",
+)
 _EXITS_MISSED = 10
 
 
@@ -26,7 +33,10 @@ def dates_of(name: str, files: InputFiles, settings: Settings) -> list[date]:
 
 
 def _rule(name: str, today: date) -> tuple[str, Callable[[date], bool]]:
-    if name == "spreads":
+    if name == "long_term_spreads":
+        check = f"The long-term spreads are the latest quarter's, up to {today} (9.F.8.b)"
+        return check, lambda day: 0 <= _months(day, today) < 3
+    if name in ("spreads", "swap_spreads"):
         check = f"The spreads are those of {today:%Y-%m}, the valuation date's month (9.F.1.b)"
         return check, lambda day: _months(day, today) == 0
     if name == "default_costs":

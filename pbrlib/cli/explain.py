@@ -11,7 +11,13 @@ from pbrlib.errors import InputError
 
 
 def explain(
-    policy_id: Annotated[str, Argument(metavar="POLICY_ID", help="As in the in-force extract.")],
+    policy_id: Annotated[
+        str,
+        Argument(
+            metavar="ID",
+            help="A policy's or a holding's. Where both have it, asset:ID is the holding.",
+        ),
+    ],
     scenario: Annotated[
         str,
         Option(
@@ -28,10 +34,11 @@ def explain(
         ),
     ] = None,
 ) -> None:
-    """Show one policy's net premium reserve and monthly projection, step by step."""
+    """Show one policy's net premium reserve and monthly projection, or one holding's, step by step."""
     root = require_workspace()
     if out and out.suffix.lower() != ".xlsx":
         raise InputError(f"{out}: a workbook's name ends in .xlsx")
+    from pbrlib.reporting.explain import holding
     from pbrlib.reporting.explain.spreadsheet import as_workbook
     from pbrlib.reporting.explain.terminal import as_text
     from pbrlib.tasks import explain as explaining
@@ -40,6 +47,11 @@ def explain(
         f"{name} has changed since the results, and the change is not shown. Run: pbr run"
         for name in explaining.stale_inputs(root)
     )
+    if held := explaining.explain_holding(root, policy_id, scenario):
+        if out:
+            raise InputError("--out is for a policy; print a holding's months with --months")
+        print(holding.as_text(held, months))
+        return
     explanation = explaining.explain(root, policy_id, scenario)
     if out is None:
         print(as_text(explanation, months))

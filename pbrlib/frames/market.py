@@ -13,6 +13,9 @@ from pbrlib.numerics.types import Floats
 TENORS = ("3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y", "20y", "30y")
 TENOR_YEARS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 YIELD_COLUMNS = tuple(f"ust_{tenor}" for tenor in TENORS)
+SWAP_MONTHS = (3, 6, *range(12, 12 * LONGEST_WAL + 1, 12))
+"""The terms of Table J."""
+SWAP_COLUMNS = ["years", "current_bp", "long_term_bp"]
 SEXES = ("M", "F", "U")
 """The last is unisex. A scale has it only where the company gives a blend."""
 
@@ -40,6 +43,12 @@ def by_rating_and_wal(frame: pd.DataFrame, column: str) -> Floats:
     grid = frame.pivot(index="rating", columns="wal", values=column)
     full = grid.reindex(index=range(WORST_RATING + 1), columns=range(1, LONGEST_WAL + 1))
     return np.array(full.ffill(axis=1), dtype=np.float64, order="C") / 10_000
+
+
+def by_swap_term(frame: pd.DataFrame) -> Floats:
+    """Current, then long-term swap spreads as decimals, by ``SWAP_MONTHS``."""
+    ordered = frame.sort_values("years")[["current_bp", "long_term_bp"]]
+    return np.ascontiguousarray(ordered.to_numpy(dtype=np.float64).T / 10_000)
 
 
 def by_sex_and_age(frame: pd.DataFrame, column: str) -> Floats:

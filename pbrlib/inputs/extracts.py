@@ -9,9 +9,11 @@ import pandas as pd
 
 from pbrlib.errors import Problem, Problems, setting_error
 from pbrlib.frames.lives import single_lives
+from pbrlib.frames.holdings import NO_DESIGNATION
 from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
 from pbrlib.frames.rates import Tables, with_rate_cells
 from pbrlib.frames.treaties import total_ceded
+from pbrlib.inputs.holdings.vendor import missing_scenarios
 from pbrlib.inputs.input_files import InputFiles, read_files
 from pbrlib.inputs.lives import outside_table, with_unisex_scales
 from pbrlib.inputs.policies.base_premiums import with_base_premiums
@@ -20,7 +22,7 @@ from pbrlib.inputs.rate_tables.rate_sets import for_reserves, valuation_sets
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.valuation_rates import rate_table
 from pbrlib.interface import FOLDERS, columns_of
-from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY, THRESHOLD_RATING
+from pbrlib.manual.modeled import EXCLUSION_SCENARIOS, THRESHOLD_RATING
 from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
 from pbrlib.settings.consistency import inconsistencies
 from pbrlib.settings.model import Settings
@@ -83,14 +85,28 @@ def _policy_problems(
 
 def _credit_problems(files: InputFiles, settings: Settings) -> Iterator[Problem]:
     strategies = (settings.investments, *settings.investments.segments.values())
-    needed = {THRESHOLD_RATING, *(rating for rating, _ in ALTERNATIVE_STRATEGY)}
+    needed = {THRESHOLD_RATING, *(rating for rating, _ in settings.rules.alternative_blend)}
     needed |= {purchase.rating for strategy in strategies for purchase in strategy.reinvestment}
-    return rating_problems(files, needed)
+    yield from rating_problems(files, needed)
+    kinds = {purchase.kind for strategy in strategies for purchase in strategy.reinvestment}
+    if "floater" in kinds and not settings.files.swap_spreads:
+        yield from setting_error(
+            "files.swap_spreads", "is needed to buy floaters (9.F.8.d)"
+        ).problems
+    if flows := files.tables.get("asset_cash_flows"):
+        counts = {"sr": settings.scenarios.count, "sert": EXCLUSION_SCENARIOS}
+        yield from missing_scenarios(flows, counts)
+        reduced = any(settings.reserves.sr_method(n) == "reduced" for n in settings.modeled_groups)
+        if reduced and flows.frame["scenario_name"].str.startswith("sr:").any():
+            message = (
+                "the reduced method draws scenarios that the vendor has not run; elect another"
+            )
+            yield Problem(message, flows.file)
 
 
 def rating_problems(files: InputFiles, needed: set[int]) -> Iterator[Problem]:
     for name in sorted({"spreads", "default_costs"} & files.tables.keys()):
-        ratings = set(files.frame(name)["rating"])
+        ratings = {NO_DESIGNATION, *files.frame(name)["rating"]}
         for rating in sorted(needed - ratings):
             message = "has no rows for this rating, which reinvestment or VM-20 needs"
             yield Problem(message, files.tables[name].file, column="rating", value=str(rating))

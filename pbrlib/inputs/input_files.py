@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -10,15 +11,19 @@ from pbrlib.errors import Problem, Problems
 from pbrlib.frames.market import curve_on
 from pbrlib.inputs import dated_paths, ledger, published
 from pbrlib.inputs.experience import ON_REQUEST, read_experience, read_jump_cells
-from pbrlib.inputs.holdings.assets import read_assets
+from pbrlib.inputs.holdings.assets import Context, read_assets
+from pbrlib.inputs.holdings.pricing import Market
+from pbrlib.inputs.holdings.vendor import read_cash_flows
 from pbrlib.inputs.lives import with_plans
 from pbrlib.inputs.policies.inforce import read_inforce
 from pbrlib.inputs.risk_history import read_risk_correlations
 from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.treasury import read_treasury
 from pbrlib.inputs.valuation_rates import read_corporate_yields
+from pbrlib.manual.ratings import TABLE_K
 from pbrlib.settings.files import InputFile
 from pbrlib.settings.model import Settings
+from pbrlib.settings.options import options_of
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.text.names import folded
 
@@ -49,6 +54,10 @@ class InputFiles:
         first, *more = (table.frame for table in self.of_kind(name))
         return pd.concat([first, *(own for own in more if len(own))]) if more else first
 
+    def given(self, name: str) -> pd.DataFrame:
+        """Empty where the file is not given."""
+        return self.frame(name) if name in self.tables else pd.DataFrame()
+
     def ledger(self) -> pd.DataFrame:
         return pd.concat([own.ledger for own in self.accounts.values()], ignore_index=True)
 
@@ -64,13 +73,52 @@ class InputFiles:
                 file = dated_paths.found(root, file, settings.valuation_date)
                 self.tables[name] = reader(root / file.path, file)
 
+    def read_treasury(self, root: Path, settings: Settings, problems: Problems) -> None:
+        def treasury(path: Path, file: InputFile) -> Table:
+            table = read_treasury(path, file.path, file, settings.valuation_date)
+            curve_on(table.frame, settings.valuation_date, file.path)
+            return table
+
+        self.read("treasury", treasury, root, settings, problems)
+
+    def read_credit(self, root: Path, settings: Settings, problems: Problems) -> None:
+        """The NAIC's spreads and default costs."""
+        today = settings.valuation_date
+        for name, reader, beside, column in (
+            ("spreads", published.read_spreads, "long_term_spreads", "long_term_bp"),
+            ("default_costs", published.read_default_costs, "default_margins", "margin_bp"),
+        ):
+            grid = partial(published.read_naic_grid, today=today, column=column)
+            self.read(beside, grid, root, settings, problems)
+            if beside in self.tables or not getattr(settings.files, beside):
+                both = partial(reader, today=today, beside=self.tables.get(beside))
+                self.read(name, both, root, settings, problems)
+        swaps = partial(published.read_swap_spreads, today=today)
+        self.read("swap_spreads", swaps, root, settings, problems)
+
+    def _context(self, root: Path, settings: Settings, problems: Problems) -> Context:
+        conversion, today = TABLE_K, settings.valuation_date
+        if file := settings.files.rating_conversion:
+            with problems.gather():
+                file = dated_paths.found(root, file, today)
+                table, conversion = published.read_conversion(root / file.path, file)
+                self.tables["rating_conversion"] = table
+        self.read(
+            "asset_cash_flows", partial(read_cash_flows, today=today), root, settings, problems
+        )
+        options, proxies = options_of(settings), getattr(settings, "investments", None)
+        proxies = proxies.proxies if proxies else {}
+        market = Market(
+            self.tables.get("treasury"), self.tables.get("swap_spreads"), conversion, options
+        )
+        return Context(market, settings.segment_names, self.tables.get("asset_cash_flows"), proxies)
+
     def read_holdings(self, root: Path, settings: Settings, problems: Problems) -> None:
-        own, today, curve = settings.files, settings.valuation_date, None
-        if treasury := self.tables.get("treasury"):
-            curve = curve_on(treasury.frame, today, treasury.file)
+        own, today = settings.files, settings.valuation_date
+        context = self._context(root, settings, problems)
         with problems.gather():
             files = [dated_paths.found(root, f, today) for f in (own.assets, *own.more_assets)]
-            read = read_assets(root, files, settings.set_aside.holdings, today, curve)
+            read = read_assets(root, files, settings.set_aside.holdings, today, context)
             self.accounts["holdings"] = read
             for number, table in enumerate(read.tables, 1):
                 self.tables["assets" + f".{number}" * (number > 1)] = table
@@ -114,17 +162,9 @@ def _readers(files: InputFiles, settings: Settings, problems: Problems) -> Mappi
         table = replace(table, unread=()) if layout == "vm51" else table
         return _studied(table, files, settings, problems)
 
-    def treasury(path: Path, file: InputFile) -> Table:
-        table = read_treasury(path, file.path, file, settings.valuation_date)
-        curve_on(table.frame, settings.valuation_date, file.path)
-        return table
-
     return {
         "inforce": inforce,
         "experience": experience,
-        "treasury": treasury,
-        "spreads": published.read_spreads,
-        "default_costs": published.read_default_costs,
         "historical_improvement": published.read_historical_improvement,
         "future_improvement": published.read_future_improvement,
         "corporate_yields": read_corporate_yields,
@@ -140,5 +180,7 @@ def read_files(root: Path, settings: Settings, problems: Problems) -> InputFiles
     files = InputFiles()
     for name, reader in _readers(files, settings, problems).items():
         files.read(name, reader, root, settings, problems)
+    files.read_treasury(root, settings, problems)
+    files.read_credit(root, settings, problems)
     files.read_holdings(root, settings, problems)
     return files

@@ -1,18 +1,21 @@
 """Tables that the NAIC and the SOA publish each year, which users supply."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
-from pbrlib.errors import Problem, Problems
-from pbrlib.frames.market import SEXES
+from pbrlib.errors import InputError, Problem, Problems
+from pbrlib.frames.market import SEXES, SWAP_MONTHS
+from pbrlib.inputs import naic_tables
 from pbrlib.inputs.lives import SEX
 from pbrlib.inputs.tabular.fields import BASIS_POINTS, RATE, Field, Table, repeated
 from pbrlib.inputs.tabular.source import read_table
 from pbrlib.manual.modeled import LONGEST_DEFAULT_WAL, LONGEST_WAL, WORST_RATING
 from pbrlib.manual.mortality import FUTURE_IMPROVEMENT_YEARS, LAST_AGE
+from pbrlib.manual.ratings import Conversion
 from pbrlib.settings.files import InputFile
 
 SOURCE = Field("source", "text", 'Where the figures come from. "Stand-in…" marks them as not real.')
@@ -48,6 +51,15 @@ DEFAULT_COSTS = (
     SOURCE,
     AS_OF,
 )
+SWAP_SPREADS = (
+    Field("years", "number", "The term: 0.25, 0.5, and each year to 30.", least=0.25, most=30),
+    *(
+        Field(name, "number", about, least=-1000, most=1000, units=BASIS_POINTS)
+        for name, about in (("current_bp", "Over Treasuries."), ("long_term_bp", "Table J."))
+    ),
+    SOURCE,
+    AS_OF,
+)
 HISTORICAL_IMPROVEMENT = (SEX, _AGE, _improvement("rate", "A year."), SOURCE, AS_OF)
 FUTURE_IMPROVEMENT = (
     SEX,
@@ -71,8 +83,54 @@ def _complete(table: Table, axes: Mapping[str, Sequence[object]], problems: Prob
     return table
 
 
-def read_spreads(path: Path, file: InputFile) -> Table:
-    table = read_table(path, file.path, SPREADS, file)
+def _from_sheet(sheet: naic_tables.Sheet, frame: pd.DataFrame, *notes: str) -> Table:
+    dated = frame.assign(source=sheet.source, as_of=pd.Timestamp(sheet.day or "NaT"))
+    read = [f"{sheet.file}: the sheet {sheet.name} is read."] * bool(sheet.name)
+    return Table(sheet.file, dated, {}, [*read, *notes])
+
+
+def _grid(sheet: naic_tables.Sheet, letters: str, rows_are: str, name: str) -> pd.DataFrame:
+    frame = naic_tables.grids(sheet, letters, rows_are).rename(columns={"value": name})
+    return frame[["rating", "wal", name]]
+
+
+def read_naic_grid(path: Path, file: InputFile, today: date | None, column: str) -> Table:
+    """Tables H and I for ``long_term_bp``, or Table B for ``margin_bp``."""
+    letters, rows_are = ("HI", "wal") if column == "long_term_bp" else ("B", "rating")
+    if (sheet := naic_tables.sheet_for(path, file, letters, today)) is None:
+        message = f"expected the NAIC's grid, titled Table {' or Table '.join(letters)}"
+        raise InputError(Problem(message, file.path))
+    return _from_sheet(sheet, _grid(sheet, letters, rows_are, column))
+
+
+def _joined(first: pd.DataFrame, second: Table) -> pd.DataFrame:
+    frame = first.merge(second.frame.drop(columns=["source", "as_of"]), "left", ["rating", "wal"])
+    if len(gaps := frame[frame.isna().any(axis=1)]):
+        message = (
+            f"has nothing for rating {gaps['rating'].iloc[0]} at a WAL of {gaps['wal'].iloc[0]}"
+        )
+        raise InputError(Problem(message, second.file))
+    return frame
+
+
+def _beside_a_list(table: Table, second: Table | None) -> Table:
+    if second:
+        message = f"is not needed, since {table.file} is not in the NAIC's layout and has its own"
+        raise InputError(Problem(message, second.file))
+    return table
+
+
+def read_spreads(
+    path: Path, file: InputFile, today: date | None = None, beside: Table | None = None
+) -> Table:
+    """A list of our columns; or Tables F and G, with H and I as ``beside``."""
+    if sheet := naic_tables.sheet_for(path, file, "FG", today):
+        if beside is None:
+            message = "has the current spreads; give Tables H and I as files.long_term_spreads"
+            raise InputError(Problem(message, file.path))
+        table = _from_sheet(sheet, _joined(_grid(sheet, "FG", "wal", "current_bp"), beside))
+    else:
+        table = _beside_a_list(read_table(path, file.path, SPREADS, file), beside)
     problems = Problems()
     for column in ("current_bp", "long_term_bp"):
         if table.frame[column].max() < 20:
@@ -82,8 +140,38 @@ def read_spreads(path: Path, file: InputFile) -> Table:
     return _complete(table, {"rating": ratings, "wal": range(1, LONGEST_WAL + 1)}, problems)
 
 
-def read_default_costs(path: Path, file: InputFile) -> Table:
-    table = read_table(path, file.path, DEFAULT_COSTS, file)
+def read_swap_spreads(path: Path, file: InputFile, today: date | None = None) -> Table:
+    if sheet := naic_tables.sheet_for(path, file, "J", today):
+        table = _from_sheet(sheet, naic_tables.swap_spreads(sheet))
+    else:
+        table = read_table(path, file.path, SWAP_SPREADS, file)
+    terms = [months / 12 for months in SWAP_MONTHS]
+    odd = table.problems(
+        ~table.frame["years"].isin(terms), "years", "is not one of Table J's terms"
+    )
+    return _complete(table, {"years": terms}, Problems(odd))
+
+
+def read_conversion(path: Path, file: InputFile) -> tuple[Table, Conversion]:
+    if (sheet := naic_tables.sheet_for(path, file, "K", None)) is None:
+        raise InputError(Problem("expected the NAIC's grid, titled Table K", file.path))
+    return _from_sheet(sheet, pd.DataFrame(index=[0])), naic_tables.conversion(sheet)
+
+
+def read_default_costs(
+    path: Path, file: InputFile, today: date | None = None, beside: Table | None = None
+) -> Table:
+    """A list of our columns; or Table A, with any Table B as ``beside``."""
+    if sheet := naic_tables.sheet_for(path, file, "A", today):
+        costs = _grid(sheet, "A", "rating", "baseline_bp")
+        note = (
+            f"{file.path}: with no Table B as files.default_margins, default costs keep their margin "
+            "on every basis."
+        )
+        costs = _joined(costs, beside) if beside else costs.assign(margin_bp=0.0)
+        table = _from_sheet(sheet, costs, *[note] * (not beside))
+    else:
+        table = _beside_a_list(read_table(path, file.path, DEFAULT_COSTS, file), beside)
     frame = table.frame
     too_large = frame["margin_bp"] > frame["baseline_bp"]
     problems = Problems(table.problems(too_large, "margin_bp", "exceeds the cost that includes it"))

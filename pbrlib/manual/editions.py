@@ -30,6 +30,8 @@ class Edition:
     """9.D.5: industry experience is the more conservative of Term-to-100 and the company's."""
     term_to_100_study: date
     """9.D.5: the month in which the study that it names was published."""
+    alternative_blend: tuple[tuple[int, float], ...]
+    """7.E.1.g: each PBR credit rating, and its share. From 2026 this is the least quality allowed."""
 
 
 EDITIONS: dict[EditionYear, Edition] = {
@@ -43,6 +45,7 @@ EDITIONS: dict[EditionYear, Edition] = {
         company_improvement_required=False,
         ulsg_lapse_is_lower_of_own=False,
         term_to_100_study=date(2015, 9, 30),
+        alternative_blend=((3, 0.5), (6, 0.5)),
     ),
     2026: Edition(
         year=2026,
@@ -54,6 +57,7 @@ EDITIONS: dict[EditionYear, Edition] = {
         company_improvement_required=True,
         ulsg_lapse_is_lower_of_own=True,
         term_to_100_study=date(2021, 12, 31),
+        alternative_blend=((3, 0.5), (6, 0.5)),
     ),
 }
 

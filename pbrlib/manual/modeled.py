@@ -7,12 +7,11 @@ CTE_LEVEL = 0.70
 # 6.A.1.a.ii and iii
 EXCLUSION_RENEWAL_YEARS = 3
 # 6.A.2.a
+EXCLUSION_SCENARIOS = 16
 BASELINE_SCENARIO = 9
 EXCLUSION_RATIO_LIMIT = 0.06
 # 7.D.3
 COLLAR = 0.02
-# 7.E.1.g: PBR credit rating and its share.
-ALTERNATIVE_STRATEGY = ((3, 0.5), (6, 0.5))
 # 7.H.4
 DEFICIENCY_DISCOUNT_MULTIPLE = 1.05
 # 9.D.5
@@ -30,6 +29,8 @@ THRESHOLD_EXPENSE = 0.0010
 LONGEST_WAL = 30
 # 9.F.3.a
 WORST_RATING = 21
+# 9.F.5: the cap on a net yield is this multiple of the Treasury yield at purchase, plus this spread.
+UNDESIGNATED_CAP = (1.04, 0.0025)
 # Appendix 2.A.1 and 2.B.8: default costs are tabulated to this WAL and level beyond.
 LONGEST_DEFAULT_WAL = 10
 # Appendix 1.D: weight, months of history, and statistic.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbrlib.assets.kernel import Accounts, Economy, advance_assets, read_market
+from pbrlib.assets.kernel import advance_assets, read_market
+from pbrlib.assets.layout import Accounts, Economy
 from pbrlib.assets.portfolio import Assets
 from pbrlib.errors import ConvergenceError, setting_error
 from pbrlib.numerics.elementary import power_each
@@ -162,7 +163,9 @@ class Projector:
         """For a set of at most one tile."""
         count = len(self.scenarios)
         tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes)
-        accounts = assets.open(starting_assets - self.block.terms.loans, count, years)
+        accounts = assets.open(
+            starting_assets - self.block.terms.loans, count, years, self.scenarios
+        )
         economy = economy_of(self.scenarios, self._risks, assets.fund_shares)
         flows = CashFlows(np.empty((len(FLOWS), count, 12 * years)))
         _advance(tile, assets, economy, accounts, flows.values)
@@ -173,7 +176,9 @@ class Projector:
     ) -> None:
         scenarios, years = self.scenarios[rows], self.block.terms.years
         economy = economy_of(scenarios, self._risks, assets.fund_shares)
-        accounts = assets.open(starting_assets - result.opening_loans, len(scenarios), years)
+        accounts = assets.open(
+            starting_assets - result.opening_loans, len(scenarios), years, scenarios
+        )
         flows = CashFlows(result.flows.values[:, rows])
         result.portfolio_yield[rows, 0] = _opening_yield(assets, economy, accounts)
         if self._kept:

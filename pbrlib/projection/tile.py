@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pbrlib.assets.kernel import Economy
+from pbrlib.assets.layout import Economy
 from pbrlib.frames.market import TENORS
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.types import Floats

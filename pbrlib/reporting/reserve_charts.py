@@ -43,6 +43,17 @@ def cash_flows(flows: pd.DataFrame, name: str) -> Chart:
     return c
 
 
+def run_off(flows: pd.DataFrame, name: str) -> Chart:
+    with chart(f"{name}: run-off of starting assets", "Projection year", "A year") as c:
+        label = "Interest and principal, net"
+        c.axes.bar(flows["year"], flows["asset_cash_flow"], color=BLUE, label=label)
+        label = "Policies' net outgo"
+        c.axes.plot(flows["year"], flows["liability_outgo"], color=VERMILION, label=label)
+        in_dollars(c.axes.yaxis)
+        legend_below(c)
+    return c
+
+
 def earned_rates(flows: pd.DataFrame, name: str) -> Chart:
     with chart(f"{name}: net asset earned rate", "Projection year", "A year") as c:
         c.axes.plot(flows["year"], flows["earned_rate"], color=BLUE)

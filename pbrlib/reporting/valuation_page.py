@@ -12,6 +12,7 @@ from pbrlib.reporting.exhibits import (
     evidence,
     exclusion,
     experience,
+    holdings,
     modeled,
     reserves,
     scenarios,
@@ -53,6 +54,14 @@ def _credibility(r: Results) -> Iterator[Block]:
     yield assumptions.lapse_bands(r)
     yield from assumptions.lapse_directions(r)
     yield from assumptions.shock(r)
+
+
+def _assets(r: Results) -> Iterator[Block]:
+    yield from holdings.portfolio(r)
+    yield from holdings.options(r)
+    if (run_off := holdings.run_off(r)).charts:
+        yield "The DR's starting holdings run off as follows in its scenario, were none bought or sold."
+        yield run_off
 
 
 def _cash_flows(r: Results) -> Iterator[Block]:
@@ -123,6 +132,7 @@ _SECTIONS: dict[str, tuple[str, Callable[[Results], Iterable[Block]]]] = {
     "experience": ("Actual to expected", _experience),
     "credibility": ("Credibility and grading", _credibility),
     "scenarios": ("Scenarios", scenarios.scenarios),
+    "assets": ("Assets", _assets),
     "cash-flows": ("Cash flows and earned rates", _cash_flows),
     "distributions": ("Scenario reserves", _distributions),
     "convergence": ("Convergence", modeled.convergence),

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from pbrlib.assets.credit import Credit
-from pbrlib.assets.portfolio import Assets, alternative_strategy, segment_assets
+from pbrlib.assets.portfolio import Assets, segment_assets
+from pbrlib.assets.purchases import alternative_strategy
 from pbrlib.assumptions.basis import Basis
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.rates import Tables
@@ -83,9 +84,11 @@ class Segment:
         return together([NetBlock(part.direct(basis), ceded(part.rows)) for part in self.parts])
 
     def assets(self, basis: Basis, strategy: str = "company") -> Assets:
-        chosen = self.strategy if strategy == "company" else alternative_strategy(self.strategy)
+        chosen, options = self.strategy, self.settings.investments.options
+        if strategy != "company":
+            chosen = alternative_strategy(chosen, self.settings.rules, options)
         today = self.settings.valuation_date
-        return segment_assets(self.bonds, chosen, self.credit, today, basis.default_margin)
+        return segment_assets(self.bonds, chosen, self.credit, today, basis.default_margin, options)
 
     def before_reinsurance(self) -> "Segment":
         return replace(self, cessions=())

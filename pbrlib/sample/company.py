@@ -14,7 +14,7 @@ from pbrlib.frames.market import by_sex_and_age
 from pbrlib.frames.treaties import ceded_share
 from pbrlib.inputs import published, treasury
 from pbrlib.inputs.experience import AGE_BASIS, CENSUS
-from pbrlib.inputs.holdings import assets
+from pbrlib.inputs.holdings import columns as assets
 from pbrlib.inputs.policies import inforce
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
 from pbrlib.inputs.rate_tables.rate_sets import load_set
@@ -49,7 +49,6 @@ _SMALL_MUTUAL = resources.files("pbrlib.sample") / "small_mutual"
 # A template leaves out the columns that stand in for others, or that few plans need.
 _SELDOM = {
     "modal_premium",
-    "fair_value",
     "guarantee_age",
     "annual_withdrawal",
     *(
@@ -57,9 +56,6 @@ _SELDOM = {
         for name in ("guarantee_age", "shadow_value", "cumulative_premium", "guarantee_premium")
         for number in (2, 3)
     ),
-    "average_life",
-    "effective_maturity",
-    "original_face",
     *(spec.name for spec in inforce.SELDOM),
 }
 _TABLE_SETS = ("2015_vbt", "2001_cso", "2001_cso_ultimate", "2017_cso")
@@ -175,7 +171,8 @@ def small_mutual_files() -> dict[str, str | bytes]:
     """The company's exports as they come, beside the sample's market tables."""
     params = _params(DEFAULT_YEAR, "small_mutual.yaml.j2")
     exports = {f"data/{file.name}": file.read_bytes() for file in _SMALL_MUTUAL.iterdir()}
-    return {**_files(params, _market(DEFAULT_YEAR), DEFAULT_YEAR), **exports}
+    swaps = {"swap_spreads": market.swap_spreads().assign(as_of=f"{DEFAULT_YEAR}-12")}
+    return {**_files(params, _market(DEFAULT_YEAR) | swaps, DEFAULT_YEAR), **exports}
 
 
 def template_files() -> dict[str, str]:
@@ -183,7 +180,7 @@ def template_files() -> dict[str, str]:
     layouts = {
         "inforce": inforce.FIELDS,
         "experience": [spec for spec in CENSUS if spec is not AGE_BASIS],
-        "assets": assets.FIELDS,
+        "assets": assets.USUAL,
         "treasury": treasury.FIELDS,
         "spreads": published.SPREADS,
         "default_costs": published.DEFAULT_COSTS,

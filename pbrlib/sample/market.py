@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pbrlib.frames.market import SEXES, YIELD_COLUMNS
+from pbrlib.frames.market import SEXES, SWAP_MONTHS, YIELD_COLUMNS
 from pbrlib.manual.modeled import LONGEST_DEFAULT_WAL, LONGEST_WAL, WORST_RATING
 from pbrlib.manual.mortality import FUTURE_IMPROVEMENT_YEARS, LAST_AGE
 from pbrlib.numerics.dates import add_months, as_dates, month_number
@@ -64,6 +64,16 @@ def spreads() -> pd.DataFrame:
         long_term_bp=(_LONG_TERM_SPREAD[grid["rating"] - 1] * by_term).round(2),
         source=_NOT_THE_NAICS,
     )
+
+
+def swap_spreads() -> pd.DataFrame:
+    years = np.array(SWAP_MONTHS) / 12
+    return pd.DataFrame({
+        "years": years,
+        "current_bp": np.round(-5 - 25 * years / (years + 2) - 1.5 * years, 2),
+        "long_term_bp": np.round(5 - 20 * years / (years + 2) - years, 2),
+        "source": _NOT_THE_NAICS,
+    })  # fmt: skip
 
 
 def default_costs() -> pd.DataFrame:

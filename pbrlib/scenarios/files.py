@@ -67,4 +67,5 @@ def read_stored(path: Path, rows: slice = slice(None)) -> ScenarioSet:
         for i, name in enumerate(columns):
             target[:, :, i] = column(name)
     risks = names[2 + len(YIELD_COLUMNS) + len(FUND_COLUMNS) :]
-    return ScenarioSet(numbers, yields, funds, {name: column(name) for name in risks})
+    family = {"stochastic": "sr", "exclusion_test": "sert"}.get(path.stem, "")
+    return ScenarioSet(numbers, yields, funds, {name: column(name) for name in risks}, family)

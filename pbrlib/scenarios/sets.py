@@ -26,6 +26,12 @@ class ScenarioSet:
     """Total returns during the month, by fund. Month 0 has none."""
     ratios: Mapping[str, Floats]
     """Actual-to-tabular ratios during the month, by risk. Month 0 holds 1."""
+    family: str = ""
+    """``sr`` or ``sert``, for the valuation's own sets, which a vendor may have run."""
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{self.family}:{number}" for number in self.numbers]
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -36,7 +42,9 @@ class ScenarioSet:
 
     def __getitem__(self, rows: slice | Ints) -> "ScenarioSet":
         ratios = {name: values[rows] for name, values in self.ratios.items()}
-        return ScenarioSet(self.numbers[rows], self.yields[rows], self.funds[rows], ratios)
+        return ScenarioSet(
+            self.numbers[rows], self.yields[rows], self.funds[rows], ratios, self.family
+        )
 
     def only(self, number: int) -> "ScenarioSet":
         row = int(np.flatnonzero(self.numbers == number)[0])
@@ -44,7 +52,7 @@ class ScenarioSet:
 
     def economic(self) -> "ScenarioSet":
         """The same scenarios with no other risk."""
-        return ScenarioSet(self.numbers, self.yields, self.funds, {})
+        return ScenarioSet(self.numbers, self.yields, self.funds, {}, self.family)
 
     def require_funds(self, funds: Iterable[str], file: str) -> None:
         for fund in sorted(funds):
@@ -70,6 +78,7 @@ def joined(blocks: Iterable[ScenarioSet]) -> ScenarioSet:
         np.concatenate([part.yields for part in parts]),
         np.concatenate([part.funds for part in parts]),
         {name: np.concatenate([part.ratios[name] for part in parts]) for name in parts[0].ratios},
+        parts[0].family,
     )
 
 

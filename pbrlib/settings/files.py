@@ -104,9 +104,19 @@ class Files(Section):
     treasury: InputFile = InputFile(path="data/treasury.csv")
     """Treasury yields by date."""
     spreads: InputFile = InputFile(path="data/spreads.csv")
-    """The NAIC's benchmark spreads (Tables F to I)."""
+    """The NAIC's benchmark spreads: a list of Tables F to I, or its own grids of Tables F and G."""
+    long_term_spreads: InputFile | None = None
+    """With those grids, its Tables H and I."""
     default_costs: InputFile = InputFile(path="data/default_costs.csv")
-    """The NAIC's baseline default costs and their margins (Tables A and B)."""
+    """The NAIC's baseline default costs: a list of Tables A and B, or its own grid of Table A."""
+    default_margins: InputFile | None = None
+    """With that grid, its Table B."""
+    swap_spreads: InputFile | None = None
+    """The NAIC's Table J, which floaters need."""
+    rating_conversion: InputFile | None = None
+    """The NAIC's Table K, in place of the one built in."""
+    asset_cash_flows: InputFile | None = None
+    """A vendor's cash flows for structured securities."""
     historical_improvement: InputFile = InputFile(path="data/historical_improvement.csv")
     """The SOA's mortality improvement scale, up to the valuation date."""
     future_improvement: InputFile = InputFile(path="data/future_improvement.csv")

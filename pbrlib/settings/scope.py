@@ -19,6 +19,8 @@ FileName = Literal[
     "treasury",
     "spreads",
     "default_costs",
+    "swap_spreads",
+    "asset_cash_flows",
     "historical_improvement",
     "future_improvement",
     "corporate_yields",

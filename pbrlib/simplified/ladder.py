@@ -1,6 +1,7 @@
 """A segment's assets in brief: one bond at par for each year of maturity, traded once a year.
 
 It follows the rules of :mod:`pbrlib.assets.kernel`, with every trade at the middle of its year.
+A holding that amortises or has options stands as a bullet of its average life.
 Rates are twelve times the monthly rate, net of default costs and expenses.
 """
 
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbrlib.assets.kernel import Portfolio
+from pbrlib.assets.layout import Portfolio
 from pbrlib.frames.market import TENOR_YEARS
 from pbrlib.manual.modeled import LONGEST_WAL
 from pbrlib.numerics.jit import in_place, inlined
@@ -68,13 +69,14 @@ def _market(portfolio: Portfolio, costs: Floats) -> Market:
     tenor = np.clip(np.searchsorted(tenors, _TERMS) - 1, 0, len(tenors) - 2)
     toward = np.clip((_TERMS - tenors[tenor]) / np.diff(tenors)[tenor], 0.0, 1.0)
     benchmarks = portfolio.spreads[portfolio.rating[portfolio.purchase_slot], :, -1]
-    spreads = benchmarks[:, np.maximum(_TERMS - 1, 0)] - costs[:, None]
+    over = costs - portfolio.excess_spread[portfolio.purchase_slot]
+    spreads = benchmarks[:, np.maximum(_TERMS - 1, 0)] - over[:, None]
 
     def spread(weights: Floats) -> Floats:
         weights = weights + 1e-12  # so that a term that is never bought has one too
         return sum_along(weights * spreads, axis=0) / sum_along(weights, axis=0)
 
-    years = portfolio.purchase_years[:, None]
+    years = np.maximum((portfolio.life[portfolio.purchase_slot] + 6) // 12, 1)[:, None]
     bought, held = share * (years == _TERMS), share * (years >= _TERMS)
     return Market(tenor, toward, sum_along(bought, axis=0), spread(bought), spread(held))
 
@@ -180,7 +182,7 @@ class Ladder:
         )
         bonds = portfolio.holdings
         book, rate = bonds["book"], 12 * bonds["book_yield"] - costs
-        matures = np.clip((bonds["maturity"] - 1) // 12, 0, LONGEST_WAL)
+        matures = np.clip((np.minimum(bonds["maturity"], portfolio.life) - 1) // 12, 0, LONGEST_WAL)
         if not book.any():
             book, rate, matures = market.bought, opening_yield, _TERMS
         book = book * (max(amount, 0.0) * (1 - portfolio.cash_share - portfolio.fund_share))

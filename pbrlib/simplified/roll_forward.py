@@ -6,13 +6,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pbrlib.assets.credit import Credit, wal_position
-from pbrlib.assets.kernel import Accounts
-from pbrlib.assets.portfolio import Assets
+from pbrlib.assets.later import holdings_at
 from pbrlib.assumptions.basis import Assumptions
 from pbrlib.frames.policies import completed_years, coverage_years
-from pbrlib.numerics.dates import DAY, as_dates, days_between
-from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.dates import DAY, as_dates
 from pbrlib.numerics.normal import quantile
 from pbrlib.numerics.types import Dates, Floats
 from pbrlib.projection.block import Direct, timing
@@ -75,25 +72,6 @@ def _survivors(
     return after[(after["lives"] != 0) & (completed_years(after, then) < coverage_years(after))]
 
 
-def _bonds(
-    assets: Assets, accounts: Accounts, credit: Credit, today: date, then: date
-) -> pd.DataFrame:
-    """The assets file at the later date."""
-    held = accounts.par[:, 0] > 0
-    book, par, coupon = (own[held, 0] for own in (accounts.book, accounts.par, accounts.coupon))
-    rating, matures = assets.portfolio.rating[held], _month_ends(today, accounts.maturity[held])
-    wal = wal_position(days_between(as_dates(then), matures) / 365.25)
-    return pd.DataFrame({
-        "book_value": book,
-        "par": par,
-        "coupon": 2 * (power_each(1 + coupon / par, 6) - 1),
-        "maturity_date": matures.astype("datetime64[s]"),
-        "rating": rating,
-        "spread_bp": 10_000 * (credit.current[rating, wal] + assets.portfolio.excess_spread[held]),
-        "product": "",
-    })  # fmt: skip
-
-
 def rolled_forward(
     segment: Segment, assumptions: Assumptions, held: float, outer: ScenarioSet, years: int
 ) -> Rolled | None:
@@ -113,6 +91,7 @@ def rolled_forward(
     if (policies := pd.concat(left)).empty:
         return None
     aged, credit = assumptions.aged(years, then), segment.credit.aged(years)
-    bonds = _bonds(assets, accounts, credit, today, then)
+    curve = outer.yields[0, 12 * years]
+    bonds = holdings_at(then, curve, credit, assets, segment.strategy, accounts)
     later = next(model_segments(policies, bonds, credit, segment.tables, aged.settings))
-    return Rolled(later, aged, outer.yields[0, 12 * years])
+    return Rolled(later, aged, curve)

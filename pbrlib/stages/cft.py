@@ -4,21 +4,23 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pbrlib.assets.credit import Credit
+from pbrlib.assets.credit import TABLES, Credit
 from pbrlib.cashflow_testing import run_off, shortcut
 from pbrlib.cashflow_testing.asset_share import AssetShareModel, asset_share_test
 from pbrlib.cashflow_testing.closed_block import closed_block
 from pbrlib.cashflow_testing.seriatim import SeriatimModel, opening_position, seriatim_test
 from pbrlib.frames.groups import modeled_in
-from pbrlib.frames.market import curve_on
+from pbrlib.frames.market import TENORS, curve_on
 from pbrlib.inputs.asset_shares import par_bonds
 from pbrlib.interface import model_of, plan_of
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.scenarios.ny7 import rate_paths
 from pbrlib.settings.cft import AssetShare
 from pbrlib.settings.model import Settings
+from pbrlib.settings.options import options_of
 from pbrlib.store.job import Job
 from pbrlib.store.models import stored_assumptions, stored_segments
 
@@ -42,14 +44,20 @@ class Part:
 def asset_share_part(
     own: AssetShare, settings: Settings, frame: Callable[[str], pd.DataFrame]
 ) -> Part:
-    """``frame`` gives a checked input by its name."""
+    """``frame`` gives a checked input by its name, or an empty frame."""
     if own.asset_flows:
         assets = run_off.from_file(frame("asset_flows"), own)
     else:
+        history, today = frame("treasury"), settings.valuation_date
         assets = run_off.from_bonds(
             par_bonds(frame("assets"), settings),
-            Credit.from_frames(frame("spreads"), frame("default_costs")),
-            settings.valuation_date,
+            Credit.from_frames(*map(frame, TABLES)),
+            today,
+            # Plain bonds are read without Treasury yields, and none would move them.
+            curve_on(history, today, "the Treasury file")
+            if len(history)
+            else np.zeros(len(TENORS)),
+            options_of(settings),
             settings.cft.basis == "prudent",
             own,
         )

@@ -6,6 +6,8 @@ from pbrlib.checks import provenance
 from pbrlib.checks.findings import findings
 from pbrlib.checks.validation import checked_extracts
 from pbrlib.errors import Problems
+from pbrlib.frames.holdings import VENDOR_COLUMNS
+from pbrlib.frames.market import SWAP_COLUMNS
 from pbrlib.frames.rates import tables_frame
 from pbrlib.inputs import asset_shares, ledger, risk_history
 from pbrlib.inputs.experience import JUMP_COLUMNS
@@ -21,11 +23,14 @@ def run(job: Job) -> None:
     problems.raise_any()
     frames = {"experience": pd.DataFrame(), "post_level_lapses": pd.DataFrame(columns=JUMP_COLUMNS)}
     frames["risk_history"] = pd.DataFrame(columns=risk_history.COLUMNS)
+    frames["swap_spreads"] = pd.DataFrame(columns=SWAP_COLUMNS)
+    frames["asset_cash_flows"] = pd.DataFrame(columns=VENDOR_COLUMNS)
     frames |= asset_shares.NOT_GIVEN
     tables = extracts.files.tables
     for name in dict.fromkeys(map(kind_of, tables)):
         frames[name] = extracts.frame(name).drop(columns="as_of", errors="ignore")
-    frames.pop("corporate_yields", None)
+    for name in ("corporate_yields", "long_term_spreads", "default_margins", "rating_conversion"):
+        frames.pop(name, None)
     for name in ("inforce", "experience"):
         frames[name] = frames[name].reset_index(names="row")
     prior = read_prior(job.root, PRIOR_FOLDER, settings.valuation_date)

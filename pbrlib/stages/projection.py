@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from pbrlib.assets.starting import starting_holdings
 from pbrlib.assumptions.basis import Assumptions
+from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.numerics.sums import sum_along, total
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS
@@ -16,8 +18,9 @@ from pbrlib.reserves.plan import Plan
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.prescribed import NAMES
+from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.store.job import Job
-from pbrlib.store.models import stacked, stored_assumptions
+from pbrlib.store.models import stacked, stored_assumptions, stored_credit
 from pbrlib.store.passes import first_plan, pass_maker
 
 
@@ -28,6 +31,37 @@ def _by_year(run: Projection) -> pd.DataFrame:
     return pd.DataFrame(
         {"year": years, **flows, "earned_rate": earned, "assets": run.statement_value[0, 1:]}
     )
+
+
+def _run_off(modeled: Modeled, result: Outcome, scenario: ScenarioSet) -> pd.DataFrame:
+    """The DR's starting holdings in its scenario, never traded, beside the policies' net outgo."""
+    run, segment = modeled.deterministic[result.strategy].projection, modeled.segment
+    assets, years = segment.assets(modeled.prudent), run.statement_value.shape[1] - 1
+    amount = float(run.statement_value[0, 0]) - run.opening_loans
+    held = assets.held(total(assets.open(amount, 1, years).book), scenario, years)
+    outgo = run.flows.outgo_at_start + run.flows.outgo_at_end
+    return pd.DataFrame({
+        "year": np.arange(1, years + 1),
+        "book_value": held["book_value"][::12, 0],
+        "asset_cash_flow": sum_along(held["cash"][:, 0].reshape(-1, 12)),
+        "liability_outgo": sum_along(outgo[0].reshape(-1, 12)),
+    })  # fmt: skip
+
+
+def _holdings(job: Job, segments: list[Segment]) -> pd.DataFrame:
+    """A holding that segments share shows the highest of their default costs."""
+    bonds, own, credit = job.frame("assets"), job.settings.investments, stored_credit(job)
+
+    def lines(held: pd.DataFrame, expense: float) -> pd.DataFrame:
+        return starting_holdings(held, credit, job.settings.valuation_date, own.options).lines(
+            expense
+        )
+
+    whole = lines(bonds, own.expense)
+    costs = pd.concat(
+        [lines(s.bonds, s.strategy.expense)["default_cost_bp"] for s in segments], axis=1
+    )
+    return whole.assign(default_cost_bp=costs.max(axis=1).combine_first(whole["default_cost_bp"]))
 
 
 def _tables(modeled: Modeled, result: Outcome) -> dict[str, pd.DataFrame]:
@@ -93,7 +127,11 @@ def run(job: Job) -> None:
         if plan.wanted():
             pass_maker(job, plan, read_stored(job.inputs["stochastic_set"])).finish(plan)
     after = plan.valued["after"]
-    tables = stacked({name: _tables(*pair) for name, pair in after.items()})
+    scenario = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
+    tables = stacked({
+        name: {**_tables(*pair), "asset_run_off": _run_off(*pair, scenario)}
+        for name, pair in after.items()
+    })  # fmt: skip
     needed: dict[str, float] = {}
     for modeled, result in after.values():
         segment = modeled.segment.group.segment
@@ -101,6 +139,7 @@ def run(job: Job) -> None:
     job.write(
         modeled=plan.results(),
         **tables,
+        holdings=_holdings(job, [modeled.segment for modeled, _ in after.values()]),
         prudent_lapse_rates=_prudent_lapses(stored_assumptions(job), tables["lapse_margins"]),
         notices=[
             notice

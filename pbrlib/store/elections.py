@@ -35,7 +35,10 @@ def pool_of(job: Job, generator: Generator) -> estimator.Population:
     """The valuation's stochastic scenarios, and more of the same."""
     settings = generator.settings.model_copy(update={"count": pool_size(job.settings)})
     larger = replace(generator, settings=settings)
-    return lambda: batched(stochastic_source(larger, job.root, []), BATCH)
+    return lambda: (
+        replace(batch, family="sr")
+        for batch in batched(stochastic_source(larger, job.root, []), BATCH)
+    )
 
 
 def _method1(job: Job, modeled: Modeled, model: Model, prudent: bool) -> dict[str, Stochastic]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pbrlib.assets.credit import Credit
+from pbrlib.assets.credit import TABLES, Credit
 from pbrlib.assumptions.basis import Assumptions
 from pbrlib.frames.policies import with_cover
 from pbrlib.reserves.segment import Segment, model_segments
@@ -39,8 +39,16 @@ def stored_policies(job: Job) -> pd.DataFrame:
     return policies if "coverage_years" in policies else with_cover(policies, job.settings.plans)
 
 
+def stored_credit(job: Job) -> Credit:
+    """The results of pbrlib 0.1 have only the first two of its tables."""
+    paths = dict(job.inputs.items())
+    return Credit.from_frames(
+        *(job.frame(n) for n in TABLES if n in TABLES[:2] or paths[n].exists())
+    )
+
+
 def stored_segments(job: Job) -> list[Segment]:
-    credit = Credit.from_frames(job.frame("spreads"), job.frame("default_costs"))
+    credit = stored_credit(job)
     return list(
         model_segments(
             stored_policies(job), job.frame("assets"), credit, job.tables(), job.settings

@@ -21,6 +21,8 @@ _REQUIRED = {
     "inputs/treasury": "date ust_1y ust_20y",
     "inputs/spreads": "rating wal current_bp long_term_bp",
     "inputs/default_costs": "rating wal baseline_bp margin_bp",
+    "inputs/swap_spreads": "years current_bp long_term_bp",
+    "inputs/asset_cash_flows": "asset_id scenario_name date interest principal",
     "inputs/historical_improvement": "sex attained_age rate",
     "inputs/future_improvement": "sex attained_age projection_year unloaded loaded",
     "inputs/post_level_lapses": "premium_jump exposure_amount lapse_amount",
@@ -64,6 +66,7 @@ _REQUIRED = {
     "projection/starting_assets": "product strategy component iteration starting_assets reserve",
     "projection/scenario_reserves": "product scenario reserve",
     "projection/cash_flows": "product year premiums death_benefits earned_rate assets",
+    "projection/asset_run_off": "product year book_value asset_cash_flow liability_outgo",
     "projection/exclusion_test": "product scenario pattern reserve",
     "npr/npr": "policy_id plan product npr deferred_premium coinsurance_credit yrt_credit",
     "sensitivities/sensitivities": "product kind item change material",
@@ -71,6 +74,7 @@ _REQUIRED = {
     "cft/asset_share": "variant scenario_name year reserve surplus",
     "cft/closed_block": "year premiums mean_reserves",
     "results/findings": "file code check passed observed rows waiver",
+    "results/assets": "asset_id kind book_value rating wal spread_bp book_yield default_cost_bp",
     "results/policy_reserves": "policy_id plan npr reserve",
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",
@@ -91,6 +95,7 @@ _TYPES = {
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
     "kind material first second assumption "
+    "modelled_as rating_route call_schedule sink_schedule reference_rate "
     "method against verdict not_material not_lower path estimator block variant scenario_name",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
@@ -105,15 +110,19 @@ _TYPE_OF = {column: dtype for dtype, columns in _TYPES.items() for column in col
 _NULLABLE = {"ae_amount", "company_ratio", "percentile", "weight", "ust_1y", "ust_20y"}
 
 
+_OWN_TYPES = {"results/assets": {"wal": "float64", "segment": "str"}}
+
+
 def schema_for(
     path: Path, columns: Iterable[str], text: Collection[str] = ()
 ) -> pa.DataFrameSchema:
     """``text`` are columns that may hold text, though no type is listed for them."""
-    required = _REQUIRED[f"{path.parent.name}/{path.stem}"].split()
+    table = f"{path.parent.name}/{path.stem}"
+    required, types = _REQUIRED[table].split(), _TYPE_OF | _OWN_TYPES.get(table, {})
     return pa.DataFrameSchema(
         {
             name: pa.Column(
-                _TYPE_OF.get(name, "str" if name in text else "float64"),
+                types.get(name, "str" if name in text else "float64"),
                 nullable=name in _NULLABLE or name not in required,
             )
             for name in (*required, *columns)

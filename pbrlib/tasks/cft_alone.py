@@ -11,7 +11,6 @@ from pbrlib.checks.cft_inputs import read_cft_files
 from pbrlib.checks.provenance import file_hashes, is_stand_in
 from pbrlib.errors import InputError, Problems, setting_error
 from pbrlib.frames.findings import failures, findings_frame
-from pbrlib.inputs import published
 from pbrlib.inputs.extracts import rating_problems
 from pbrlib.inputs.input_files import InputFiles
 from pbrlib.manual.modeled import THRESHOLD_RATING
@@ -40,9 +39,12 @@ def stands_alone(root: Path) -> bool:
 
 
 def _read_bonds(root: Path, settings: Settings, files: InputFiles, problems: Problems) -> None:
+    if (
+        root / settings.files.treasury.path
+    ).is_file() or "treasury" in settings.files.model_fields_set:
+        files.read_treasury(root, settings, problems)
+    files.read_credit(root, settings, problems)
     files.read_holdings(root, settings, problems)
-    files.read("spreads", published.read_spreads, root, settings, problems)
-    files.read("default_costs", published.read_default_costs, root, settings, problems)
     problems += rating_problems(files, {THRESHOLD_RATING})
 
 
@@ -61,7 +63,12 @@ def _failed_checks(files: InputFiles, settings: Settings) -> list[str]:
 def run_alone(root: Path) -> None:
     """Write results/cft/ and reports/cft.html. Nothing is replaced unless all the input is sound."""
     content, problems = read_yaml(root / FILE), Problems()
-    settings = settings_from(content, _SECTIONS + ["plans"] * bool(content.get("groups")))
+    settings = settings_from(
+        content,
+        _SECTIONS
+        + ["plans"] * bool(content.get("groups"))
+        + ["investments"] * ("investments" in content),
+    )
     if (own := settings.cft.asset_share) is None:
         message = "give either plans, for the seriatim model, or this, for the asset-share model"
         raise setting_error("cft.asset_share", message)
@@ -72,7 +79,7 @@ def run_alone(root: Path) -> None:
     problems += files.refused_doubts(settings)
     problems.raise_any()
 
-    outputs = gathered([asset_share_part(own, settings, files.frame)], settings)
+    outputs = gathered([asset_share_part(own, settings, files.given)], settings)
     hashes = file_hashes(root, [FILE, *sorted({table.file for table in files.tables.values()})])
     outputs["cft"] |= {"engine": __version__, "inputs": dict(hashes.to_numpy().tolist())}
     outputs["notices"] += _failed_checks(files, settings)

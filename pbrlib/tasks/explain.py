@@ -23,6 +23,7 @@ from pbrlib.projection.driver import Projection, Projector
 from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reporting.explain.explanation import Explanation
+from pbrlib.reporting.explain.holding import HoldingExplanation
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.npr import dollar_columns, policy_years
 from pbrlib.reserves.policy_trace import traced
@@ -129,7 +130,7 @@ def _row(policies: pd.DataFrame, policy_id: str) -> pd.DataFrame:
     hint = (
         f"; did you mean {near.iloc[0]!r}?"
         if len(near) == 1
-        else "; results/policy_reserves.csv lists them"
+        else "; results/policy_reserves.csv lists them, and results/assets.csv the holdings"
     )
     raise InputError(Problem(f"no policy in force has this id{hint}", value=policy_id))
 
@@ -144,7 +145,7 @@ def _for_one(row: pd.DataFrame) -> dict[Any, Any]:
 def _one_scenario(path: Path, number: int) -> ScenarioSet:
     """Without reading the others into memory."""
     with TemporaryDirectory() as folder:
-        own = Path(folder) / "scenario.parquet"
+        own = Path(folder) / path.name
         pq.write_table(pq.read_table(path, filters=[("scenario", "=", number)]), own)
         return read_stored(own)
 
@@ -240,6 +241,33 @@ def _alone(segment: Segment, whole: GroupBlock, policy: pd.DataFrame, basis: Bas
     cut, row = ends_early(whole), segment.policies.index.isin(policy.index)
     ((block, _),) = parts_of(ending_early(own.block(basis), None if cut is None else cut[row]))
     return block
+
+
+def explain_holding(root: Path, name: str, scenario: str = "dr") -> HoldingExplanation | None:
+    """None where no holding has this id, or a policy has it too. ``asset:ID`` is always a holding."""
+    (kind, number), job = _chosen(scenario), _stored(root)
+    asset_id, policies = name.removeprefix("asset:"), stored_policies(job)["policy_id"]
+    if (policies == name).any() or not (job.frame("assets")["asset_id"] == asset_id).any():
+        return None
+    segment = next(
+        (s for s in stored_segments(job) if (s.bonds["asset_id"] == asset_id).any()), None
+    )
+    if segment is None:
+        raise InputError(Problem("this holding's segment has no policies", value=asset_id))
+    how = _how(kind, modeled_in(job.json("methods"))[segment.name])
+    number = number if kind == "dr" else _result(job, kind, number, segment.name)["scenario"]
+    basis = (
+        "prudent" if kind == "sert" and job.settings.rules.exclusion_test_has_margins else how.basis
+    )
+    directions = directions_from(job.frame("lapse_margins")) if basis == "prudent" else None
+    return HoldingExplanation(
+        segment.assets(stored_assumptions(job).basis(basis, directions)),
+        segment.bonds["asset_id"].tolist().index(asset_id),
+        segment.name,
+        _path(job, how, number, segment.name),
+        f"{how.title} {number}, on {_BASES[basis]}" + ", with tabular defaults" * how.every_risk,
+        job.json("summary"),
+    )
 
 
 def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:

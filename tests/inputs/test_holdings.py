@@ -1,4 +1,4 @@
-"""A holding is a plain bond with a known rating and spread, or it is refused or set aside."""
+"""A holding has known terms, rating and spread, or it is refused or set aside."""
 
 import pytest
 from scipy.optimize import brentq
@@ -68,26 +68,26 @@ def test_a_coupon_of_an_eighth_is_not_taken_for_twelve_percent(bare):
 @pytest.mark.parametrize(
     ("name", "plain", "twin", "message"),
     [
-        ("next_call", "", "2026-06-15", "callable"),
+        ("Optional Redemption", "", "2026-06-15", "callable"),
         ("Call Price", "0", "100", "callable"),
-        ("MakeWhole", "N", "Y", "callable"),
+        ("Put Date", "", "2030-06-15", "no puts"),
         ("average_life", "29.4", "6.5", "repay before maturity"),
         ("Original Face", "100000", "150000", "repay before maturity"),
-        ("First Sink Dt", "", "03/15/2038", "repay before maturity"),
-        ("collateral", "", "leveraged loans", "only plain bonds"),
-        ("Security Type", "Senior Unsecured Note", "ABS", "only plain bonds"),
-        ("Bond Char", "", "P", "only plain bonds"),
-        ("Description", "POOL CORP NON-CALLABLE", "FNMA POOL #AB1234", "only plain bonds"),
-        ("Issuer Name", "ACME INC", "ACME CLO 2022-1A", "only plain bonds"),
+        ("Sinker", "N", "Y", "repay before maturity"),
+        ("collateral", "", "leveraged loans", "more than a plain bond"),
+        ("Security Type", "Senior Unsecured Note", "ABS", "needs its cash flows"),
+        ("Bond Char", "", "P", "such as pass_through"),
+        ("Description", "POOL CORP NON-CALLABLE", "ACME CONV NT", "convertibles"),
+        ("Issuer Name", "ACME INC", "ACME CLO 2022-1A", "more than a plain bond"),
         ("Coupon Type", "Fixed", "Variable", "floating"),
-        ("Reference Rate", "", "3M SOFR", "floating"),
+        ("Reference Rate", "", "PRIME", "only SOFR and Treasury"),
         ("Workout Date", "2054-06-15", "2027-06-15", "repay before maturity"),
-        ("Description", "FORD MOTOR CREDIT CO", "FN MA4321", "only plain bonds"),
+        ("Description", "FORD MOTOR CREDIT CO", "FHR 4321 PA", "needs its cash flows"),
         ("Status", "Held", "Sold", "no longer held"),
         ("CCY", "USD", "EUR", "dollar bonds"),
     ],
 )
-def test_what_is_not_a_plain_bond_is_refused_by_name(bare, name, plain, twin, message):
+def test_what_its_terms_do_not_explain_is_refused_by_name(bare, name, plain, twin, message):
     said = bonds(bare, f"rating,spread_bp,{name}", f"A2,90,{plain}", f"A2,90,{twin}").refusal()
     assert f"row 3, column {name}" in said
     assert message in said

@@ -56,14 +56,48 @@ def test_the_reconciliation_ties_to_the_control_totals(valued):
 def test_the_first_screen_says_that_the_total_is_partial(valued):
     page = (valued / "reports/index.html").read_text("utf-8")
     assert (
-        "The total is partial: it leaves out 6 policies and 17 holdings"
+        "The total is partial: it leaves out 6 policies"
         in page.partition("<nav")[0]
     )
 
 
 def test_treasury_bonds_are_solved_to_about_no_spread(valued):
     bonds = pd.read_parquet(valued / "results/inputs/assets.parquet")
-    assert bonds["spread_bp"][bonds["rating"] == 1].abs().max() < 5
+    assert bonds["spread_bp"][bonds["kind"] == "treasury"].abs().max() < 5
+
+
+def test_every_holding_is_valued_and_agrees_with_the_statement(valued):
+    """The statement's effective rates count from the middle of a month, and ours from its end."""
+    held = pd.read_csv(valued / "results/assets.csv", dtype={"asset_id": str}).set_index("asset_id")
+    loans = held["kind"] == "commercial_mortgage"
+    assert held[~loans][["par", "book_value"]].sum().tolist() == [2_686_803, 2_687_319]
+    assert held["book_value"][loans].sum() == pytest.approx(418_740.88)
+    assert held["rating"][loans].tolist() == [10, 7, 11, 7]
+    counts = {"treasury": 5, "pass_through": 4, "callable": 6, "floater": 1, "sinking_fund": 1}
+    counts |= {"structured": 1, "commercial_mortgage": 4, "bullet": 22}
+    assert held["kind"].value_counts().to_dict() == counts
+    stated = pd.read_csv(EXPORTS / "schedule_d_part1_2024.csv", skiprows=3, index_col=0)
+    stated = stated.loc[held.index[~loans]]
+    fixed = stated["Reference Rate"].isna()
+    assert (100 * held["book_yield"] - stated["Effective Rate of Interest"])[
+        fixed[fixed].index
+    ].abs().max() < 0.02
+    assert (held["wal"] - stated["Avg Life"]).abs().max() < 0.06
+
+
+def test_the_reports_and_the_terminal_show_the_holdings(valued):
+    page = (valued / "reports/index.html").read_text("utf-8")
+    for text in ("Holdings by kind", "Holdings by years to maturity", "run-off of starting assets"):
+        assert text in page
+    assert "A proxy chosen by the company: a floater" in page
+    assert (
+        "the model of calls and prepayments, " in page
+        or "the model of calls and prepayments." in page
+    )
+    said = pbr("explain", "ML-2020-90", folder=valued).out
+    assert re.search(r"PBR credit rating \(9.F.3.d\) +10", said)
+    # Its payment of 584.78, less a month's interest at 3.25%.
+    assert re.search(r"\n +1 +4.58% +105,514.99 +105,514.99 +91,705.18 +\S+ +299.01 ", said)
 
 
 def test_next_year_s_exports_need_no_new_mapping(tmp_path):
@@ -83,7 +117,13 @@ def test_next_year_s_exports_need_no_new_mapping(tmp_path):
     result = pbr("check", folder=root)
     assert result.status == 0, result.err
     assert "inforce_20251231.csv" in result.err
-    stale = {"spreads", "default_costs", "historical_improvement", "future_improvement"}
+    stale = {
+        "spreads",
+        "swap_spreads",
+        "default_costs",
+        "historical_improvement",
+        "future_improvement",
+    }
     assert set(re.findall(r"data/(\w+).csv fails a check", result.err)) == {
         *stale,
         "schedule_d_part1_2025",

@@ -13,7 +13,7 @@ from unittest import mock
 import pandas as pd
 from ruamel.yaml import YAML
 
-from pbrlib.assets.credit import Credit
+from pbrlib.assets.credit import TABLES, Credit
 from pbrlib.assumptions.basis import Assumptions
 from pbrlib.checks.check import check
 from pbrlib.checks.findings import findings
@@ -159,7 +159,7 @@ class Model:
         if (policies := self.frame("inforce")).index.has_duplicates:  # Riders that are valued apart
             policies.index = pd.RangeIndex(len(policies))
         self.tables = checked.extracts.tables
-        self.credit = Credit.from_frames(self.frame("spreads"), self.frame("default_costs"))
+        self.credit = Credit.from_frames(*map(checked.extracts.files.given, TABLES))
         self.assumptions = Assumptions(
             settings,
             self.derived.mortality.rates,

@@ -21,15 +21,18 @@ _HALVINGS = 60
 def spreads_bp(bonds: pd.DataFrame, curve: Floats, today: date) -> Floats:
     """``fair_value`` is without accrued interest, as the annual statement reports it."""
     day, matures = as_dates(today), as_dates(bonds["maturity_date"])
-    coupons = completed_months(np.full(len(bonds), day), matures) // 6 + 1
-    coupons -= add_months(matures, -6 * (coupons - 1)) <= day
-    following, last = (add_months(matures, -6 * n) for n in (coupons - 1, coupons))
+    frequency = bonds["frequency"].to_numpy()
+    period = (12 // frequency).astype(np.int64)
+    coupons = completed_months(np.full(len(bonds), day), matures) // period + 1
+    coupons -= add_months(matures, -period * (coupons - 1)) <= day
+    following, last = (add_months(matures, -period * n) for n in (coupons - 1, coupons))
     wait = days_between(day, following) / days_between(last, following)
-    coupon = bonds["coupon"].to_numpy() / 2
+    coupon = bonds["coupon"].to_numpy() / frequency
     paid = bonds["fair_value"].to_numpy() / bonds["par"].to_numpy() + coupon * (1 - wait)
 
     def price(yields: Floats) -> Floats:
         v, value = 1 / (1 + yields / 2), 1 + coupon
+        v = np.where(frequency == 2, v, power_each(v, 2 / frequency))
         for earlier in range(1, coupons.max(initial=0)):
             value = np.where(earlier < coupons, coupon + v * value, value)
         return np.asarray(value * power_each(v, wait))
@@ -39,5 +42,5 @@ def spreads_bp(bonds: pd.DataFrame, curve: Floats, today: date) -> Floats:
         middle = (low + high) / 2
         above = price(middle) > paid
         low, high = np.where(above, middle, low), np.where(above, high, middle)
-    treasury = np.interp((coupons - 1 + wait) / 2, TENOR_YEARS, curve)
+    treasury = np.interp((coupons - 1 + wait) / frequency, TENOR_YEARS, curve)
     return np.asarray(np.round(10_000 * (low - treasury), 2))

@@ -1,54 +1,35 @@
-"""How investment systems name what makes a holding more than a plain bond. The first match decides."""
+"""How investment systems name what a holding's terms must account for. The first match decides.
+
+These are sought in the columns that are none of ours, and only in rows whose terms lack the feature.
+"""
 
 import re
 
-from pbrlib.inputs.bearing import CellSign, Sign, in_dollars, is_one, one_of, saying
-from pbrlib.text import values
-from pbrlib.text.names import folded, words
+from pbrlib.inputs.bearing import CellSign, Sign, in_dollars, is_one
+from pbrlib.inputs.holdings.kinds import is_not_callable, is_plain, kinds_in, unsupported
+from pbrlib.text.names import folded
 
-_PLAIN_WORDS = re.compile(
-    r"((bonds?|bd|notes?|bills?|deb(entures?)?|corp(orates?)?|treasur(y|ies)|ust?|u|s|gov(t|ernments?)?"
-    r"|agency|agencies|muni(cipal)?|taxable|senior|sr|(un)?secured|subordinated|fixed|rate|income"
-    r"|coupon|bullet|plain|vanilla|public|private|placement|issuer|obligations?|credit|industrial|and"
-    r"|miscellaneous|utility|utilities|financial|investment|grade|high|yield|long|term|non ?callable"
-    r"|144|a|mtn|medium|yankee|ico|lt|misc|go|general|revenue|sovereign|domestic|foreign|exempt|tax"
-    r"|nc|zero|corporatebond|noncallablebond)( |$))+"
+CALLABLE = "it seems callable, but has no call_date and call_price; name those under columns"
+AMORTISING = (
+    "it seems to repay before maturity, but has no schedule; name its first_sink_date, sink_schedule "
+    "or payment under columns, or give its asset_type"
 )
-_NOT_PLAIN = saying(
-    r"clo|cdo|cmo|abs|mbs|rmbs|cmbs|remic|frn|floater|floating|pass ?thr(ough|u)|tips|pfd"
-    r"|(preferred|common) stock|(?<!non )(?<!not )callable|sf deb|sinking|(mortgage|asset|loan) backed"
-    r"|swap|convertible|pool (\w+ )?\d+|lba?ss|amortizing|bank loan|term loan|perpetual"
+FLOATING = "it seems floating, but has no reference_rate and margin_bp; name those under columns"
+_OTHER_KIND = (
+    "it seems to be more than a plain bond; name this column as its asset_type or description"
 )
-# As trading systems shorten them: agency pools and CMOs, trusts, linkers, funds and convertibles.
-_LIKELY_NOT_PLAIN = saying(
-    r"(fn|fg|fr|g 2|gn) [a-z]{1,2} \d{4,5}|(fhr|fnr|gnr) \d+|(trust|tr) (19|20)\d\d|mtg tr"
-    r"|tii|infl|etf|var rt|conv (nt|note|deb|bd)|sofr|libor"
-)
-NOT_PLAIN = (
-    "only plain bonds are modelled, not derivatives, separate accounts, or callable or structured "
-    "assets. For cash and equities set investments.cash_share and fund_shares"
-)
-CALLABLE = "callable bonds are not modelled"
-AMORTISING = "bonds that repay before maturity are not modelled"
-_FLOATING = "floating rates are not modelled"
+_NOT_MODELLED = "the model has no derivatives, equities, convertibles or inflation-linked bonds"
 
-
-def is_plain(text: str) -> bool:
-    return values.is_nothing(text) or bool(_PLAIN_WORDS.fullmatch(words(text)))
-
-
-def is_not_callable(text: str) -> bool:
-    return one_of("", "nc", "noncallable", "notcallable", "bullet")(text)
-
-
-SIGNS = (
+OF_CALLS = (
     Sign(
-        r"call|make ?whole|\bput|redeemable|\bredem\w* (option|type)|(optional|early) redem"
-        r"|embedded opt|^option( type)?$|pre ?refund|tender",
+        r"call|make ?whole|redeemable|\bredem\w* (option|type)|(optional|early) redem"
+        r"|embedded opt|^option( type)?$",
         CALLABLE,
         harmless=is_not_callable,
         unless=r"\byield\b",
     ),
+)
+OF_AMORTISATION = (
     Sign(
         r"\b(pool|current|paydown|bond)? ?factor$",
         AMORTISING,
@@ -62,27 +43,54 @@ SIGNS = (
         r"|\b(cpr|psa|sf|wam|wac|lba?ss|pool|amortizing)\b",
         AMORTISING,
     ),
+)
+OF_FLOATING = (
     Sign(
         r"\b(coupon|cpn|rate|int\w*) (type|typ|kind|structure)|fixed (or )?float",
-        _FLOATING,
+        FLOATING,
         harmless=lambda text: folded(text) in ("f", "fix") or is_plain(text),
     ),
     Sign(
-        r"float|\bfrn\b|\bref\w* (rate|index)|\b(rate|coupon) index"
-        r"|reset|\bmargin\b|sofr"
-        r"|libor|step ?up|\bpik\b|inflation|index ratio",
-        _FLOATING,
+        r"float|\bfrn\b|\bref\w* (rate|index)|\b(rate|coupon) index|reset|\bmargin\b|sofr|libor",
+        FLOATING,
     ),
+)
+OF_KIND = (
     Sign(
-        r"collateral|tranche|structure|convertible|^(class|kind|category)( code| cd)?$"
+        r"collateral|tranche|structure|^(class|kind|category)( code| cd)?$"
         r"|^(product|principal) type$"
         r"|\b(security|sec|asset|instrument|investment|inv|bond|holding)"
         r" ?(type|typ|class|kind|cat|group|char)"
         r"|\b(type|kind) of",
-        NOT_PLAIN,
+        _OTHER_KIND,
         harmless=is_plain,
         unless=r"pledge|fhlb",
         doubtful=True,
+    ),
+    Sign(r"perpetual|\b(ltv|dscr)\b", _OTHER_KIND, doubtful=True),
+    Sign(
+        r"^schedule$",
+        _OTHER_KIND,
+        harmless=lambda text: bool(re.fullmatch("|d1?|dpart1", folded(text))),
+        doubtful=True,
+    ),
+)
+CELLS_OF_KIND = (
+    CellSign(
+        lambda text: set(kinds_in(text)) - {"treasury", "make_whole"}, _OTHER_KIND, doubtful=True
+    ),
+)
+OF_ANY = (
+    Sign(
+        r"\bput|pre ?refund|tender",
+        "the model has no puts, tenders or pre-refunding",
+        harmless=is_not_callable,
+        unless=r"\byield\b",
+    ),
+    Sign(r"step ?up|\bpik\b|inflation|index ratio", "the model has no stepped or indexed coupons"),
+    Sign(
+        r"^(cap|floor)$|\b(rate|coupon|life\w*|periodic|index) (cap|floor)\b|\b(cap|floor) rate",
+        "the model has no caps or floors on a floating rate",
     ),
     Sign(r"currency|\b(ccy|crncy)\b", "only dollar bonds are modelled", harmless=in_dollars),
     Sign(r"\b(fx|exchange) rate", "only dollar bonds are modelled", harmless=is_one),
@@ -91,20 +99,13 @@ SIGNS = (
     ),
     Sign(r"\b(dispos\w*|sale|sold) (date|dt)", "it has been sold", doubtful=True),
     Sign(
-        r"perpetual|conversion (ratio|price)|^shares$|\b(ltv|dscr|notional|strike)\b|separate acc",
-        NOT_PLAIN,
-        doubtful=True,
-    ),
-    Sign(
-        r"^schedule$",
-        NOT_PLAIN,
-        harmless=lambda text: bool(re.fullmatch("|d1?|dpart1", folded(text))),
+        r"convertible|conversion (ratio|price)|\b(notional|strike)\b|separate acc",
+        _NOT_MODELLED,
         doubtful=True,
     ),
 )
-CELL_SIGNS = (
-    CellSign(_NOT_PLAIN, NOT_PLAIN),
-    CellSign(_LIKELY_NOT_PLAIN, NOT_PLAIN, doubtful=True),
+CELLS_OF_ANY = (
+    CellSign(unsupported, _NOT_MODELLED, doubtful=True),
     CellSign(
         lambda text: folded(text) in ("sold", "called", "matured", "disposed"),
         "it is no longer held",

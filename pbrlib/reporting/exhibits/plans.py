@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pbrlib.frames.holdings import KINDS
 from pbrlib.frames.policies import in_all, policy_count
 from pbrlib.interface import words_of
 from pbrlib.numerics.sums import total
@@ -12,7 +13,7 @@ from pbrlib.reporting.results import Results
 from pbrlib.reporting.riders import shared_features
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
-from pbrlib.settings.reserves import Strategy
+from pbrlib.settings.reserves import Purchase, Strategy
 
 Feature = tuple[str, str]
 
@@ -60,11 +61,22 @@ def strategy_of(r: Results, group: str) -> Strategy:
     return r.settings.investments.strategy(r.group(group).segment)
 
 
+def _purchase(buy: Purchase) -> str:
+    if buy.kind == "treasury":
+        return f"{buy.years}-year Treasuries"
+    name = "bonds" if buy.kind == "bullet" else KINDS[buy.kind].lower()
+    terms = [
+        *[f"callable after {buy.call_after} years"] * bool(buy.call_after),
+        *[f"repaid over the last {buy.sinking_years} years"] * bool(buy.sinking_years),
+        *[f"amortising over {buy.amortisation_years} years"] * bool(buy.amortisation_years),
+        *[f"at {10_000 * buy.extra_spread:+g} bp to the benchmark"] * bool(buy.extra_spread),
+    ]
+    said = f" ({', '.join(terms)})" * bool(terms)
+    return f"{buy.years}-year {name} of PBR credit rating {buy.rating}{said}"
+
+
 def strategy(own: Strategy) -> str:
-    bonds = listed(
-        f"{rate(buy.share)} in {buy.years}-year bonds of PBR credit rating {buy.rating}"
-        for buy in own.reinvestment
-    )
+    bonds = listed(f"{rate(buy.share)} in {_purchase(buy)}" for buy in own.reinvestment)
     kept = [f"{rate(own.cash_share)} in cash"] * bool(own.cash_share)
     kept += [
         f"{rate(share)} in the {fund} fund" for fund, share in own.fund_shares.items() if share

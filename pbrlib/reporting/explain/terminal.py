@@ -1,6 +1,7 @@
 """One policy's calculation, as plain text. Every projected figure is the kernel's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from pbrlib import __version__
 from pbrlib.reporting.cells import Cell, Number, num, pct
@@ -24,12 +25,12 @@ def _printable(cell: Cell) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def _lines(table: Table, headed: bool = False, aligned: bool = True) -> Iterator[str]:
+def lines_of(table: Table, headed: bool = False, aligned: bool = True) -> Iterator[str]:
     rows = [[*map(_printable, row)] for row in [*[table.headings] * headed, *table.rows]]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     right = [numeric and aligned for numeric in table.numeric]
     yield ""
-    yield table.title
+    yield _printable(table.title)
     for row in rows:
         cells = (
             c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True)
@@ -69,17 +70,22 @@ def _projection(e: Explanation, count: int) -> Table:
     return Table(title, [*columns], rows)
 
 
-def as_text(e: Explanation, months: int) -> str:
-    own = e.summary
-    stamp = f"{dict(stamp_of(own))['Company']}, {own['valuation_date']}, pbrlib {__version__}"
-    lines = [
-        _printable(f"{stamp}, inputs {own['inputs_hash'][:12]}"),
-        *map(_printable, cautions_of(own)),
+def heading_lines(summary: Mapping[str, Any]) -> list[str]:
+    stamp = (
+        f"{dict(stamp_of(summary))['Company']}, {summary['valuation_date']}, pbrlib {__version__}"
+    )
+    return [
+        _printable(f"{stamp}, inputs {summary['inputs_hash'][:12]}"),
+        *map(_printable, cautions_of(summary)),
     ]
-    lines += [*_lines(e.facts(), aligned=False), *_lines(_npr(e))]
-    lines += _lines(_projection(e, months), headed=True)
+
+
+def as_text(e: Explanation, months: int) -> str:
+    lines = heading_lines(e.summary)
+    lines += [*lines_of(e.facts(), aligned=False), *lines_of(_npr(e))]
+    lines += lines_of(_projection(e, months), headed=True)
     lines += [
         "  Flows are weighted by the chance of being in force. Balances are of one policy, at the",
         "  month's end. The earned rate is for the month.",
     ]
-    return "\n".join([*lines, *_lines(e.present_values()), "", *e.notes])
+    return "\n".join([*lines, *lines_of(e.present_values()), "", *e.notes])

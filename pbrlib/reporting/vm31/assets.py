@@ -1,70 +1,15 @@
 """3.D.6: assets and scenarios."""
 
-import pandas as pd
-
-from pbrlib.assets.credit import Credit
 from pbrlib.frames.policies import in_all
-from pbrlib.manual.modeled import ALTERNATIVE_STRATEGY
 from pbrlib.numerics.sums import total
-from pbrlib.reporting.cells import Cell, num, pct, usd
-from pbrlib.reporting.document import Bullets, Table
-from pbrlib.reporting.exhibits import elections, modeled, plans, scenarios
+from pbrlib.reporting.document import Bullets
+from pbrlib.reporting.exhibits import elections, holdings, modeled, plans, scenarios
 from pbrlib.reporting.formats import dollars, listed, rate
 from pbrlib.reporting.products import product_name
-from pbrlib.reporting.results import Results, Row
+from pbrlib.reporting.results import Results
 from pbrlib.reporting.vm31.answers import Answers, Ask, Part, not_applicable
 
-_DAYS_A_YEAR = 365.25
 _FULL_SET = 10_000
-
-
-def _bonds(r: Results) -> pd.DataFrame:
-    bonds = r.frames["assets"]
-    days = (bonds["maturity_date"] - pd.Timestamp(r.settings.valuation_date)).dt.days
-    return bonds.assign(years=days / _DAYS_A_YEAR)
-
-
-def _net_spread_factors(r: Results) -> Table:
-    credit, bonds = Credit.from_frames(r.frames["spreads"], r.frames["default_costs"]), _bonds(r)
-
-    def factor(g: Row) -> Cell:
-        own = bonds[bonds["product"].isin(["", r.group(g["product"]).segment])]
-        rating, years, spread, book = (
-            own[key].to_numpy() for key in ("rating", "years", "spread_bp", "book_value")
-        )
-        expense = plans.strategy_of(r, g["product"]).expense
-        return num(
-            10_000 * credit.net_spread_adjustment(rating, years, spread / 10_000, book, expense), 1
-        )
-
-    source = r.source("VM-20 9.F.1.c", "assets", "spreads", "default_costs")
-    return r.across("The factor in the first year", source, [("Basis points", factor)])
-
-
-def _portfolio(r: Results) -> Table | str:
-    bonds = _bonds(r)
-
-    def row(label: str, own: pd.DataFrame) -> list[Cell]:
-        book = total(own["book_value"])
-        coupon, years, spread = (
-            total(own[key] * own["book_value"]) / book if book else None
-            for key in ("coupon", "years", "spread_bp")
-        )
-        return [label, num(len(own)), usd(book), pct(coupon, 2), num(years, 1), num(spread)]
-
-    if bonds.empty:
-        return "The assets file holds no bonds, so every segment starts from cash."
-    rows = [*(row(str(rating), own) for rating, own in bonds.groupby("rating")), row("All", bonds)]
-    headings = [
-        "PBR credit rating",
-        "Bonds",
-        "Book value",
-        "Coupon",
-        "Years to maturity",
-        "Spread, bp",
-    ]
-    title = "The bonds before they are scaled, with means by book value"
-    return Table(title, headings, rows, r.source("VM-20 7.D and 9.F.3", "assets"), totalled=True)
 
 
 def _segmentation(r: Results) -> list[Part]:
@@ -144,14 +89,16 @@ def assets(r: Results) -> Answers:
         ],
     )
     yield "D.6.c", _segmentation(r)
-    yield "D.6.d", [_portfolio(r)]
+    yield "D.6.d", [*holdings.portfolio(r), holdings.run_off(r)]
+    yield "D.6.e", [*holdings.market_values(r)]
     yield (
         "D.6.h",
         [
             "The factor is the excess, if any, of the starting bonds' mean net spread over that of the "
             "threshold asset. It is added to their default costs, and grades "
             "to nothing by the fourth year.",
-            _net_spread_factors(r),
+            holdings.net_spread_factors(r),
+            holdings.SPREADS,
         ],
     )
     yield (
@@ -165,6 +112,7 @@ def assets(r: Results) -> Answers:
     strategies = {name: plans.strategy_of(r, name) for name in r.groups}
     costs = [f"{rate(own.expense)} for {product_name(name)}" for name, own in strategies.items()]
     yield "D.6.j", [f"The yearly expense, as a share of statement value, is {listed(costs)}."]
+    yield "D.6.k", [*holdings.options(r)] or not_applicable("nothing can be prepaid, called or put")
     yield "D.6.l", [modeled.collar(r), *[Ask()] * r.summary["collar"]["within"]]
     yield "D.6.n", _loans(r)
     funds = sorted(
@@ -183,12 +131,14 @@ def assets(r: Results) -> Answers:
         yield "D.6.o", not_applicable("the model holds no equity investment")
         yield "D.6.q", not_applicable("the model holds no fund")
     yield "D.6.r", [f"{listed(names)}. {text}" for text, names in _by_strategy(r).items()]
-    ratings = listed(str(rating) for rating, _ in ALTERNATIVE_STRATEGY)
+    blend = listed(
+        f"{rate(share)} of rating {own}" for own, share in r.settings.rules.alternative_blend
+    )
     yield (
         "D.6.s",
         [
-            "The alternative buys bonds of the same terms, split equally between PBR credit ratings "
-            f"{ratings}. Each segment reports the strategy that gives its higher modeled reserve.",
+            "The alternative buys non-callable corporate bonds of the same average lives: "
+            f"{blend}. Each segment reports the strategy that gives its higher modeled reserve.",
             modeled.strategies(r),
         ],
     )

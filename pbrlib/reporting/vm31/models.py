@@ -63,7 +63,7 @@ def cash_flow_models(r: Results) -> Answers:
         "D.2.e",
         [
             "The model has no derivative or "
-            "separate account. Its only assets are non-callable bonds, cash, "
+            "separate account. Its only assets are the holdings of item D.6.d, cash, "
             "equity funds and policy loans."
         ],
     )

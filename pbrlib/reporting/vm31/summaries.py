@@ -98,7 +98,7 @@ def life_summary(r: Results) -> Answers:
     yield (
         "C.5",
         [
-            f"The starting assets are {counted(len(bonds), 'bond')} with a book value of "
+            f"The starting assets are {counted(len(bonds), 'holding')} with a book value of "
             f"{dollars(total(bonds['book_value']))}. No hedge or derivative is modeled."
         ],
     )

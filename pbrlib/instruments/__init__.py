@@ -1,0 +1,1 @@
+"""One holding: its cash flows, its options and its price."""
