@@ -1,8 +1,8 @@
-"""python -m benchmarks [kernels] [scenarios] [study] [scale] [estimator]"""
+"""python -m benchmarks [kernels] [scenarios] [study] [scale] [estimator] [assets]"""
 
 import sys
 
-from benchmarks import estimator, kernels, scale, scenarios, study
+from benchmarks import assets, estimator, kernels, scale, scenarios, study
 
 BENCHMARKS = {
     "kernels": kernels.run,
@@ -10,6 +10,7 @@ BENCHMARKS = {
     "study": study.run,
     "scale": scale.run,
     "estimator": estimator.run,
+    "assets": assets.run,
 }
 
 if unknown := [name for name in sys.argv[1:] if name not in BENCHMARKS]:

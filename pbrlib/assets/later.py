@@ -1,6 +1,7 @@
 """The holdings' frame at a later date, from where one scenario has left the accounts."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd

@@ -1,0 +1,86 @@
+"""The asset kernel's share of the SR's passes, with 2,000 holdings behind 100,000 policies."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.blocks import sample_company
+from pbrlib.assets.credit import TABLES, Credit
+from pbrlib.assets.kernel import advance_assets
+from pbrlib.errors import Problems
+from pbrlib.inputs.input_files import read_files
+from pbrlib.numerics.sums import total
+from pbrlib.projection import driver
+from pbrlib.sample.company import small_mutual_files
+from pbrlib.scenarios.stochastic import stochastic_set
+from pbrlib.settings.load import FILE, load_settings
+
+POLICIES, HOLDINGS, SCENARIOS = 100_000, 2_000, 64
+# Of the face amount: three trials of starting assets, for each strategy.
+TRIALS = (0.02, 0.03, 0.04)
+
+
+def _holdings() -> tuple[pd.DataFrame, Credit]:
+    """The small mutual's, half of which are not bullets, repeated with other coupons."""
+    with TemporaryDirectory() as folder:
+        root, problems = Path(folder), Problems()
+        (root / "data").mkdir()
+        for name, content in small_mutual_files().items():
+            (root / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        settings = load_settings(root / FILE)
+        files = read_files(root, settings, problems)
+        problems.raise_any()
+    own = files.frame("assets")
+    held = own.iloc[np.arange(HOLDINGS) % len(own)].reset_index(drop=True)
+    held["coupon"] += 1e-6 * np.arange(HOLDINGS)
+    return held, Credit.from_frames(*map(files.given, TABLES))
+
+
+class _Clock:
+    """Processor time, so that other work on the machine counts for little."""
+
+    seconds = 0.0
+
+    def timed(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        start = time.process_time()
+        result = work(*arguments)
+        self.seconds += time.process_time() - start
+        return result
+
+
+def run() -> None:
+    company, (held, credit) = sample_company(POLICIES), _holdings()
+    scenarios = stochastic_set(company.generator, np.arange(1, SCENARIOS + 1)).economic()
+    basis, kernel, passes, tables = (
+        company.assumptions.basis("prudent"),
+        _Clock(),
+        _Clock(),
+        _Clock(),
+    )
+    print(f"{'segment':12}{'policies':>10}{'passes, s':>12}{'assets, s':>12}{'share':>8}")
+    for segment in company.segments:
+        segment = replace(segment, bonds=held, credit=credit)
+        few = replace(segment, bonds=held[:50])
+        block, face = segment.block(basis), total(segment.policies["face_amount"])
+        driver.Projector(block, scenarios[:2], {}).after(1, few.assets(basis), face)  # Compiles.
+        projector, before = driver.Projector(block, scenarios, {}), (passes.seconds, kernel.seconds)
+        with mock.patch.object(
+            driver, "advance_assets", lambda *a: kernel.timed(advance_assets, *a)
+        ):
+            for strategy in ("company", "alternative"):
+                assets = tables.timed(segment.assets, basis, strategy)
+                for share in TRIALS:
+                    passes.timed(projector.run, assets, share * face)
+        label = f"{segment.name:12}{len(segment.policies):>10,}"
+        whole, own = passes.seconds - before[0], kernel.seconds - before[1]
+        print(f"{label}{whole:>12.1f}{own:>12.2f}{own / whole:>8.1%}")
+    share = kernel.seconds / passes.seconds
+    print(f"{'all':22}{passes.seconds:>12.1f}{kernel.seconds:>12.2f}{share:>8.1%}")
+    print(f"Making the holdings ready, whatever the number of scenarios: {tables.seconds:.1f} s")
