@@ -59,7 +59,6 @@ def test_schedules_and_shares_are_read(tmp_path):
         ({**FLOATER, "Rate Cap": 7}, "Rate Cap", "no caps or floors"),
         ({**POOL, **FLOATER}, "reference_rate", "adjustable-rate pool"),
         ({**POOL, "average_life": 25}, "average_life", "no speed of prepayment"),
-        ({"first_sink_date": "2040-12-31", "average_life": 12}, "average_life", "gives 18.0 years"),
         ({"sink_schedule": "2030-12-31 @ 150000"}, "sink_schedule", "more than par"),
         ({"payment": 100}, "payment", "does not cover"),
         ({**MORTGAGE, "cm_category": "CM6"}, "cm_category", "in arrears"),
@@ -84,6 +83,16 @@ def test_terms_that_cannot_be_valued_are_refused_by_name(tmp_path, row, column, 
     ((problem),) = refusal.value.problems
     assert (problem.row, problem.column) == (3, column)
     assert message in problem.message
+
+
+def test_a_life_or_a_price_at_odds_with_the_terms_is_reported(bare):
+    sinking = {"first_sink_date": "2040-12-31"}
+    about_to_be_called = {**CALLABLE, "call_date": "2025-01-31", "fair_value": 101_500}
+    rows = {**sinking, "average_life": 18}, {**sinking, "average_life": 12}, about_to_be_called
+    bare.write("assets", frame_of(*rows))
+    assert bare.failed()["assets.average_life"]["rows"] == "3"
+    assert (model := bare.model()).frame("assets")["spread_bp"].iloc[2] == -50
+    assert "in rows 4, the fair value is more than the call" in " ".join(model.extracts.notes)
 
 
 def test_a_column_assigns_holdings_to_the_company_s_segments(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problem, Problems
+from pbrlib.frames.findings import Finding, some_rows
 from pbrlib.frames.holdings import NO_DESIGNATION, are_plain
 from pbrlib.frames.market import TENORS, YIELD_COLUMNS, by_swap_term, curve_on
 from pbrlib.inputs.holdings.bond_spreads import spreads_bp
@@ -18,7 +19,7 @@ from pbrlib.inputs.tabular.fields import Table
 from pbrlib.instruments import spreads
 from pbrlib.instruments.prices import price_at_yield
 from pbrlib.instruments.tenors import swap_place
-from pbrlib.instruments.terms import Row, Terms, flows_of, terms_of
+from pbrlib.instruments.terms import Flows, Pool, Row, Terms, flows_of, terms_of
 from pbrlib.instruments.yields import average_life, bond_equivalent, remaining_lives
 from pbrlib.manual.modeled import LONGEST_WAL, UNDESIGNATED_CAP
 from pbrlib.manual.ratings import TABLE_K, Conversion
@@ -28,6 +29,7 @@ from pbrlib.settings.options import Options
 _MULTIPLES = (0.0, 20.0)
 _NEAR_PURCHASE_DAYS = 31
 _NEAR_LIFE_YEARS = 0.5
+_LEAST_CALLABLE_SPREAD, _NEAR_CALL_PRICE = -0.005, 0.03
 _WILD = "check the coupon, and that this is in dollars, and not a price"
 
 
@@ -46,34 +48,39 @@ def _life(terms: Terms, options: Options) -> float:
     return float(remaining_lives(flows_of(terms, options.prepayment).expected)[0]) / 12
 
 
-def _at_stated_life(terms: Terms, years: float, options: Options) -> Terms:
-    """A pool takes the speed that gives the file's average life. Any other schedule must give it."""
-    if (pool := terms.pool) is None:
-        life = _life(terms, options)
-        if (
-            not (terms.calls or terms.supplied or terms.floats)
-            and abs(life - years) > _NEAR_LIFE_YEARS
-        ):
-            raise Refused("average_life", f"its schedule gives {life:.1f} years; check its terms")
-        return terms
+def _at_stated_life(terms: Terms, pool: Pool, years: float, options: Options) -> Pool:
+    """With the speed that gives the file's average life."""
     low, high = _MULTIPLES
     for _ in range(24):
-        found = terms._replace(pool=pool._replace(multiple=(middle := (low + high) / 2)))
+        pool = pool._replace(multiple=(middle := (low + high) / 2))
+        found = terms._replace(pool=pool)
         low, high = (middle, high) if (life := _life(found, options)) > years else (low, middle)
     if abs(life - years) > 0.01:
         raise Refused("average_life", f"no speed of prepayment gives it; the nearest is {life:.1f}")
-    return found
+    return pool
+
+
+def _price_at(
+    spread: float, terms: Terms, flows: Flows, curve: Floats, over_coupon: float, options: Options
+) -> float:
+    if terms.floats:
+        return price_at_yield(terms, flows, spread - over_coupon, options)
+    return spreads.price_at_spread(terms, flows, curve, spread, options)
 
 
 def _priced(row: Row, reader: Reader, curve: Floats, market: Market) -> dict[str, Any]:
     """Of a holding that is not plain."""
     options, found = market.options, {"ten_year_yield": float(curve[TENORS.index("10y")])}
     terms = terms_of({**row, **found}, reader.today, options.prepayment, reader.supplied)
-    if row["average_life"] > 0:
-        terms = _at_stated_life(terms, row["average_life"], options)
-        found |= {"prepayment_multiple": terms.pool.multiple} if terms.pool else {}
+    if terms.pool and row["average_life"] > 0:
+        pool = _at_stated_life(terms, terms.pool, row["average_life"], options)
+        terms, found["prepayment_multiple"] = terms._replace(pool=pool), pool.multiple
     flows = flows_of(terms, options.prepayment)
     life = int(remaining_lives(flows.expected)[0] + 0.5)
+    scheduled = (
+        not (terms.calls or terms.supplied or row["modelled_as"]) and row["average_life"] > 0
+    )
+    found["other_life"] = scheduled and abs(life / 12 - row["average_life"]) > _NEAR_LIFE_YEARS
     over_coupon = 0.0  # A floater's spread, as if swapped (9.F.2.b), less its yield.
     if terms.floats:
         over_coupon = row["margin_bp"] / 10_000 - bond_equivalent(terms.rate)
@@ -83,10 +90,13 @@ def _priced(row: Row, reader: Reader, curve: Floats, market: Market) -> dict[str
             over_coupon += by_swap_term(market.swap_spreads.frame)[0, swap_place(life)]
     if "fair_value" in row:
         price = row["fair_value"] / row["par"]
-    elif terms.floats:
-        price = price_at_yield(terms, flows, row["spread_bp"] / 10_000 - over_coupon, options)
+        if terms.calls:
+            # Near a call date, a price a little over the call price implies any spread at all.
+            most = _price_at(_LEAST_CALLABLE_SPREAD, terms, flows, curve, over_coupon, options)
+            found["over_call"] = most < price < most + _NEAR_CALL_PRICE
+            price = most if found["over_call"] else price
     else:
-        price = spreads.price_at_spread(terms, flows, curve, row["spread_bp"] / 10_000, options)
+        price = _price_at(row["spread_bp"] / 10_000, terms, flows, curve, over_coupon, options)
     if np.isnan(centre := spreads.market_yield(terms, flows, price, options)):
         column = "fair_value" if "fair_value" in row else "spread_bp"
         raise Refused(column, f"no yield gives this value; {_WILD}; and check any call price")
@@ -137,7 +147,7 @@ def with_prices(table: Table, reader: Reader, market: Market, problems: Problems
     plain, solved = are_plain(frame), "fair_value" in frame
     curve = _curve(table, bool(plain.all()), market, reader.today)
     years = (frame["maturity_date"] - pd.Timestamp(reader.today)).dt.days / 365.25
-    frame = frame.assign(plain=plain, wal=years)
+    frame = frame.assign(plain=plain, wal=years, other_life=False, over_call=False)
     if solved:
         frame.loc[plain, "spread_bp"] = spreads_bp(frame[plain], curve, reader.today)
 
@@ -151,4 +161,23 @@ def with_prices(table: Table, reader: Reader, market: Market, problems: Problems
         return found
 
     notes = [*table.notes, *[f"{table.file}: spreads are solved from fair values."] * solved]
-    return row_by_row(replace(table, frame=frame, notes=notes), priced, problems)
+    return _with_remarks(row_by_row(replace(table, frame=frame, notes=notes), priced, problems))
+
+
+def _with_remarks(table: Table) -> Table:
+    notes, findings = list(table.notes), list(table.findings)
+    if len(rows := table.frame.index[table.frame["over_call"]]):
+        notes.append(
+            f"{table.file}: in rows {some_rows(rows)}, the fair value is more than the call leaves room "
+            f"for, so the spread is taken as {10_000 * _LEAST_CALLABLE_SPREAD:g} bp."
+        )
+    if len(rows := table.frame.index[table.frame["other_life"]]):
+        check = "Each schedule of repayments gives the file's average life, within half a year"
+        found, advice = (
+            f"{len(rows):,} that do not",
+            "The schedule is what is projected. Check its terms.",
+        )
+        findings.append(
+            Finding(table.file, "average_life", check, False, found, some_rows(rows), advice)
+        )
+    return replace(table, notes=notes, findings=findings)
