@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problem, Problems, setting_error
-from pbrlib.frames.lives import single_lives
 from pbrlib.frames.holdings import NO_DESIGNATION
+from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
 from pbrlib.frames.rates import Tables, with_rate_cells
 from pbrlib.frames.treaties import total_ceded

@@ -55,10 +55,7 @@ def test_the_reconciliation_ties_to_the_control_totals(valued):
 
 def test_the_first_screen_says_that_the_total_is_partial(valued):
     page = (valued / "reports/index.html").read_text("utf-8")
-    assert (
-        "The total is partial: it leaves out 6 policies"
-        in page.partition("<nav")[0]
-    )
+    assert "The total is partial: it leaves out 6 policies" in page.partition("<nav")[0]
 
 
 def test_treasury_bonds_are_solved_to_about_no_spread(valued):

@@ -168,8 +168,8 @@ def _with_remarks(table: Table) -> Table:
     notes, findings = list(table.notes), list(table.findings)
     if len(rows := table.frame.index[table.frame["over_call"]]):
         notes.append(
-            f"{table.file}: in rows {some_rows(rows)}, the fair value is more than the call leaves room "
-            f"for, so the spread is taken as {10_000 * _LEAST_CALLABLE_SPREAD:g} bp."
+            f"{table.file}: in rows {some_rows(rows)}, the fair value is more than the call allows"
+            f", so the spread is taken as {10_000 * _LEAST_CALLABLE_SPREAD:g} bp."
         )
     if len(rows := table.frame.index[table.frame["other_life"]]):
         check = "Each schedule of repayments gives the file's average life, within half a year"
