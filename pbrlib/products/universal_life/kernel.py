@@ -217,24 +217,26 @@ def advance_universal(
                     own.lives[s] = 0.0
                 break
 
-            riders = _riders(extras, p, policy_year)
-            for_riders = _charge(riders)
-            terms = Month(
-                face=face,
-                option_b=option_b,
-                corridor=contracts.corridor[cell, policy_year],
-                account=_deduction(contracts.account, cell, policy_year, for_riders, due),
-                shadow=_shadow(contracts.guarantee, p, cell, month, due, for_riders),
-                due=due,
-                loan_growth=loan_growth,
-                loan_credit=loan_credit,
-                charge_on_premium=contracts.charge_of_premium[cell, policy_year]
-                * policies.premium[p],
-                charge_per_dollar=contracts.charge_per_dollar[cell, policy_year],
-                minimal_share=without_value.minimal_value,
-            )
-            more = _shadows(more_guarantees, p, cell, month, due, for_riders)
-            taking = _taking(withdrawals, p, plan, policy_year)
+            # These hold for a policy year, but that the first month may have no charges.
+            if m < 2 or month % 12 == 0:
+                riders = _riders(extras, p, policy_year)
+                for_riders = _charge(riders)
+                terms = Month(
+                    face=face,
+                    option_b=option_b,
+                    corridor=contracts.corridor[cell, policy_year],
+                    account=_deduction(contracts.account, cell, policy_year, for_riders, due),
+                    shadow=_shadow(contracts.guarantee, p, cell, month, due, for_riders),
+                    due=due,
+                    loan_growth=loan_growth,
+                    loan_credit=loan_credit,
+                    charge_on_premium=contracts.charge_of_premium[cell, policy_year]
+                    * policies.premium[p],
+                    charge_per_dollar=contracts.charge_per_dollar[cell, policy_year],
+                    minimal_share=without_value.minimal_value,
+                )
+                more = _shadows(more_guarantees, p, cell, month, due, for_riders)
+                taking = _taking(withdrawals, p, plan, policy_year)
 
             if due and month % 12 == 0 and utilization >= 0.0:
                 for s in range(lanes):
