@@ -28,7 +28,7 @@ from pbrlib.instruments.prices import ROW_MONTHS, TODAY, YIELD_STEP, YIELDS
 from pbrlib.instruments.tenors import swap_place
 from pbrlib.instruments.yields import bond_equivalent, monthly_force
 from pbrlib.numerics.elementary import exp, log
-from pbrlib.numerics.jit import in_place, inlined
+from pbrlib.numerics.jit import inlined
 from pbrlib.numerics.types import Floats
 
 
@@ -51,7 +51,7 @@ def floating_spread(portfolio: Portfolio, curve: Floats, month: int, h: int, lif
     return quote.spread + quote.excess - _swap_spread(portfolio, h, month, life)
 
 
-@in_place
+@inlined
 def floating_rate(
     portfolio: Portfolio, curve: Floats, month: int, h: int, margin: float, rate: Floats
 ) -> None:
@@ -63,7 +63,7 @@ def floating_rate(
         rate[s] = exp(log(1 + max(treasury_yield(quote, s) + over, 0.0) * term / 12) / term) - 1
 
 
-@in_place
+@inlined
 def _read_yields(portfolio: Portfolio, accounts: Accounts, month: int, h: int, left: int) -> None:
     """The yield at which its table is read."""
     contract, now, yields = (
@@ -87,7 +87,7 @@ def _read_yields(portfolio: Portfolio, accounts: Accounts, month: int, h: int, l
             yields[s] += tabulated - bond_equivalent(own[s])
 
 
-@in_place
+@inlined
 def add_market_value(portfolio: Portfolio, accounts: Accounts, month: int, h: int) -> None:
     """Linear between the table's yields and between its rows."""
     contract, left = portfolio.contracts[h], accounts.maturity[h] - month
@@ -120,7 +120,7 @@ def add_market_value(portfolio: Portfolio, accounts: Accounts, month: int, h: in
         market[s] += par[s] * price[s]
 
 
-@in_place
+@inlined
 def _set_interest(portfolio: Portfolio, accounts: Accounts, month: int, h: int, left: int) -> None:
     contract, par, coupon = portfolio.contracts[h], accounts.par[h], accounts.coupon[h]
     if contract["vendor"] != NONE:
@@ -139,7 +139,7 @@ def _set_interest(portfolio: Portfolio, accounts: Accounts, month: int, h: int, 
             coupon[s] = par[s] * fixed
 
 
-@in_place
+@inlined
 def _set_repaid(portfolio: Portfolio, accounts: Accounts, month: int, h: int, left: int) -> None:
     """The share of par that is repaid or prepaid, at the yields with which the month opened."""
     contract, now, repaid = (
@@ -169,7 +169,7 @@ def _set_repaid(portfolio: Portfolio, accounts: Accounts, month: int, h: int, le
             repaid[s] = due
 
 
-@in_place
+@inlined
 def earn(portfolio: Portfolio, accounts: Accounts, month: int, h: int) -> None:
     """Interest, costs and principal; then a call. What is repaid above book value is income."""
     left = accounts.maturity[h] - month
