@@ -18,6 +18,7 @@ from pbrlib.assets.layout import (
     RECEIVED,
     SHORT_RATE,
     SPARE,
+    YIELD,
     Accounts,
     Economy,
     Portfolio,
@@ -138,10 +139,13 @@ def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> No
             contracts.add_market_value(portfolio, accounts, month, h)
         elif term > 0:
             quote = quote_for(portfolio, accounts.curve, month, h, term)
-            par, coupon = accounts.par[h], accounts.coupon[h]
+            par, coupon, force = accounts.par[h], accounts.coupon[h], accounts.work[YIELD]
+            for s in range(len(market)):  # Short loops overlap better than one long one.
+                force[s] = market_yield(quote, s)
             for s in range(len(market)):
-                force = monthly_force(market_yield(quote, s))
-                market[s] += bond_price(coupon[s], par[s], term, force)
+                force[s] = monthly_force(force[s])
+            for s in range(len(market)):
+                market[s] += bond_price(coupon[s], par[s], term, force[s])
 
 
 @in_place

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbrlib.numerics.elementary import exp, log
 from pbrlib.numerics.jit import inlined
 from pbrlib.numerics.types import Floats
 from pbrlib.settings.options import Prepayment
@@ -32,9 +31,18 @@ def seasoning(age: int, months: int) -> Floats:
 
 
 @inlined
+def _twelfth_root(x: float) -> float:
+    """From 0.05 to 1, within 1e-8, and to rounding above a half: a series, then a step of Halley's."""
+    cube = np.sqrt(np.sqrt(x))
+    d = 1 - cube
+    y = 1 - d * (1 / 3 + d * (1 / 9 + d * (5 / 81 + d * (10 / 243 + d * (22 / 729)))))
+    return float(y * (y * y * y + 2 * cube) / (2 * y * y * y + cube))
+
+
+@inlined
 def monthly_prepayment(speeds: Speeds, scale: float, saving: float) -> float:
     """The single monthly mortality. ``saving`` is the loans' rate less the market's."""
-    x = (saving - speeds.midpoint) / speeds.width
+    x = (saving - speeds.midpoint) * (1 / speeds.width)
     way = 0.5 + 0.5 * x / np.sqrt(1 + x * x)
     yearly = scale * (speeds.slowest + (speeds.fastest - speeds.slowest) * way)
-    return 1 - exp(log(1 - min(yearly, _FASTEST_OF_ALL)) / 12)
+    return 1 - _twelfth_root(1 - min(yearly, _FASTEST_OF_ALL))
