@@ -16,6 +16,7 @@ from pbrlib.assets.layout import (
     MARKET,
     NONE,
     RECEIVED,
+    REPAID,
     SHORT_RATE,
     SPARE,
     YIELD,
@@ -23,7 +24,7 @@ from pbrlib.assets.layout import (
     Economy,
     Portfolio,
 )
-from pbrlib.assets.quotes import bond_price, market_yield, quote_for
+from pbrlib.assets.quotes import discounted, market_yield, quote_for
 from pbrlib.frames.market import TENOR_YEARS
 from pbrlib.instruments.yields import monthly_force
 from pbrlib.numerics.elementary import exp
@@ -139,13 +140,18 @@ def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> No
             contracts.add_market_value(portfolio, accounts, month, h)
         elif term > 0:
             quote = quote_for(portfolio, accounts.curve, month, h, term)
-            par, coupon, force = accounts.par[h], accounts.coupon[h], accounts.work[YIELD]
+            par, coupon = accounts.par[h], accounts.coupon[h]
+            rate, v = accounts.work[YIELD], accounts.work[REPAID]
             for s in range(len(market)):  # Short loops overlap better than one long one.
-                force[s] = market_yield(quote, s)
+                rate[s] = market_yield(quote, s)
             for s in range(len(market)):
-                force[s] = monthly_force(force[s])
+                rate[s] = monthly_force(rate[s])
             for s in range(len(market)):
-                market[s] += bond_price(coupon[s], par[s], term, force[s])
+                v[s] = exp(-term * rate[s])
+            for s in range(len(market)):
+                rate[s] = exp(rate[s]) - 1
+            for s in range(len(market)):
+                market[s] += discounted(coupon[s], par[s], term, rate[s], v[s])
 
 
 @in_place

@@ -11,9 +11,14 @@ from pbrlib.numerics.types import Floats
 
 
 @inlined
-def bond_price(coupon: float, par: float, months: int, force: float) -> float:
-    rate, v = exp(force) - 1, exp(-months * force)
+def discounted(coupon: float, par: float, months: int, rate: float, v: float) -> float:
+    """``rate`` is a month's, and ``v`` discounts from maturity."""
     return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else float(months)) + par * v
+
+
+@inlined
+def bond_price(coupon: float, par: float, months: int, force: float) -> float:
+    return discounted(coupon, par, months, exp(force) - 1, exp(-months * force))
 
 
 class Quote(NamedTuple):
