@@ -379,6 +379,7 @@ stages:
     - results/inputs/findings.csv
     - results/inputs/unused.json
     - results/inputs/reconciliation.csv
+    - results/inputs/not_valued.csv
     - results/inputs/notes.json
     - results/experience/mortality.csv
     - results/experience/mortality_cells.parquet

@@ -16,6 +16,7 @@ rule report:
         findings="results/inputs/findings.csv",
         unused="results/inputs/unused.json",
         reconciliation="results/inputs/reconciliation.csv",
+        not_valued="results/inputs/not_valued.csv",
         notes="results/inputs/notes.json",
         mortality="results/experience/mortality.csv",
         mortality_cells="results/experience/mortality_cells.parquet",

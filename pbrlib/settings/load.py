@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.interface import PRODUCTS
@@ -18,13 +19,47 @@ from pbrlib.text.decoding import decoded
 
 FILE = "params.yaml"
 _MOST_BYTES = 5_000_000
+_MOST_REPEATED = 100_000
+_MOST_DEPTH = 40
+
+
+def _refuse_expansion(top: Node, file: str) -> None:
+    """An alias is read as one node, but whatever checks the settings meets each repeat of it."""
+    seen: set[int] = set()
+    pending, repeated, size = [(top, 0)], 0, 0
+    while pending:
+        node, depth = pending.pop()
+        repeated += id(node) in seen
+        seen.add(id(node))
+        if isinstance(node, ScalarNode):
+            size += len(node.value)
+        else:
+            pairs = node.value if isinstance(node, MappingNode) else zip(node.value)
+            pending += [(part, depth + 1) for pair in pairs for part in pair]
+        if depth > _MOST_DEPTH:
+            fault = f"it is nested past the limit of {_MOST_DEPTH} levels, or an alias holds itself"
+        elif repeated > _MOST_REPEATED:
+            fault = f"its aliases (*name) repeat more than the limit of {_MOST_REPEATED:,} values"
+        elif size > _MOST_BYTES:
+            fault = "with its aliases (*name) written out, it is over the limit of 5 MB"
+        else:
+            continue
+        raise InputError(Problem(fault, file))
+
+
+def _loaded(text: str, file: str) -> Any:
+    yaml = YAML(typ="safe", pure=True)
+    if (top := yaml.compose(text)) is None:
+        return None
+    _refuse_expansion(top, file)
+    return yaml.constructor.construct_document(top)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     if path.is_file() and path.stat().st_size > _MOST_BYTES:
         raise InputError(Problem("the file is over the limit of 5 MB", path.name))
     try:
-        content = YAML(typ="safe", pure=True).load(decoded(path, path.name))
+        content = _loaded(decoded(path, path.name), path.name)
     except MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         hint = "; indent with spaces, not tabs" * ("\\t" in str(error.problem))

@@ -12,6 +12,9 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
 from pbrlib.errors import InputError, Problem
+from pbrlib.inputs.tabular.extent import CELLS_ALWAYS_ALLOWED, MOST_CELLS, refuse_oversized_workbook
+from pbrlib.text.archives import room_for
+from pbrlib.text.decoding import MOST_BYTES
 
 Rows = list[list[str]]
 Fault = tuple[str, int, int, str]
@@ -87,6 +90,8 @@ def _faults(content: bytes, name: str, notes: list[str]) -> list[Fault]:
 
 def workbook_rows(content: bytes, name: str, notes: list[str]) -> dict[str, Rows]:
     """By sheet. A cell that holds an error has that error's text."""
+    if content.startswith(_ZIP):
+        refuse_oversized_workbook(content, name)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {
@@ -111,8 +116,23 @@ def workbook_rows(content: bytes, name: str, notes: list[str]) -> dict[str, Rows
     return sheets
 
 
+def _refuse_oversized_parquet(content: bytes, name: str) -> None:
+    """A run of one value takes a few bytes there, however long it is."""
+    layout = pq.read_metadata(pa.BufferReader(content))
+    size = sum(layout.row_group(i).total_byte_size for i in range(layout.num_row_groups))
+    most_cells = min(MOST_CELLS, max(CELLS_ALWAYS_ALLOWED, 10 * len(content)))
+    for found, most, unit in (
+        (layout.num_rows * layout.num_columns, most_cells, "cells"),
+        (size, min(MOST_BYTES, room_for(len(content))), "bytes"),
+    ):
+        if found > most:
+            message = f"unpacks to {found:,} {unit}, over the limit of {most:,} for its size"
+            raise InputError(Problem(message, name))
+
+
 def parquet_rows(content: bytes, name: str) -> Rows:
     try:
+        _refuse_oversized_parquet(content, name)
         table = pq.read_table(pa.BufferReader(content))
     except (pa.ArrowException, OSError) as error:
         raise InputError(Problem(f"cannot be read as Parquet: {error}", name)) from None
