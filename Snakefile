@@ -3,6 +3,12 @@
 # Rules name their inputs by path, never as rules.NAME.output: Snakemake follows such a reference
 # even under --allowed-rules, and would rerun earlier stages behind DVC's back.
 
+import sys
+
+# Snakemake puts this folder first on the path, from where a file of data/ could be imported.
+if sys.path[0] == str(workflow.basedir):
+    del sys.path[0]
+
 import itertools
 import json
 import os
@@ -27,8 +33,10 @@ if is_main_process(workflow):
     shutil.rmtree(".pbr/shards", ignore_errors=True)
     if not os.environ.get("PBR_STAMPS_WRITTEN"):
         from pbrlib.store.stamps import refresh
+        from pbrlib.workspace.times import date_current_results
 
         refresh()
+        date_current_results(Path())
     else:
         # pbr runs Snakemake silently, and shows these errors if a stage gives no reason of its own.
         log_errors_to(".pbr/snakemake.log")

@@ -1,7 +1,7 @@
 # Generated from the Snakefile's rules. DVC decides what is stale; Snakemake runs it.
 stages:
   stamps:
-    cmd: python -m pbrlib.store.stamps
+    cmd: python -P -m pbrlib.store.stamps
     always_changed: true
     outs:
     - results/stamps/ingest.json

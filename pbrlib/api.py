@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from pbrlib.audit import diff as comparing
 from pbrlib.audit import reproduction, sealing
+from pbrlib.audit.certificate import Difference
 from pbrlib.audit.diff import Comparison
-from pbrlib.audit.reproduction import Difference, Reproduction
+from pbrlib.audit.reproduction import Reproduction
 from pbrlib.errors import ConvergenceError, InputError, Problem, StageError, VerificationError
 from pbrlib.experience.study import StudyResult
 from pbrlib.experience.trend import Trend

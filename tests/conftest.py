@@ -10,12 +10,14 @@ LONG = [
     "test_new_product",
     "test_elected_years",
     "test_grouped_years",
+    "test_complete_export",
 ]
 # One worker compiles the kernels while the other does what needs few. The longest files follow.
 FIRST = [
     *LONG,
     "test_elected",
     "test_audit_guards",
+    "test_records",
     "test_bad_input",
     "test_study",
     "test_assumptions",

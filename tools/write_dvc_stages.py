@@ -33,7 +33,7 @@ def dvc_stages() -> str:
     """For the workspace in the current folder."""
     with rules_of(Path("Snakefile")) as rules:
         stamps = {
-            "cmd": "python -m pbrlib.store.stamps",
+            "cmd": "python -P -m pbrlib.store.stamps",
             "always_changed": True,
             "outs": [stamp_path(Path(), stage).as_posix() for stage in STAGES],
         }

@@ -1,5 +1,6 @@
 """Where two versions of a result first differ."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 _KEYS = ("policy_id", "product", "plan", "pool", "scenario", "month", "policy_year", "year")
 ABSENT = "(absent)"
@@ -55,6 +57,9 @@ def _figure(sealed: Path, now: Path) -> str | None:
             *(pd.read_csv(p, dtype=str, keep_default_na=False) for p in (sealed, now))
         )
     if sealed.suffix == ".parquet":
+        # Before either is read, since a small file can hold any number of rows.
+        if (rows := [pq.read_metadata(path).num_rows for path in (sealed, now)])[0] != rows[1]:
+            return f"its rows: sealed {rows[0]:,}, recomputed {rows[1]:,}"
         return _in_tables(pd.read_parquet(sealed), pd.read_parquet(now))
     return None
 
@@ -63,9 +68,13 @@ def first_difference(sealed: Path, now: Path) -> str:
     """For files whose bytes differ."""
     if not now.is_file():
         return "it was not produced"
-    if figure := _figure(sealed, now):
-        return figure
+    if (size := sealed.stat().st_size) > 10 * now.stat().st_size + 1_000_000:
+        return f"its bytes: sealed {size:,}, recomputed {now.stat().st_size:,}"
+    tabular = False
+    with contextlib.suppress(ValueError, OSError, RecursionError):
+        if figure := _figure(sealed, now):
+            return figure
+        tabular = sealed.suffix in (".json", ".csv", ".parquet")
     pairs = zip_longest(sealed.read_bytes(), now.read_bytes())
     place = next(i for i, (old, new) in enumerate(pairs, 1) if old != new)
-    tabular = sealed.suffix in (".json", ".csv", ".parquet")
     return f"from byte {place:,}" + ", though no figure differs" * tabular

@@ -24,7 +24,8 @@ from pbrlib.store.files import read_json, write_json
 from pbrlib.store.stamps import STAGES, WALK_FILE, stamp_path, write_stamps
 from pbrlib.workspace.manifest import WORKING
 from pbrlib.workspace.runner import Session
-from pbrlib.workspace.seals import digest_of, workspace_seal
+from pbrlib.workspace.seals import workspace_seal
+from pbrlib.workspace.storage import digest_of
 from pbrlib.workspace.workflow import run_stages
 
 Change = tuple[str, Any, Any]

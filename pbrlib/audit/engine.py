@@ -8,14 +8,17 @@ import zipfile
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
-
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
+from pathlib import Path
 
 from pbrlib import __version__
+from pbrlib.errors import VerificationError
 from pbrlib.sources import ROOT
+from pbrlib.store.packages import versions_with_needs
+from pbrlib.text.archives import ALWAYS_ALLOWED, DAMAGED, chunks, refuse_oversized
 from pbrlib.workspace.creation import workflow_files
 from pbrlib.workspace.manifest import Engine
+
+WORKFLOW = "pbrlib/_workflow/"
 
 
 @cache
@@ -25,15 +28,30 @@ def _package_files() -> dict[str, bytes]:
         for path in ROOT.rglob("*")
         if path.is_file() and not {"__pycache__", "_workflow"} & set(path.relative_to(ROOT).parts)
     }
-    files |= {f"pbrlib/_workflow/{name}": text.encode() for name, text in workflow_files().items()}
+    files |= {WORKFLOW + name: text.encode() for name, text in workflow_files().items()}
     return dict(sorted(files.items()))
 
 
-def source_sha256() -> str:
+def source_sha256(files: Mapping[str, bytes] | None = None) -> str:
+    """Of these files, or else of the running engine."""
     digest = hashlib.sha256()
-    for name, content in _package_files().items():
+    for name, content in sorted((_package_files() if files is None else files).items()):
         digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
     return digest.hexdigest()
+
+
+def files_of(sealed_wheel: Path) -> dict[str, bytes]:
+    """All but its metadata."""
+    try:
+        with zipfile.ZipFile(sealed_wheel) as archive:
+            refuse_oversized(archive, ALWAYS_ALLOWED, sealed_wheel.name)
+            return {
+                part.filename: b"".join(chunks(archive, part))
+                for part in archive.infolist()
+                if not part.filename.partition("/")[0].endswith(".dist-info")
+            }
+    except DAMAGED as error:
+        raise VerificationError(f"{sealed_wheel.name} is not a whole wheel: {error}") from None
 
 
 def wheel() -> bytes:
@@ -64,19 +82,11 @@ def wheel() -> bytes:
 
 def installed_requirements() -> dict[str, str]:
     """The version of each package that pbrlib needs here, at any depth."""
-    pending, seen = [("pbrlib", "")], set[tuple[str, str]]()
-    while pending:
-        name, extra = pending.pop()
-        for need in map(Requirement, metadata.requires(name) or ()):
-            if need.marker is None or need.marker.evaluate({"extra": extra}):
-                found = {(str(canonicalize_name(need.name)), e) for e in ("", *need.extras)} - seen
-                seen |= found
-                pending += found
-    return {name: metadata.version(name) for name, extra in sorted(seen) if not extra}
+    return {name: own for name, own in versions_with_needs(["pbrlib"]).items() if name != "pbrlib"}
 
 
-def requirements_text(requirements: Mapping[str, str]) -> bytes:
-    return "".join(f"{name}=={version}\n" for name, version in requirements.items()).encode()
+def this_platform() -> str:
+    return f"{platform.system()} {platform.machine()}"
 
 
 def this_engine(folder: str) -> Engine:
@@ -85,6 +95,6 @@ def this_engine(folder: str) -> Engine:
         source_sha256=source_sha256(),
         wheel=f"{folder}/pbrlib-{__version__}-py3-none-any.whl",
         python=platform.python_version(),
-        platform=f"{platform.system()} {platform.machine()}",
+        platform=this_platform(),
         requirements=installed_requirements(),
     )

@@ -1,32 +1,27 @@
 """Recomputing a seal in a folder of its own, and comparing every file."""
 
+import contextlib
 import json
 import os
-import platform
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
 from pbrlib.audit import environment
-from pbrlib.audit.comparison import changed_leaves, first_difference
+from pbrlib.audit.certificate import Difference, certificate
+from pbrlib.audit.claims import refuse_false_claims
+from pbrlib.audit.comparison import first_difference
 from pbrlib.errors import InputError, StageError
 from pbrlib.workspace.creation import workflow_files, write_files
 from pbrlib.workspace.manifest import Manifest
-from pbrlib.workspace.seals import Seal, digest_of
+from pbrlib.workspace.seals import Seal
+from pbrlib.workspace.signatures import signer
+from pbrlib.workspace.storage import digest_of
 
-_HEADLINES = ("minimum_reserve", "npr", "dr", "sr")
-
-
-@dataclass(frozen=True)
-class Difference:
-    stage: str
-    file: str
-    figure: str
-    """The first in the file that differs."""
+_STAMPS = "results/stamps/"
 
 
 @dataclass(frozen=True)
@@ -54,44 +49,37 @@ def _recompute(where: environment.Environment, folder: Path, cores: int) -> None
         )
 
 
-def _reserves_moved(sealed: Path, recomputed: Path) -> list[str]:
-    before, after = (
-        json.loads((f / "results/summary.json").read_bytes()) for f in (sealed, recomputed)
-    )
+def _in_versions_alone(sealed: Path, recomputed: Path) -> bool:
+    """Whether two stamps differ only in what was installed, such as Python's last number."""
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        old, new = (json.loads(file.read_bytes()) for file in (sealed, recomputed))
+        return bool(old != new and old | {"packages": None} == new | {"packages": None})
+    return False
+
+
+def _to_compare(manifest: Manifest, sealed: Path, recomputed: Path, today: bool) -> list[str]:
+    """What was sealed, and what was made: a manifest must not hide a result by leaving it out.
+
+    On today's engine the stamps differ by design, and a later release makes more files.
+    """
+    paths = manifest.paths("result")
+    if today:
+        return [path for path in paths if not path.startswith(_STAMPS)]
+    made = [file for own in ("results", "reports") for file in (recomputed / own).rglob("*")]
+    paths += sorted(file.relative_to(recomputed).as_posix() for file in made if file.is_file())
     return [
-        f"  {name}: sealed {old}, recomputed {new}"
-        for name, old, new in changed_leaves(before, after)
-        if name.split(".")[-1] in _HEADLINES and name.count(".") in (0, 2) and "prior" not in name
+        path
+        for path in dict.fromkeys(paths)
+        if not (path.startswith(_STAMPS) and _in_versions_alone(sealed / path, recomputed / path))
     ]
 
 
-def _certificate(
-    manifest: Manifest, engine: str, compared: int, differences: list[Difference], moved: list[str]
-) -> str:
-    waived = "; ".join(f"{check}: {reason}" for check, reason in manifest.waivers.items())
-    sealed, machine = manifest.engine, f"{platform.system()} {platform.machine()}"
-    facts = {
-        "Company": manifest.company + " (synthetic data)" * manifest.synthetic,
-        "Valuation date": manifest.valuation_date,
-        "Sealed reserve": f"${manifest.minimum_reserve:,.2f}",
-        "Sealed": f"{manifest.sealed_at:%Y-%m-%d %H:%M} UTC by {manifest.sealed_by}",
-        "Reason": manifest.reason or "none given",
-        "Checks waived": waived or "none",
-        "Manifest SHA-256": manifest.sha256,
-        "Sealed engine": f"pbrlib {sealed.version}, source {sealed.source_sha256[:16]}",
-        "Environment": engine,
-        "Recomputed": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC on {machine}",
-        "Stored files": f"all {len(manifest.files)} match the manifest",
-        "Results": f"{compared - len(differences)} of {compared} are the same, byte for byte",
-    }
-    lines = [f"Seal {manifest.name}: {'NOT REPRODUCED' if differences else 'REPRODUCED'}", ""]
-    lines += [f"{label + ':':18}{value}" for label, value in facts.items()]
-    if differences:
-        first = differences[0]
-        lines += ["", f"First difference: the {first.stage} stage, {first.file}, {first.figure}"]
-        lines += ["", "Reserves that differ:", *moved] if moved else ["", "No reserve differs."]
-        lines += ["", "Files that differ:", *(f"  {d.file}: {d.figure}" for d in differences)]
-    return "\n".join(lines) + "\n"
+def _difference(manifest: Manifest, path: str, sealed: Path, now: Path) -> Difference | None:
+    if not (stored := manifest.files.get(path)):
+        return Difference(Path(path).parent.name, path, "the seal leaves it out")
+    if (now / path).is_file() and digest_of(now / path) == stored.sha256:
+        return None
+    return Difference(stored.stage or "", path, first_difference(sealed / path, now / path))
 
 
 def _folder(out: Path | None) -> Path:
@@ -112,33 +100,29 @@ def reproduce(
     cores: int | None,
     say: Callable[[str], None],
 ) -> Reproduction:
-    manifest, folder = seal.manifest, _folder(out)
+    manifest = seal.manifest
+    signed_by, folder = signer(seal.signature, manifest, Path.cwd()), _folder(out)
+    (folder / ".gitignore").write_bytes(b"/*/\n")  # The folders hold policy data.
     sealed, recomputed, built = folder / "sealed", folder / "recomputed", folder / "environment"
     say(f"verifying {len(manifest.files)} stored files, in {folder}")
     seal.extract(manifest.files, sealed)
+    refuse_false_claims(manifest, sealed)
     for path in seal.paths("input", *["workflow"] * (not current_engine)):
         (recomputed / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(sealed / path, recomputed / path)
-    results = {path: manifest.files[path] for path in seal.paths("result")}
     if current_engine:
         write_files(recomputed, workflow_files())
-        # The stamps name the engine, so they differ by design.
-        where, results = (
-            environment.current(),
-            {p: s for p, s in results.items() if s.stage != "stamps"},
-        )
+        where = environment.current()
     else:
-        where = environment.sealed_environment(manifest.engine, sealed, built, python, say)
+        where = environment.sealed_environment(seal, sealed, built, python, say)
     say("recomputing every stage")
     _recompute(where, recomputed, cores or os.cpu_count() or 1)
-    differences = [
-        Difference(stored.stage or "", path, first_difference(sealed / path, recomputed / path))
-        for path, stored in results.items()
-        if not (recomputed / path).is_file() or digest_of(recomputed / path) != stored.sha256
-    ]
-    moved = _reserves_moved(sealed, recomputed)
-    certificate = _certificate(manifest, where.description, len(results), differences, moved)
-    (folder / "certificate.txt").write_bytes(certificate.encode())
+    paths = _to_compare(manifest, sealed, recomputed, current_engine)
+    differences = [own for p in paths if (own := _difference(manifest, p, sealed, recomputed))]
+    text = certificate(
+        manifest, (sealed, recomputed), signed_by, where.description, len(paths), differences
+    )
+    (folder / "certificate.txt").write_bytes(text.encode())
     for scratch in (built, *([] if differences or out else [sealed, recomputed])):
         shutil.rmtree(scratch, ignore_errors=True)
-    return Reproduction(differences, certificate, folder)
+    return Reproduction(differences, text, folder)

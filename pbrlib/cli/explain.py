@@ -8,6 +8,7 @@ from typer import Argument, Option
 from pbrlib.cli.output import warn
 from pbrlib.cli.workspace import require_workspace
 from pbrlib.errors import InputError
+from pbrlib.workspace.git import keep_out_of_git
 
 
 def explain(
@@ -57,6 +58,7 @@ def explain(
         print(as_text(explanation, months))
         return
     content = as_workbook(explanation)
+    keep_out_of_git(out)
     try:
         out.write_bytes(content)
     except OSError as error:

@@ -29,6 +29,7 @@ for command in (
     audit.history,
     audit.export,
     audit.reproduce,
+    audit.verify,
     workspace.upgrade,
     study.study,
     scenarios.scenarios,

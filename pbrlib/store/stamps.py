@@ -1,15 +1,15 @@
 """The stages, and the stamps that make each depend on its own settings and code.
 
 ``results/stamps/STAGE.json`` holds the settings that a stage may read, a hash of the library
-source that it imports, and the versions of the packages that it imports. A stage depends on that
-file, so it goes stale with any of them, wherever the library is installed.
+source that it imports, and the versions of Python, of the packages that it imports and of all that
+they need. A stage depends on that file, so it goes stale with any of them, wherever the library is
+installed.
 """
 
 import contextlib
 import json
+import platform
 import sys
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 
 from pbrlib import __version__
@@ -18,6 +18,7 @@ from pbrlib.settings.calibration import Calibration, in_effect
 from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.sources import packages_used, source_hash
+from pbrlib.store.packages import versions_with_needs
 
 _MODEL = "valuation_date edition plans groups mortality lapse expenses investments reinsurance"
 _ALL = " ".join(Settings.model_fields)
@@ -46,7 +47,6 @@ WALK_FILE = "walk.json"
 FAILURE_FILE = "PBR_FAILURE_FILE"
 """The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
 _DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
-_version = cache(metadata.version)
 
 
 def stamp_path(root: Path, stage: str) -> Path:
@@ -64,7 +64,7 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk
     content: dict[str, object] = {
         "engine": __version__,
         "code": source_hash(module),
-        "packages": {name: _version(name) for name in names},
+        "packages": {"python": platform.python_version()} | versions_with_needs(names),
         "settings": settings.model_dump(mode="json", include=set(sections.split())),
     }
     if calibration and stage in {*_CALIBRATED, *more}:

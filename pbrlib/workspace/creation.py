@@ -19,7 +19,7 @@ PROFILE_PATTERNS = ("profiles/*/config.yaml",)
 _RECORD = ".workflow.json"
 """The workflow as it was given to the workspace, so that the user's own edits can be told apart."""
 _SUPPORT = {
-    ".gitignore": "__pycache__/\n.snakemake/\n.pbr/\n/data\n",
+    ".gitignore": "__pycache__/\n.snakemake/\n.pbr/\n/data\n*.seal.zip\n*.xlsx\n",
     ".gitattributes": "* text=auto eol=lf\n",
     ".dvcignore": "__pycache__\n~$*\n.~lock.*\n",
 }

@@ -1,10 +1,16 @@
-"""What is in data/ that DVC cannot version, or that nothing reads."""
+"""What is in data/ that DVC cannot version, that it has damaged, or that nothing reads."""
 
+import contextlib
+import filecmp
+import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from pbrlib.errors import Problem, Problems
+from pbrlib.errors import InputError, Problem, Problems, VerificationError
+from pbrlib.settings.load import read_yaml
+from pbrlib.workspace.repository import Repository
+from pbrlib.workspace.storage import digest_of
 
 _OURS = ("data/last_seal", "data/narrative", "data/README.md")
 
@@ -19,6 +25,37 @@ def refuse_linked_folders(root: Path) -> None:
         for path in (Path(folder, name) for name in sorted(inside))
         if path.is_symlink() and (name := path.relative_to(root).as_posix())
     ).raise_any()
+
+
+def recorded_data(root: Path, repository: Repository) -> dict[str, str]:
+    """The MD5 of each file, as DVC last recorded the folder."""
+    listing = repository.cached(read_yaml(root / "data.dvc")["outs"][0]["md5"])
+    return {f"data/{entry['relpath']}": entry["md5"] for entry in json.loads(listing.read_bytes())}
+
+
+def restored_damaged(root: Path, repository: Repository) -> dict[str, str]:
+    """Files that are copies of a damaged one in the cache, and the MD5s that they should have."""
+    recorded = {}
+    with contextlib.suppress(InputError, FileNotFoundError, ValueError, KeyError, TypeError):
+        recorded = recorded_data(root, repository)
+    filecmp.clear_cache()
+    return {
+        path: md5
+        for path, md5 in recorded.items()
+        if (root / path).is_file()
+        and repository.cached(md5).is_file()
+        and digest_of(root / path, "md5") != md5
+        and filecmp.cmp(root / path, repository.cached(md5), shallow=False)
+    }
+
+
+def refuse_restored_damage(root: Path, repository: Repository) -> None:
+    """``dvc checkout`` and ``dvc pull`` copy without checking, and the damage would pass for an edit."""
+    if damaged := restored_damaged(root, repository):
+        raise VerificationError(
+            f"DVC restored {', '.join(damaged)} from a damaged copy in its cache. "
+            "Run: pbr verify --repair. Or put the original file in its place."
+        )
 
 
 def unread_files(root: Path, read: Iterable[str]) -> list[str]:

@@ -1,29 +1,48 @@
 """Keeping data/last_seal/ a copy of what a valuation needs from the seal before it."""
 
+import contextlib
 import json
 import tempfile
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from pbrlib.inputs.prior import FILES, PRIOR_FOLDER
 from pbrlib.workspace.seals import history, workspace_seal
+from pbrlib.workspace.storage import digest_of
 
 _SUMMARY, _INFORCE = "results/summary.json", "results/inputs/inforce.parquet"
 _KEPT = ("valuation_date", "minimum_reserve", "minimum_reserve_before_reinsurance", "groups")
 
 
+def last_seal(root: Path) -> dict[str, Any]:
+    """What the copy says of itself. Empty where there is none that can be read."""
+    with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+        record = json.loads((root / PRIOR_FOLDER / "seal.json").read_bytes())
+        return {key: record[key] for key in ("name", "manifest_sha256", *_KEPT)}
+    return {}
+
+
 def refresh_prior(root: Path, valuation_date: date) -> None:
-    """From the last seal of an earlier date. A copy of the workspace with no seals keeps its own."""
-    folder, seals = root / PRIOR_FOLDER, history(root)
+    """From the last seal of an earlier date. A copy of a seal that git has lost is kept."""
+    folder, seals, held = root / PRIOR_FOLDER, history(root), last_seal(root)
     earlier = [manifest for manifest in seals if manifest.valuation_date < valuation_date]
+    lost = held and held["name"] not in [manifest.name for manifest in seals]
+    since = str(earlier[-1].valuation_date) if earlier else ""
+    if lost and since < str(held["valuation_date"]) < str(valuation_date):
+        return
     if not earlier:
         for name in FILES if seals else ():
             (folder / name).unlink(missing_ok=True)
         return
-    last = earlier[-1]
-    label = json.dumps({"name": last.name, "manifest_sha256": last.sha256})[:-1].encode()
-    whole = (folder / "inforce.parquet").exists() and (folder / "seal.json").exists()
-    if whole and (folder / "seal.json").read_bytes().startswith(label):
+    last, policies = earlier[-1], folder / "inforce.parquet"
+    if (
+        held.get("manifest_sha256") == last.sha256
+        and held["minimum_reserve"] == last.minimum_reserve
+        and held["valuation_date"] == since
+        and policies.exists()
+        and digest_of(policies) == last.files[_INFORCE].sha256
+    ):
         return
     (root / ".pbr").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=root / ".pbr") as name:

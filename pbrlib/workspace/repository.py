@@ -4,18 +4,20 @@ DVC documents little of its Python interface, so only this module imports it or 
 and pyproject.toml bounds its version. It is slow to import, so that waits until it is needed.
 """
 
+import contextlib
 import json
 import logging
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from pbrlib.errors import InputError
+import psutil
+
+from pbrlib.errors import InputError, StageError
 from pbrlib.text.decoding import needs_a_guess
 
 CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
@@ -84,6 +86,66 @@ class Stage:
             out.remove()
 
 
+def remote_failure(doing: str, error: Exception) -> StageError:
+    advice = ' For S3, run: pip install "pbrlib[s3]"' if "dvc-s3" in str(error) else ""
+    return StageError(f"cannot {doing}: {error}{advice}")
+
+
+class Store:
+    """The cache or a remote: files by their MD5. Any failure is a StageError."""
+
+    def __init__(self, name: str, opener: Callable[[], Any]) -> None:
+        self.name, self._opener = name, opener
+
+    @cached_property
+    def _files(self) -> Any:
+        return self._opener()
+
+    @contextlib.contextmanager
+    def _to(self, doing: str) -> Iterator[Any]:
+        try:
+            yield self._files
+        # Each kind of remote raises its own library's errors.
+        except Exception as error:
+            raise remote_failure(f"{doing} {self.name}", error) from None
+
+    def has(self, md5: str) -> bool:
+        with self._to("read") as files:
+            return bool(files.fs.exists(files.oid_to_path(md5)))
+
+    def fetch(self, md5: str, target: Path) -> bool:
+        """Copy a file as it is there, whole or not. False where there is none."""
+        if not self.has(md5):
+            return False
+        with (
+            self._to("read") as files,
+            files.fs.open(files.oid_to_path(md5), "rb") as source,
+            target.open("wb") as file,
+        ):
+            shutil.copyfileobj(source, file)
+        return True
+
+    def put(self, md5: str, source: Path) -> None:
+        """In place of whatever is there."""
+        with self._to("write to") as files:
+            path = files.oid_to_path(md5)
+            files.makedirs(files.fs.parent(path))
+            files.fs.put_file(str(source), path)
+            files.protect(path)
+
+
+def _still_holds(claim: dict[str, Any], written: float) -> bool:
+    """Whether the process with a claim's id is the one that made the claim."""
+    try:
+        process = psutil.Process(claim["pid"])
+        if process.pid == os.getpid() or process.create_time() > written + 2:
+            return False
+        # DVC records sys.argv, which starts otherwise than the command line but ends the same.
+        return bool(" ".join(process.cmdline()).split()[-1:] == claim["cmd"].split()[-1:])
+    except psutil.Error as error:
+        return isinstance(error, psutil.AccessDenied)
+
+
 class Repository:
     """A workspace's DVC repository, to be used in a ``with`` block."""
 
@@ -95,6 +157,17 @@ class Repository:
 
     def __exit__(self, *_: object) -> None:
         self._repo.close()
+
+    def judge_by_content(self) -> None:
+        """DVC trusts a file that keeps its size and time, and any read-only file in its cache.
+
+        After this it reads each once, and drops from the cache one that is damaged.
+        """
+        from dvc_data.hashfile.db import HashFileDB
+
+        self._repo.state.hashes.clear()
+        cache = self._repo.cache.local
+        cache.check = partial(HashFileDB.check, cache)
 
     def add(self, path: str) -> None:
         """DVC refuses a folder in which git holds a file, as it holds the checkout's README."""
@@ -111,7 +184,7 @@ class Repository:
         """Whether what a .dvc file tracks is no longer as it records."""
         return bool(self._repo.status([record]))
 
-    @contextmanager
+    @contextlib.contextmanager
     def stages(self) -> Iterator[dict[str, Stage]]:
         """Read once, and under DVC's lock. Its commands would parse dvc.lock again for each."""
         from dvc.repo import lock_repo
@@ -128,41 +201,37 @@ class Repository:
         return Path(self._repo.cache.local.oid_to_path(md5))
 
     @property
-    def has_remote(self) -> bool:
+    def has_default_remote(self) -> bool:
         return bool(self._repo.config["core"].get("remote"))
 
-    def push(self, revisions: Sequence[str] | None = None) -> None:
-        """The files of these git revisions, or else of the workspace."""
-        self._repo.push(revs=revisions)
+    def push(self) -> None:
+        """The workspace's files, to the default remote."""
+        try:
+            self._repo.push()
+        except Exception as error:
+            raise remote_failure("seal: nothing could be pushed to the DVC remote", error) from None
 
-    @cached_property
-    def _stores(self) -> list[Any]:
-        remote = [self._repo.cloud.get_remote_odb()] if self.has_remote else []
-        return [self._repo.cache.local, *remote]
+    def cache(self) -> Store:
+        return Store("the cache", lambda: self._repo.cache.local)
 
-    def fetch(self, md5: str, target: Path) -> bool:
-        """Copy a file from the cache or else the remote, changing neither. False if both lack it."""
-        for store in self._stores:
-            if store.exists(md5):
-                with (
-                    store.fs.open(store.oid_to_path(md5), "rb") as source,
-                    target.open("wb") as file,
-                ):
-                    shutil.copyfileobj(source, file)
-                return True
-        return False
+    def remotes(self) -> list[Store]:
+        """The default one first."""
+        config, opener = self._repo.config, self._repo.cloud.get_remote_odb
+        names = sorted(config["remote"], key=lambda name: name != config["core"].get("remote"))
+        return [Store(f"the remote {name}", partial(opener, name)) for name in names]
 
     def clear_broken_claims(self) -> None:
-        """DVC rewrites its list of paths in use in place, and refuses work once that is cut short."""
+        """DVC refuses work if its list of paths in use is cut short, or an id in it is reused."""
         from dvc.rwlock import RWLOCK_FILE
 
-        claims = Path(self._repo.tmp_dir) / RWLOCK_FILE
-        try:
-            json.loads(claims.read_bytes())
-        except FileNotFoundError:
-            return
-        except ValueError:
-            claims.unlink()
+        file = Path(self._repo.tmp_dir) / RWLOCK_FILE
+        with contextlib.suppress(FileNotFoundError, ValueError, TypeError, KeyError):
+            listed, written = json.loads(file.read_bytes()), file.stat().st_mtime
+            claims = [claim for own in dict(listed).get("read", {}).values() for claim in own]
+            claims += listed.get("write", {}).values()
+            if any(_still_holds(claim, written) for claim in claims):
+                return
+        file.unlink(missing_ok=True)
 
 
 def open_repository(root: Path) -> Repository:

@@ -19,7 +19,7 @@ from pbrlib.settings.load import FILE, load_settings
 from pbrlib.settings.model import Settings
 from pbrlib.store.stamps import FAILURE_FILE, STAGES, write_stamps
 from pbrlib.workspace.creation import require_current_workflow
-from pbrlib.workspace.data_folder import refuse_linked_folders
+from pbrlib.workspace.data_folder import refuse_linked_folders, refuse_restored_damage
 from pbrlib.workspace.prior import refresh_prior
 from pbrlib.workspace.repository import Repository, Stage, dvc_error, open_repository
 
@@ -106,6 +106,7 @@ class Session:
     def _prepare(self) -> None:
         refuse_linked_folders(self.root)
         refresh_prior(self.root, self.settings().valuation_date)
+        refuse_restored_damage(self.root, self.repository)
         write_stamps(self.root)
 
     def stale(self) -> list[str]:
@@ -160,6 +161,16 @@ def _profile_folder(root: Path, profile: str | None) -> str | None:
 
 
 @contextlib.contextmanager
+def alone_in(root: Path) -> Iterator[None]:
+    (root / ".pbr").mkdir(exist_ok=True)
+    try:
+        with FileLock(root / ".pbr" / "lock", blocking=False):
+            yield
+    except Timeout:
+        raise InputError("another pbr is at work in this workspace; wait for it to end") from None
+
+
+@contextlib.contextmanager
 def opened(
     root: Path,
     *,
@@ -174,21 +185,18 @@ def opened(
         "PATH": os.pathsep.join([*programs, os.environ.get("PATH", "")]),
         "PBR_CORES": None if cores is None else str(cores),
         "PBR_STAMPS_WRITTEN": "1",
+        "PYTHONSAFEPATH": "1",
         "SNAKEMAKE_PROFILE": _profile_folder(root, profile),
         FAILURE_FILE: str(root / ".pbr" / "failure.json"),
     }
     with open_repository(root) as repository, contextlib.chdir(root), _environment(**variables):
         require_current_workflow(root)
-        (root / ".pbr").mkdir(exist_ok=True)
         try:
-            with FileLock(root / ".pbr" / "lock", blocking=False):
+            with alone_in(root):
                 _restore_records(root)
                 repository.clear_broken_claims()
+                repository.judge_by_content()
                 yield Session(root, repository, cores, say)
-        except Timeout:
-            raise InputError(
-                "another pbr is at work in this workspace; wait for it to end"
-            ) from None
         except (dvc_error(), sqlite3.Error) as error:
             raise StageError(f"DVC stopped: {error}") from None
 

@@ -1,120 +1,128 @@
-"""Reading seals: a workspace's, or one in an exported file."""
+"""Finding a workspace's seals, and reading their files."""
 
-import hashlib
-import shutil
-import tempfile
-import zipfile
-import zlib
-from collections.abc import Callable, Iterable
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from pbrlib.errors import InputError, VerificationError
 from pbrlib.workspace.git import Git
 from pbrlib.workspace.manifest import Manifest, Stored, manifest_path, parse_manifest
-from pbrlib.workspace.storage import Storage
+from pbrlib.workspace.signatures import is_signed_seal
+from pbrlib.workspace.storage import Storage, digest_of
 
-_ARCHIVE_MANIFEST = "manifest.json"
-_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
-
-
-def digest_of(path: Path, kind: str = "sha256") -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(
-            file, lambda: hashlib.new(kind, usedforsecurity=False)
-        ).hexdigest()
+FETCH_HISTORY = "This clone is shallow. Run: git fetch --unshallow --tags"
 
 
 @dataclass(frozen=True)
 class Seal:
     manifest: Manifest
-    _fetch: Callable[[str, Stored, Path], bool]
+    signature: bytes | None
+    """The commit, where git signed it."""
+    copies: Callable[[str, Stored, Path], Iterator[Path]]
+    """Writes each copy of a file to the given place in turn."""
+    advice: Callable[[], str] = str
+    environment: Callable[[Path], str] | None = None
+    """Of a complete export: lays out its checked wheels and Python, and returns their list's hash."""
 
     def paths(self, *roles: str) -> list[str]:
-        return [path for path, stored in self.manifest.files.items() if stored.role in roles]
+        return self.manifest.paths(*roles)
+
+    def fault(self, path: str, target: Path) -> str | None:
+        """Write the first good copy of a file, or else say why not."""
+        stored, fault = self.manifest.files[path], "is missing"
+        target.unlink(missing_ok=True)
+        for copy in self.copies(path, stored, target):
+            if (copy.stat().st_size, digest_of(copy)) == (stored.size, stored.sha256):
+                return None
+            fault = "has been altered"
+        target.unlink(missing_ok=True)
+        return f"the stored {stored.role} {path} {fault}"
 
     def extract(self, paths: Iterable[str], folder: Path) -> None:
         """Write these files under ``folder``. Any that is missing or altered is named."""
         faults = []
         for path in paths:
-            stored, target = self.manifest.files[path], folder / path
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.unlink(missing_ok=True)
-            if not self._fetch(path, stored, target):
-                faults.append(f"the stored {stored.role} {path} is missing")
-            elif digest_of(target) != stored.sha256:
-                faults.append(f"the stored {stored.role} {path} has been altered")
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            if fault := self.fault(path, folder / path):
+                faults.append(fault)
         if faults:
             shown = "\n".join(faults[:20]) + f"\nand {len(faults) - 20} more" * (len(faults) > 20)
-            advice = "\nIs the workspace's DVC remote set? See: dvc remote list" * (
-                "missing" in shown
+            raise VerificationError(
+                f"the seal {self.manifest.name} is not whole:\n{shown}\n{self.advice()}".strip()
             )
-            raise VerificationError(f"the seal {self.manifest.name} is not whole:\n{shown}{advice}")
+
+
+@dataclass(frozen=True)
+class Record:
+    """Where a workspace shows a seal. A clone may lack its tag, and a shallow one its commit too."""
+
+    name: str
+    tag: str | None
+    commit: str | None
+    """The first that holds its manifest."""
+
+    def versions(self, git: Git, path: str) -> Iterator[bytes]:
+        """A file at the tag, in the commit and in the folder, where each has it."""
+        for revision in filter(None, (self.tag, self.commit)):
+            with contextlib.suppress(VerificationError):
+                if (content := git.file(revision, path)) is not None:
+                    yield content
+        if (git.root / path).is_file():
+            yield (git.root / path).read_bytes()
+
+    def manifest(self, git: Git) -> Manifest:
+        if (content := next(self.versions(git, manifest_path(self.name)), None)) is None:
+            raise VerificationError(f"git cannot read the seal {self.name}; try: git fsck")
+        manifest = parse_manifest(content, f"the seal {self.name}")
+        if manifest.name != self.name:
+            raise VerificationError(f"the seal {self.name} has the manifest of {manifest.name}")
+        return manifest
+
+
+def records(git: Git) -> dict[str, Record]:
+    commits, tags = git.first_commits("seals"), {}
+    for name in git.tags():
+        tag = f"refs/tags/{name}"
+        if git.ask("ls-tree", "--name-only", tag, manifest_path(name)) != b"":
+            tags[name] = tag
+    paths = [*map(Path, commits), *git.root.glob(manifest_path("*"))]
+    names = {path.parent.name for path in paths if path.match(manifest_path("*"))}
+    return {
+        name: Record(name, tags.get(name), commits.get(manifest_path(name)))
+        for name in sorted(names | tags.keys())
+    }
 
 
 def history(root: Path) -> list[Manifest]:
     """By valuation date, then as they were sealed."""
     git = Git(root)
-    found = {tag: git.file(tag, manifest_path(tag)) for tag in git.tags()}
-    manifests = [parse_manifest(text, f"the seal {tag}") for tag, text in found.items() if text]
+    manifests = [record.manifest(git) for record in records(git).values()]
     return sorted(manifests, key=lambda m: (m.valuation_date, m.sealed_at, m.name))
 
 
-def workspace_seal(root: Path, name: str) -> Seal:
-    git, storage = Git(root), Storage(root)
-    if name not in git.tags() or not (text := git.file(name, manifest_path(name))):
-        known = ", ".join(manifest.name for manifest in history(root)) or "none"
-        raise InputError(f"there is no seal {name!r}; the seals here are: {known}")
-
-    def fetch(path: str, stored: Stored, target: Path) -> bool:
+def opened_seal(record: Record, git: Git, storage: Storage) -> Seal:
+    def copies(path: str, stored: Stored, target: Path) -> Iterator[Path]:
         if stored.md5:
-            return storage.fetch(stored.md5, target)
-        if (content := git.file(name, path)) is not None:
+            yield from storage.copies(stored.md5, target)
+            return
+        for content in record.versions(git, path):
             target.write_bytes(content)
-        return content is not None
+            yield target
 
-    return Seal(parse_manifest(text, f"the seal {name}"), fetch)
+    def advice() -> str:
+        causes = [*map(str, storage.failures.values()), *[FETCH_HISTORY] * git.is_shallow()]
+        return "\n".join([*causes, "To see what each remote holds, run: pbr verify"])
 
-
-def exported_seal(file: Path) -> Seal:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            text = archive.read(_ARCHIVE_MANIFEST)
-    except (KeyError, OSError, *_DAMAGED_ZIP) as error:
-        raise InputError(f"{file} is not a whole file from pbr export: {error}") from None
-
-    def fetch(path: str, stored: Stored, target: Path) -> bool:
-        with zipfile.ZipFile(file) as archive:
-            if (name := f"files/{path}") not in archive.namelist():
-                return False
-            with target.open("wb") as written:
-                try:
-                    if archive.getinfo(name).file_size == stored.size:
-                        shutil.copyfileobj(archive.open(name), written)
-                except _DAMAGED_ZIP:
-                    written.write(b"damaged")  # Its hash now reports it as altered.
-        return True
-
-    return Seal(parse_manifest(text, file.name), fetch)
+    revisions = filter(None, (record.tag, record.commit))
+    commits = (git.ask("cat-file", "commit", revision) or b"" for revision in revisions)
+    signed = next((commit for commit in commits if is_signed_seal(commit, record.name)), None)
+    return Seal(record.manifest(git), signed, copies, advice)
 
 
-def export(seal: Seal, file: Path) -> None:
-    """A ZIP file of the manifest and every file that it lists."""
-    if file.exists():
-        raise InputError(f"{file} already exists; choose another name with --out")
-    if not file.parent.is_dir():
-        raise InputError(f"there is no folder {file.parent}")
-    with tempfile.TemporaryDirectory(prefix=".pbr-export-", dir=file.parent) as name:
-        folder = Path(name)
-        seal.extract(seal.manifest.files, folder / "files")
-        (folder / _ARCHIVE_MANIFEST).write_bytes(seal.manifest.as_bytes())
-        with zipfile.ZipFile(folder / "whole.zip", "w") as archive:
-            for member in (_ARCHIVE_MANIFEST, *(f"files/{path}" for path in seal.manifest.files)):
-                entry = zipfile.ZipInfo(member)
-                entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-                with (
-                    (folder / member).open("rb") as source,
-                    archive.open(entry, "w", force_zip64=True) as target,
-                ):
-                    shutil.copyfileobj(source, target)
-        (folder / "whole.zip").replace(file)
+def workspace_seal(root: Path, name: str) -> Seal:
+    git = Git(root)
+    if name not in (found := records(git)):
+        known = ", ".join(found) or "none"
+        raise InputError(f"there is no seal {name!r}; the seals here are: {known}")
+    return opened_seal(found[name], git, Storage(root))

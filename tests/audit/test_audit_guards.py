@@ -5,7 +5,6 @@ import errno
 import json
 import os
 import re
-import shutil
 import signal
 import zipfile
 from unittest import mock
@@ -14,20 +13,13 @@ import pandas as pd
 import pytest
 
 from pbrlib import api
-from pbrlib.stages import ingest, report
+from pbrlib.stages import ingest
 from pbrlib.workspace.git import Git
+from pbrlib.workspace.manifest import portable
 from tests.support.company import CHECKOUT, pbr
-from tests.support.workspace import PERSON, Workspace, quick_reproduction, quick_stages
+from tests.support.workspace import PERSON, Workspace, flip, quick_reproduction, quick_stages
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
-
-
-@pytest.fixture(scope="module")
-def sealed(tmp_path_factory):
-    workspace = Workspace.made(tmp_path_factory.mktemp("guards") / "company", 2023)
-    workspace.pbr("run")
-    assert "no DVC remote" in workspace.pbr("seal", "2023").err
-    return workspace
 
 
 @pytest.fixture
@@ -35,41 +27,29 @@ def company(sealed, tmp_path):
     return sealed.copy(tmp_path / "copy")
 
 
-@pytest.fixture
-def old_reports(sealed, monkeypatch):
-    """For tests that run several times and read no report."""
-
-    def copy(job):
-        for path in job.outputs.values():
-            shutil.copyfile(sealed.root / path, path)
-
-    monkeypatch.setattr(report, "run", copy)
-
-
 def names(workspace):
     return [manifest["name"] for manifest in api.history(workspace.root)]
 
 
-def flip(path, keep_time=False):
-    state, content = path.stat(), bytearray(path.read_bytes())
-    content[len(content) // 2] ^= 1
-    path.chmod(0o644)
-    path.write_bytes(content)
-    if keep_time:
-        os.utime(path, ns=(state.st_atime_ns, state.st_mtime_ns))
-
-
-def stored(workspace, path):
-    md5 = api.history(workspace.root)[0]["files"][path]["md5"]
-    return workspace.root / ".dvc/cache/files/md5" / md5[:2] / md5[2:]
-
-
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("2023", "never replaced"), ("../x", "cannot name a seal"), ("Working", "reserved")],
+    [
+        ("2023", "never replaced"),
+        ("../x", "cannot name a seal"),
+        ("Working", "reserved"),
+        ("CON", "Windows"),
+        ("lpt1.2024", "Windows"),
+        ("Nul.x", "Windows"),
+    ],
 )
 def test_a_name_is_used_once(sealed, name, message):
     assert message in sealed.pbr("seal", name, status=2).err
+
+
+def test_which_names_windows_can_store():
+    refused = ["data/aux.csv", "data/notes.", "data/old /a", "data/Com3/a", "data/a?"]
+    assert [path for path in refused if portable(path)] == []
+    assert all(map(portable, ["data/auxiliary.csv", "data/com10", "con-2024", "data/a.con"]))
 
 
 def test_stale_results_are_not_sealed(company):
@@ -78,18 +58,12 @@ def test_stale_results_are_not_sealed(company):
     assert names(company) == ["2023"]
 
 
-@pytest.mark.parametrize("path", ["data/inforce.csv", "results/policy_reserves.csv"])
-def test_an_edit_that_keeps_its_time_and_size_is_not_sealed(company, path):
-    company.pbr("run")
-    flip(company.root / path, keep_time=True)
-    assert f"{path} has changed since the last run" in company.pbr("seal", "next", status=1).err
-
-
 @pytest.mark.parametrize(
     ("role", "path"), [("input", "data/inforce.csv"), ("result", "results/npr/npr.parquet")]
 )
 def test_one_changed_byte_in_storage_is_named(company, tmp_path, role, path):
-    flip(stored(company, path))
+    flip(company.stored(path))
+    (company.root / path).unlink()
     for command in (["reproduce", "2023", "--out", tmp_path / "audit"], ["export", "2023"]):
         assert f"the stored {role} {path} has been altered" in company.pbr(*command, status=1).err
     assert not (company.root / "2023.seal.zip").exists()
@@ -105,31 +79,6 @@ def test_an_exported_file_asks_first_and_reproduces_anywhere(company, tmp_path):
 
     with mock.patch("sys.stdin.readline", return_value="y\n"), quick_reproduction():
         assert "Seal 2023: REPRODUCED" in auditor.pbr("reproduce", file, "--out", "yes").out
-
-
-@pytest.mark.parametrize(
-    ("member", "old", "new", "status", "message"),
-    [
-        ("files/params.yaml", b"count: 40", b"count: 41", 1, "input params.yaml has been altered"),
-        ("manifest.json", b'"params.yaml"', b'"../params.yaml"', 1, "not a path inside"),
-        ("manifest.json", b'"format": 1', b'"format": 2', 2, "needs a later pbrlib"),
-        ("manifest.json", b'"numpy": "', b'"numpy": "0.', 1, "could not be rebuilt"),
-    ],
-)
-def test_a_changed_export_is_refused(sealed, tmp_path, member, old, new, status, message):
-    sealed.pbr("export", "2023", "--out", tmp_path / "whole.zip")
-    with (
-        zipfile.ZipFile(tmp_path / "whole.zip") as whole,
-        zipfile.ZipFile(tmp_path / "changed.zip", "w") as changed,
-    ):
-        for name in whole.namelist():
-            changed.writestr(
-                name, whole.read(name).replace(old, new) if name == member else whole.read(name)
-            )
-    # Only another version of a dependency gets as far as looking for a Python to rebuild with.
-    with mock.patch("shutil.which", return_value=str(tmp_path / "no python")):
-        result = pbr("reproduce", "changed.zip", "--yes", "--out", "audit", folder=tmp_path)
-    assert (result.status, message in result.err) == (status, True), result.err
 
 
 def test_a_failed_check_blocks_the_seal_until_it_is_waived(company, old_reports):
@@ -261,6 +210,11 @@ def test_s3_holds_a_seal_for_a_clone(company, tmp_path):
             clone.tool("git", "remote", "remove", "origin")
             clone.pbr("export", "next")
             clone.pbr("export", "2023")
+            key = "a/files/md5/" + "/".join(company.stored("data/inforce.csv").parts[-2:])
+            boto3.client("s3", endpoint_url=address).put_object(Bucket="seals", Key=key, Body=b"x")
+            assert "s3: data/inforce.csv is damaged" in company.pbr("verify", status=1).out
+            company.pbr("verify", "--repair")
+            clone.pbr("verify")
     finally:
         server.stop()
     with zipfile.ZipFile(clone.root / "next.seal.zip") as file:
@@ -302,9 +256,11 @@ def test_what_dvc_cannot_hold_is_refused(company, tmp_path, old_reports):
         file.write("spreads.csv\n")
     company.pbr("run")
     assert "DVC does not hold data/spreads.csv" in company.pbr("seal", "next", status=1).err
-    (company.root / "data/a:Zone.Identifier").touch()
-    company.pbr("run")
-    assert "Windows allows no such name" in company.pbr("seal", "next", status=2).err
+    for name in ("a:Zone.Identifier", "Inforce.csv"):
+        (company.root / "data" / name).touch()
+        company.pbr("run")
+        assert re.search(f"data/{name}.* Windows", company.pbr("seal", "next", status=2).err)
+        (company.root / "data" / name).unlink()
 
 
 def test_data_replaced_while_it_is_read_is_read_again(company):

@@ -39,7 +39,8 @@ def old(tmp_path_factory):
         rows[::step].assign(agent="A7").to_csv(company.root / f"data/{name}.csv", index=False)
     company.set(plans={PLAN: company.settings()["plans"][PLAN]}, reinsurance={})
     company.set("scenarios", count=40).process("run", variables=release)
-    company.process("seal", "2023", variables=release)
+    company.said = company.process("seal", "2023", variables=release)
+    company.process("export", "2023", variables=release)
     company.sealed = summary(company)
     return company
 
@@ -52,6 +53,13 @@ def test_its_seal_and_results_open(old):
     assert f"{policy['npr']:,.2f}" in explained.out
     assert "from pbrlib 0.1.0" in explained.out, "borrowing now costs more, so the DR differs"
     assert "pbrlib has changed since the results" in explained.err
+
+
+def test_its_seal_and_export_are_whole_under_the_hash_that_it_showed(old):
+    shown = old.said.split("Manifest SHA-256: ")[1].split()[0]
+    assert f"{shown}\nSigned by: nobody" in old.pbr("verify", "2023.seal.zip").out
+    assert shown in old.pbr("export", "2023", "--out", "again.zip").out
+    assert "whole" in old.pbr("verify").out
 
 
 def test_it_upgrades_runs_and_seals_with_the_new_checks_as_warnings(old):

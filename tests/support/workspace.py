@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 from unittest import mock
 
@@ -23,7 +24,7 @@ PERSON = {
     f"GIT_{role}_{part}": value
     for role in ("AUTHOR", "COMMITTER")
     for part, value in (("NAME", "Test Identity"), ("EMAIL", "test@example.invalid"))
-}
+} | {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}  # So that no real key signs.
 
 
 @contextlib.contextmanager
@@ -66,9 +67,33 @@ def library_copy(folder):
     for name in ("rules", "scripts", "profiles"):
         if (CHECKOUT / name).exists():
             shutil.copytree(CHECKOUT / name, library / "_workflow" / name)
-    for name in ("Snakefile", "dvc.yaml"):
+    for name in ("Snakefile", "dvc.yaml", "requirements.lock"):
         shutil.copy(CHECKOUT / name, library / "_workflow")
     return library
+
+
+def flip(path):
+    """One bit, as a disk would lose it: the size, the time and the permissions stay."""
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    rewrite(path, content)
+
+
+def rewrite(path, content):
+    state = path.stat()
+    path.chmod(0o644)
+    path.write_bytes(content)
+    path.chmod(state.st_mode)
+    os.utime(path, ns=(state.st_atime_ns, state.st_mtime_ns))
+
+
+def repacked(file, target, change):
+    """An exported seal, after ``change`` has edited the dictionary of its members."""
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(target, "w") as new:
+        change(members := {name: old.read(name) for name in old.namelist()})
+        for name, content in members.items():
+            new.writestr(name, content)
+    return target
 
 
 class Workspace:
@@ -110,6 +135,29 @@ class Workspace:
 
     def copy(self, folder):
         return Workspace(shutil.copytree(self.root, folder))
+
+    def clone(self, folder, *options):
+        """Which can reach no data through its origin."""
+        self.tool("git", "clone", "--quiet", *options, self.root.as_uri(), folder)
+        Workspace(folder).tool("git", "remote", "remove", "origin")
+        return Workspace(folder)
+
+    def add_remote(self, name, folder, default=False):
+        with (self.root / ".dvc/config").open("a") as config:
+            config.write(f"    remote = {name}\n" * default)
+            config.write(f"['remote \"{name}\"']\n    url = {folder.as_posix()}\n")
+        return self
+
+    def stored(self, path, store=None, seal="2023"):
+        """Where a sealed file is, in the cache or in a remote's folder."""
+        manifest = json.loads((self.root / f"seals/{seal}/manifest.json").read_bytes())
+        md5 = manifest["files"][path]["md5"]
+        return (store or self.root / ".dvc/cache") / "files/md5" / md5[:2] / md5[2:]
+
+    def reserve(self):
+        return json.loads((self.root / "results/reserves/minimum.json").read_bytes())[
+            "minimum_reserve"
+        ]
 
     def pbr(self, *arguments, status=0):
         with quick_stages():

@@ -25,13 +25,15 @@ from pbrlib.errors import InputError
 from pbrlib.inputs.tabular.grid import read_grid
 from pbrlib.settings.files import Reading
 from pbrlib.settings.load import load_settings
+from pbrlib.workspace.exports import exported_seal
 
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 400_000_000,) * 2)
 for file in sorted(Path(sys.argv[1]).iterdir()):
     try:
-        load_settings(file) if file.suffix == ".yaml" else read_grid(file, file.name, Reading(), [])
+        own = {".yaml": load_settings, ".zip": exported_seal}.get(file.suffix)
+        own(file) if own else read_grid(file, file.name, Reading(), [])
     except InputError as error:
         print(error, flush=True)
 """
@@ -98,6 +100,8 @@ def files():
         "bzip2.xlsx": packed({}, small, zipfile.ZIP_BZIP2),
         "repeats.ods": packed({"content.xml": [repeats]}),
         "stray.xlsb": packed({"xl/worksheets/sheet1.bin": [far]}),
+        "swollen.zip": packed({"manifest.json": [b"{}"], "files/data/a.csv": spaces}),
+        "manifest.zip": packed({"manifest.json": spaces[:150]}),
         "run.parquet": run.getvalue(),
     }
 
@@ -130,6 +134,8 @@ def said(tmp_path_factory):
         ("bzip2.xlsx", "another method"),
         ("repeats.ods", "span 9,000,000,000 cells"),
         ("stray.xlsb", "row 1,000,001 and column 16,001"),
+        ("swollen.zip", "unpacks to 300 MB, over the limit of 200 MB"),
+        ("manifest.zip", "manifest.json is over the limit of 10 MB"),
         ("run.parquet", "30,000,000 cells, over the limit"),
     ],
 )

@@ -122,9 +122,9 @@ def test_dvc_runs_records_and_stores_a_stage(tmp_path, monkeypatch):
         assert repository.cached(md5).read_bytes() == made
         repository.cached(md5).chmod(0o600)
         repository.cached(md5).unlink()
-    assert repository.fetch(md5, copy)
+    assert repository.remotes()[0].fetch(md5, copy)
     assert copy.read_bytes() == made
-    assert not repository.fetch("0" * 32, copy)
+    assert not repository.cache().fetch(md5, copy)
 
 
 def test_numba_caches_by_source_and_processor_and_not_by_folder(tmp_path, monkeypatch):
