@@ -75,6 +75,14 @@ class Stage:
             for kind, paths in (reason if isinstance(reason, dict) else {reason: {}}).items()
         }
 
+    def altered(self) -> set[str]:
+        """Its outputs that are there, but not as it left them."""
+        outs = self._stage.outs
+        return {out.def_path for out in outs if "modified" in out.workspace_status().values()}
+
+    def reads(self, paths: set[str]) -> bool:
+        return any(dep.def_path in paths for dep in self._stage.deps)
+
     def reproduce(self, force: bool) -> None:
         """Run it and record it in dvc.lock. Forced, DVC restores no earlier result instead."""
         with self._stage.repo.scm_context(quiet=True):

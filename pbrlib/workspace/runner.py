@@ -84,6 +84,13 @@ class Session:
     def _data_changed(self) -> bool:
         return not (self.root / "data.dvc").exists() or self.repository.has_changed("data.dvc")
 
+    def _doubt(self, stage: str) -> Path:
+        """Marks a stage that may have read an altered result, until it has run again.
+
+        ``dvc repro`` may have run it on such a file, and recorded the hash of the true one.
+        """
+        return self.root / ".pbr" / f"{stage}.doubted"
+
     def _reproduce(self, stage: Stage) -> None:
         failure = Path(os.environ[FAILURE_FILE])
         log = failure.with_name("snakemake.log")
@@ -92,7 +99,9 @@ class Session:
         try:
             with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
                 # An earlier result of a stage that reads data/ may be paired with other data.
-                stage.reproduce(force=stage.name in _READING_DATA)
+                stage.reproduce(
+                    force=stage.name in _READING_DATA or self._doubt(stage.name).exists()
+                )
         except (dvc_error(), OSError) as error:
             if not failure.exists() or not failure.stat().st_size:
                 said = log.read_text("utf-8", "replace").strip() if log.exists() else ""
@@ -114,19 +123,23 @@ class Session:
         self._prepare()
         with self._stages() as stages:
             stamps = ["stamps"] * ("changed outs" in stages["stamps"].changes())
-            stale = [name for name in STAGES if stages[name].changes()]
+            stale = [
+                name for name in STAGES if stages[name].changes() or self._doubt(name).exists()
+            ]
             return ["data"] * self._data_changed() + (stale or stamps)
 
-    def _ran(self, stage: Stage) -> bool:
+    def _ran(self, name: str, stages: dict[str, Stage]) -> bool:
         """Run a stage if it is stale."""
-        name, changes = stage.name, stage.changes()
-        if not changes:
+        stage = stages[name]
+        if not stage.changes() and not self._doubt(name).exists():
             return False
-        for path, state in changes.get("changed outs", {}).items():
-            if state == "modified":
-                self.say(f"{path} is not as the {name} stage left it, and will be replaced")
+        for path in sorted(altered := stage.altered()):
+            self.say(f"{path} is not as the {name} stage left it, and will be replaced")
+        for reader in (own for own in STAGES if stages[own].reads(altered)):
+            self._doubt(reader).touch()
         self.say(f"[{STAGES.index(name) + 1}/{len(STAGES)}] {name}")
         self._reproduce(stage)
+        self._doubt(name).unlink(missing_ok=True)
         if name in _READING_DATA and self._data_changed():
             # DVC hashes inputs after the stage, and has paired new data with old results.
             stage.remove_outputs()
@@ -148,7 +161,7 @@ class Session:
                 self.repository.add("data")
         with self._stages() as stages:
             self._reproduce(stages["stamps"])
-            return [name for name in wanted if self._ran(stages[name])]
+            return [name for name in wanted if self._ran(name, stages)]
 
 
 def _profile_folder(root: Path, profile: str | None) -> str | None:

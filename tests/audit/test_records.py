@@ -90,6 +90,13 @@ def test_a_damaged_result_in_the_cache_is_recomputed(company):
     assert faults(company, status=0) == []
 
 
+def test_what_read_an_altered_result_runs_again(company):
+    flip(company.root / "results/npr/notices.json")
+    assert re.findall(r"\] (\w+)", company.pbr("run", "npr").err) == ["npr"]
+    assert "not up to date (summary)" in company.pbr("seal", "next", status=1).err
+    assert re.findall(r"/\d+\] (\w+)", company.pbr("run").err) == ["summary"]
+
+
 def test_an_input_restored_from_damage_is_not_valued(kept):
     whole = (kept.root / INFORCE).read_bytes()
     rewrite(kept.stored(INFORCE, seal="2024"), with_more_face(whole))
