@@ -156,13 +156,8 @@ def _stored(
     own |= {"PYTHONPATH": str(folder / "packages"), "PYTHONNOUSERSITE": "1"}
     version = _of_the_sealed_version(sealed, Environment(program, "", own))
     words = (
-        f"the export's {len(wheels)} wheels, of which the seal has the hashes of {vouched}, on "
-        + (
-            f"its Python {version}, of which the seal has none"
-            if held
-            else f"your Python {version}"
-        )
-        + f". Environment SHA-256: {listed}"
+        f"the export's {len(wheels)} wheels ({vouched} by sealed hashes), on "
+        f"{'its own' if held else 'your'} Python {version}; environment SHA-256 {listed}"
     )
     return Environment(program, words, own)
 

@@ -60,9 +60,7 @@ def test_it_reproduces_with_no_route_and_no_cache(complete, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     count = len(pins_in((tmp_path / "seal/environment/requirements.txt").read_text()))
     assert "Seal 2023: REPRODUCED" in done.stdout
-    assert (
-        f"{count} wheels, of which the seal has the hashes of {count}, on its Python" in done.stdout
-    )
+    assert f"{count} wheels ({count} by sealed hashes), on its own Python" in done.stdout
     assert complete[1] in done.stdout
 
 
