@@ -50,7 +50,7 @@ def restored_damaged(root: Path, repository: Repository) -> dict[str, str]:
 
 
 def refuse_restored_damage(root: Path, repository: Repository) -> None:
-    """``dvc checkout`` and ``dvc pull`` copy without checking, and the damage would pass for an edit."""
+    """DVC restores a file without checking it, and the damage would pass for an edit."""
     if damaged := restored_damaged(root, repository):
         raise VerificationError(
             f"DVC restored {', '.join(damaged)} from a damaged copy in its cache. "
