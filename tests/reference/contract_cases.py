@@ -41,6 +41,7 @@ PRINTED = {"cash_values": [0, 5, 20, 45, 80, 120, 160, 200], "nonforfeiture": No
 RETURNED = {"endowment": {"of_premiums": 1.0}}
 SHORT_RETURN = {**RETURNED, "cash_values_of_premiums": [0, 0.2, 0.4, 0.6, 1]}
 SHORT_RETURN |= {"level_to_age": None, "premium_years": None}
+CONVERSION = {"share": 0.2, "cost_per_thousand": [8, 12], "to_age": 60}
 # In each of these, a plan takes at most one choice from a group.
 WHOLE_LIFE_FEATURES = [
     {
@@ -89,7 +90,7 @@ TERM_FEATURES = [
         "returned_in_five": {**SHORT_RETURN, "level_years": 5, "post_level": renewal([5, 1], 6.0)},
         "cash_values": {"cash_values": [0, 2, 5, 9, 14, 6]},
     },
-    {"convertible": {"convertible": True}},
+    {"convertible": {"convertible": True, "conversion": CONVERSION}},
 ]
 WAIVER = {"disablement": 0.004, "termination": [0.3, 0.2, 0.1], "interest": 0.03}
 RIDERS = {
@@ -97,7 +98,7 @@ RIDERS = {
     "children": {"premium": 5.5, "to_age": 65, "claims": 1.5},
     "spouse": {"premium": 4.0, "to_age": 70, "years": 15, "claims": "2017_cso"},
     "term_rider": {"premium": 3.0, "years": 7},
-    "waiver": {"premium": 0.3, "to_age": 60, **WAIVER},
+    "waiver": {"premium": 0.3, "to_age": 60, "disabled_mortality": 3, **WAIVER},
 }
 ANY_PRODUCT = [
     {"first_to_die": {"joint": "first_to_die"}, "last_to_die": {"joint": "last_to_die"}},

@@ -112,7 +112,7 @@ class Contract:
         elif len(each) == 1:
             rates = each[0]
         elif self.plan["joint"] == "first_to_die":
-            rates = [q1 + q2 - q1 * q2 for q1, q2 in zip(*each, strict=True)]
+            rates = [1 - (1 - q1) * (1 - q2) for q1, q2 in zip(*each, strict=True)]
         else:
             rates = last_survivor(*each)
         if flat_extra:
@@ -257,12 +257,14 @@ class Term(Contract):
             lengths.append(min(stated, self.years - sum(lengths)))
         return lengths
 
+    def renewal_rates(self):
+        table, multiple = self.renewal["premium_table"], self.renewal.get("premium_multiple", 1)
+        return self.rates(table, self.years, flat_extra=False, times=multiple)
+
     def premiums(self):
         first, *later = self.periods()
         premiums, benefits = [self.own_premium()] * first, self.benefits()
-        if later:
-            table, multiple = self.renewal["premium_table"], self.renewal.get("premium_multiple", 1)
-            rates = self.rates(table, self.years, flat_extra=False, times=multiple)
+        rates = self.renewal_rates() if later else []
         for length in later:
             start = len(premiums)
             premiums += [
@@ -289,7 +291,7 @@ class Term(Contract):
     def endowment(self):
         """Return what is paid to those alive as the first level period ends."""
         if self.plan.get("endowment") is None:
-            return 0.0
+            return self.cash_value(self.level_years)
         returned = self.plan["endowment"].get("of_premiums", 1) * self.returnable(self.level_years)
         return self.policy.get("endowment_amount", returned)
 
