@@ -201,11 +201,16 @@ def test_a_group_has_the_reserves_of_a_company_with_only_its_plans(apart, tmp_pa
     assert found["minimum_reserve"] == pytest.approx(total["npr"] + max(excess, 0), abs=0.01)
 
 
-def test_a_segment_follows_its_own_strategy(apart, tmp_path):
+def test_a_segment_has_its_own_strategy_and_holdings(apart, tmp_path):
     short = {"expense": 0.002, "reinvestment": [{"rating": 3, "years": 2, "share": 1.0}]}
     segments = {"groups.segments": {plan: [plan] for plan in apart}}
-    found = minimum(both(tmp_path / "both", segments | {"investments.segments.TERM30": short}))
+    company = both(tmp_path / "both", segments | {"investments.segments.TERM30": short})
     alone = Company(tmp_path / "alone", ["TERM30"]).set(FEW | NO_STUDY | {"investments": short})
+    shared = company.read("assets").drop(columns="product", errors="ignore")
+    more = shared[:3].assign(asset_id=["X1", "X2", "X3"], coupon="0.08")
+    company.write("assets", pd.concat([shared, more.assign(segment="term30")]))
+    alone.write("assets", pd.concat([shared, more]))
+    found = minimum(company)
     assert some(found["modeled_groups"]["TERM30"]) == some(minimum(alone)["groups"]["term"])
     assert term_of(alone)["dr"] != term_of(apart["TERM30"])["dr"]
     assert some(found["modeled_groups"]["TERM10"]) == some(term_of(apart["TERM10"]))
