@@ -3,7 +3,7 @@
 Bad input raises :class:`InputError`, whose ``problems`` name the file, row, column and value.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -19,6 +19,7 @@ from pbrlib.experience.trend import Trend
 from pbrlib.settings.files import Reading
 from pbrlib.store.files import read_json
 from pbrlib.tasks import recalibration
+from pbrlib.tasks import what_if as trying
 from pbrlib.tasks.other_system import methods_from
 from pbrlib.tasks.single_set import ScenarioSource, single_set
 from pbrlib.tasks.single_study import single_study
@@ -45,6 +46,7 @@ __all__ = [
     "scenarios",
     "seal",
     "study",
+    "what_if",
 ]
 
 
@@ -52,6 +54,17 @@ def run(workspace: str | Path = ".", *, cores: int | None = None) -> dict[str, A
     """Bring a workspace up to date, as ``pbr run`` does, and return its summary.json."""
     runner.run(Path(workspace), cores=cores)
     return dict(read_json(Path(workspace) / "results" / "summary.json"))
+
+
+def what_if(
+    changes: Mapping[str, Any] | None = None,
+    workspace: str | Path = ".",
+    *,
+    cases: Mapping[str, Mapping[str, Any]] | None = None,
+    cores: int | None = None,
+) -> dict[str, Any]:
+    """What ``pbr what-if --json`` prints. ``changes`` are by dotted key, and apply to every case."""
+    return trying.what_if(Path(workspace), changes or {}, cases, cores, lambda message: None)
 
 
 def recalibrate(workspace: str | Path = ".", *, cores: int | None = None) -> dict[str, Any]:

@@ -7,7 +7,18 @@ from typing import Annotated
 import typer
 
 from pbrlib import __version__
-from pbrlib.cli import audit, cft, diff, explain, methods, recalibrate, scenarios, study, workspace
+from pbrlib.cli import (
+    audit,
+    cft,
+    diff,
+    explain,
+    methods,
+    recalibrate,
+    scenarios,
+    study,
+    what_if,
+    workspace,
+)
 from pbrlib.cli.output import say
 from pbrlib.errors import ConvergenceError, InputError, StageError, VerificationError, file_failure
 
@@ -21,6 +32,7 @@ for command in (
     workspace.init,
     workspace.check,
     workspace.run,
+    what_if.what_if,
     explain.explain,
     cft.cft,
     recalibrate.recalibrate,

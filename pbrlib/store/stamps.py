@@ -85,12 +85,15 @@ def _walk(root: Path) -> object:
     raise InputError(f"{WALK_FILE} is not as pbr diff wrote it; delete it, or run pbr diff again")
 
 
+def stamps_of(root: Path, settings: Settings) -> dict[str, bytes]:
+    calibration, walk = in_effect(root, settings), _walk(root)
+    return {stage: _stamp(stage, settings, calibration, walk) for stage in STAGES}
+
+
 def write_stamps(root: Path) -> None:
     """A stamp that has not changed is left alone, so that Snakemake sees no change either."""
-    settings = load_settings(root / FILE)
-    calibration, walk = in_effect(root, settings), _walk(root)
-    for stage in STAGES:
-        path, content = stamp_path(root, stage), _stamp(stage, settings, calibration, walk)
+    for stage, content in stamps_of(root, load_settings(root / FILE)).items():
+        path = stamp_path(root, stage)
         if not path.exists() or path.read_bytes() != content:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
