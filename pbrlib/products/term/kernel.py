@@ -78,7 +78,7 @@ def advance_term(
         if first > policies.last_month[p]:
             continue
         own, cell, amount = state[p], policies.cell[p], terms.amount[p]
-        plan, level = policies.plan[p], terms.level_years[p]
+        plan, level, payments = policies.plan[p], terms.level_years[p], policies.payments[p]
         declared, lanes = year.plans[plan], len(own.lives)
         per_month, per_death, per_lapse = dollar_costs(costs, plan)
         collect_overdue(policies, costs, p, own.lives, year)
@@ -109,13 +109,16 @@ def advance_term(
                     flows.expenses[s] += lapses * per_lapse
                     own.lives[s] -= lapses
 
-            benefit = amount * terms.benefit[cell, t]
-            if due and month * policies.payments[p] % 12 == 0 and t < terms.premium_years[p]:
-                premium = terms.premium[p]
+            if m == 0 or month == 12 * t:  # These hold for a policy year.
+                benefit, premium = amount * terms.benefit[cell, t], terms.premium[p]
                 if t >= level:
                     premium = benefit * terms.renewal_rate[cell, t] + terms.fee[p]
-                premium = premium / policies.payments[p] * policies.loading[p]
-                cost = premium * costs.of_premium[plan, t]
+                premium = premium / payments * policies.loading[p]
+                cost, paying = premium * costs.of_premium[plan, t], t < terms.premium_years[p]
+                q, w = rates.mortality[cell, t], rates.lapse[cell, t]
+                improved = year.improvement[policies.sex[p], policies.issue_age[p] + t]
+
+            if due and paying and month * payments % 12 == 0:
                 for s in range(lanes):
                     flows.premiums[s] += own.lives[s] * premium
                     flows.premium_costs[s] += own.lives[s] * cost
@@ -123,8 +126,6 @@ def advance_term(
             if extras is not None:
                 add_extras(extras, policies, rates, costs, p, own.lives, year, m)
 
-            q, w = rates.mortality[cell, t], rates.lapse[cell, t]
-            improved = year.improvement[policies.sex[p], policies.issue_age[p] + t]
             value = on_lapse = loan_growth = 0.0
             if leaving is not None:
                 if t < level:
