@@ -1,7 +1,8 @@
-"""The asset kernel's share of the SR's passes, with 2,000 holdings behind 100,000 policies."""
+"""The asset kernel's share of a run, and of the SR's passes alone, with 2,000 holdings behind 100,000 policies."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,9 +19,13 @@ from pbrlib.errors import Problems
 from pbrlib.inputs.input_files import read_files
 from pbrlib.numerics.sums import total
 from pbrlib.projection import driver
-from pbrlib.sample.company import small_mutual_files
+from pbrlib.sample import market
+from pbrlib.sample.company import DEFAULT_YEAR, sample_files, small_mutual_files
 from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.load import FILE, load_settings
+from pbrlib.store.files import write_frame
+from pbrlib.store.stamps import STAGES
+from pbrlib.workspace.workflow import run_stages
 
 POLICIES, HOLDINGS, SCENARIOS = 100_000, 2_000, 64
 # Of the face amount: three trials of starting assets, for each strategy.
@@ -31,9 +36,7 @@ def _holdings() -> tuple[pd.DataFrame, Credit]:
     """The small mutual's, half of which are not bullets, repeated with other coupons."""
     with TemporaryDirectory() as folder:
         root, problems = Path(folder), Problems()
-        (root / "data").mkdir()
-        for name, content in small_mutual_files().items():
-            (root / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        _write(root, small_mutual_files())
         settings = load_settings(root / FILE)
         files = read_files(root, settings, problems)
         problems.raise_any()
@@ -55,8 +58,41 @@ class _Clock:
         return result
 
 
+def _timing(clock: _Clock) -> AbstractContextManager[object]:
+    return mock.patch.object(driver, "advance_assets", lambda *a: clock.timed(advance_assets, *a))
+
+
+def _write(root: Path, files: Mapping[str, str | bytes]) -> None:
+    (root / "data").mkdir()
+    for name, content in files.items():
+        (root / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def whole_run(held: pd.DataFrame) -> None:
+    """Through the minimum reserve. The holdings take the sample's place once its files are read."""
+    files, kernel, whole = sample_files(DEFAULT_YEAR, POLICIES), _Clock(), _Clock()
+    files[FILE] = files[FILE].replace("count: 1000", f"count: {2 * SCENARIOS}")
+    with TemporaryDirectory() as folder, _timing(kernel):
+        _write(root := Path(folder), files)
+        whole.timed(run_stages, root, ["ingest"])
+        write_frame(root / "results/inputs/assets.parquet", held)
+        write_frame(root / "results/inputs/swap_spreads.parquet", market.swap_spreads())
+        whole.timed(run_stages, root, STAGES[1 : STAGES.index("reserves") + 1])
+    share = kernel.seconds / whole.seconds
+    print(
+        f"A run of {2 * SCENARIOS} scenarios: {kernel.seconds:.1f} s of {whole.seconds:.0f}, {share:.1%}"
+    )
+
+
 def run() -> None:
-    company, (held, credit) = sample_company(POLICIES), _holdings()
+    held, credit = _holdings()
+    passes_alone(held, credit)
+    whole_run(held)
+
+
+def passes_alone(held: pd.DataFrame, credit: Credit) -> None:
+    """What the share tends to, as scenarios are added."""
+    company = sample_company(POLICIES)
     scenarios = stochastic_set(company.generator, np.arange(1, SCENARIOS + 1)).economic()
     basis, kernel, passes, tables = (
         company.assumptions.basis("prudent"),
@@ -71,9 +107,7 @@ def run() -> None:
         block, face = segment.block(basis), total(segment.policies["face_amount"])
         driver.Projector(block, scenarios[:2], {}).after(1, few.assets(basis), face)  # Compiles.
         projector, before = driver.Projector(block, scenarios, {}), (passes.seconds, kernel.seconds)
-        with mock.patch.object(
-            driver, "advance_assets", lambda *a: kernel.timed(advance_assets, *a)
-        ):
+        with _timing(kernel):
             for strategy in ("company", "alternative"):
                 assets = tables.timed(segment.assets, basis, strategy)
                 for share in TRIALS:
