@@ -74,6 +74,8 @@ def _sources(extracts: Extracts, settings: Settings) -> Iterator[tuple[str, str,
         yield study.file, "The company's experience", False, shown([settings.study.end])
     lapses = settings.lapse.industry_source
     yield "industry lapse rates", lapses, is_stand_in(lapses), ""
+    for name in sorted({name for plan in settings.plans.values() for name in plan.stand_ins()}):
+        yield name, "Stand-in", True, ""
     if has_options(extracts.frame("assets"), settings.investments):
         source = settings.investments.options.source
         yield "the model of calls and prepayments", source, is_stand_in(source), ""

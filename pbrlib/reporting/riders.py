@@ -23,11 +23,9 @@ _JOINT = {"first_to_die": "first", "last_to_die": "second"}
 
 
 def _per_thousand(rates: float | str | None) -> str:
-    return (
-        f"that of the table {rates}"
-        if isinstance(rates, str)
-        else f"{price(rates or 0.0)} per $1,000"
-    )
+    if isinstance(rates, str):
+        return f"from the table {rates}"
+    return f"{price(rates or 0.0)} per $1,000"
 
 
 def _valuation(rider: Rider) -> str:
@@ -45,18 +43,16 @@ def _valuation(rider: Rider) -> str:
         ends = by_year(rider.termination or ())
         interest = rate(rider.interest or 0.0)
         return f"{text}, on disablement of {starts} and terminations of {ends}, at {interest}."
-    return (
-        f"{text}, where a year's cost is {_per_thousand(rider.claims)}."
-        if isinstance(rider, Benefit)
-        else f"{text}."
-    )
+    if isinstance(rider, Benefit):
+        return f"{text}. Its yearly claims are {_per_thousand(rider.claims)}."
+    return f"{text}."
 
 
 def rider_terms(rider: Rider) -> str:
     parts = [f"To age {rider.to_age}."] * (rider.to_age < AGES)
     parts += [f"For at most {rider.years} years."] * (rider.years < AGES)
     parts += [f"Its premium is {_per_thousand(rider.premium)}."] * (rider.premium is not None)
-    return " ".join([*parts, _valuation(rider)])
+    return " ".join([*parts, _valuation(rider), *["Its claims are stand-ins."] * rider.stand_in])
 
 
 def shared_features(plan: BasePlan) -> Iterator[tuple[str, str]]:

@@ -188,6 +188,11 @@ class BasePlan(Section):
                 raise ValueError(message)
         return self
 
+    def stand_ins(self) -> Iterator[str]:
+        """Its assumptions that are marked as not real."""
+        marked = (name for name, rider in self.riders.offered().items() if rider.stand_in)
+        yield from (f"claims of riders.{name}" for name in marked)
+
     def idle(self) -> Iterator[Idle]:
         yield from ()
 

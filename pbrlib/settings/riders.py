@@ -32,6 +32,8 @@ class Rider(Section):
     years: Years = 121
     carried: bool = False
     """Whether its reserve comes from the extract, and stays outside the minimum reserve."""
+    stand_in: bool = False
+    """Its claims are not the company's own. Every report says so."""
 
     @property
     def valued_as(self) -> str | None:

@@ -61,6 +61,8 @@ class Conversion(Section):
     """The value, as a policy converts, of its extra deaths (9.C.4.d)."""
     to_age: Age = 121
     """No policy converts from this attained age."""
+    stand_in: bool = False
+    """The share or the cost is not the company's own. Every report says so."""
 
 
 class TermPlan(BasePlan):
@@ -154,6 +156,11 @@ class TermPlan(BasePlan):
             yield TableNeed(self.cash_values, "cash_values", 1, level)
         if self.conversion and isinstance(cost := self.conversion.cost_per_thousand, str):
             yield TableNeed(cost, "conversion.cost_per_thousand", 1, 1)
+
+    def stand_ins(self) -> Iterator[str]:
+        yield from super().stand_ins()
+        if self.conversion and self.conversion.stand_in:
+            yield "conversions"
 
     def idle(self) -> Iterator[Idle]:
         if self.loans:

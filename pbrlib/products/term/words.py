@@ -41,7 +41,8 @@ def _features(plan: TermPlan, settings: Settings) -> Iterator[tuple[str, str]]:
         cost = by_year(rule.cost_per_thousand, price)
         yield (
             "Conversions",
-            f"{rate(rule.share)} of lapses before age {rule.to_age}. The cost per $1,000: {cost}.",
+            f"{rate(rule.share)} of lapses before age {rule.to_age}. The cost per $1,000: {cost}."
+            + " These are stand-ins." * rule.stand_in,
         )
 
 

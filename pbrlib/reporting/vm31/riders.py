@@ -31,17 +31,17 @@ def _reserves(r: Results) -> Table:
 
 
 def riders(r: Results) -> Answers:
-    rows: list[list[Cell]] = [
-        [name, RIDER_WORDS[kind].capitalize(), rider_terms(rider)]
-        for name, plan in r.plans().items()
-        for kind, rider in plan.riders.offered().items()
-    ]
+    plans: dict[tuple[str, str], list[str]] = {}
+    for name, plan in r.plans().items():
+        for kind, rider in plan.riders.offered().items():
+            plans.setdefault((RIDER_WORDS[kind].capitalize(), rider_terms(rider)), []).append(name)
+    rows: list[list[Cell]] = [[", ".join(names), *terms] for terms, names in plans.items()]
     if not rows:
         yield "D.12", ["No plan has a rider or supplemental benefit."]
         return
     yield (
         "D.12",
-        [Table("Riders", ["Plan", "Rider", "Terms"], rows, r.source("VM-20 2.D", "settings"))],
+        [Table("Riders", ["Plans", "Rider", "Terms"], rows, r.source("VM-20 2.D", "settings"))],
     )
     if (reserves := _reserves(r)).rows:
         yield "D.12", [reserves]
