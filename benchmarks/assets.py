@@ -1,4 +1,4 @@
-"""The asset kernel's share of a run, and of the SR's passes alone, with 2,000 holdings behind 100,000 policies."""
+"""The asset kernel's share of a run and of the SR's passes: 2,000 holdings, 100,000 policies."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -79,9 +79,7 @@ def whole_run(held: pd.DataFrame) -> None:
         write_frame(root / "results/inputs/swap_spreads.parquet", market.swap_spreads())
         whole.timed(run_stages, root, STAGES[1 : STAGES.index("reserves") + 1])
     share = kernel.seconds / whole.seconds
-    print(
-        f"A run of {2 * SCENARIOS} scenarios: {kernel.seconds:.1f} s of {whole.seconds:.0f}, {share:.1%}"
-    )
+    print(f"{2 * SCENARIOS} scenarios: {kernel.seconds:.1f} s of {whole.seconds:.0f}, {share:.1%}")
 
 
 def run() -> None:
