@@ -18,8 +18,8 @@ from pbrlib.reserves.segment import model_segments
 from pbrlib.scenarios.stochastic import stochastic_set
 from tests.projection.test_projection_reference import _reference
 from tests.reference.npr_whole_life import whole_life_npr
-from tests.reporting.test_explain import SUMMARY
 from tests.reserves.test_npr import CENT, cases, reserves_of
+from tests.support.explained import SUMMARY
 from tests.support.guarantees import TODAY, company_of
 
 SINGLE = {

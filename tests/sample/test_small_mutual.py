@@ -107,6 +107,8 @@ def test_next_year_s_exports_need_no_new_mapping(tmp_path):
             .replace("YEAR 2024", "YEAR 2025")
         )
         file.with_name(file.name.replace("2024", "2025")).write_text(text, "utf-8")
+    policies = root / "data/inforce_20251231.csv"  # Those in arrears have paid again.
+    policies.write_text(re.sub(r"(\.\d\d,1[12]/\d\d/)2024,", r"\g<1>2025,", policies.read_text()))
     mortgages = root / "data/mortgages_2025.csv"
     mortgages.write_text("".join(mortgages.read_text().splitlines(keepends=True)[:2]))
     treasury = root / "data/treasury.csv"

@@ -72,7 +72,9 @@ def _values(m: Months, terms: TermTerms, leaving: Leaving) -> Iterator[Step]:
 def term_steps(m: Months, block: TermBlock) -> Iterator[Step]:
     own, terms = block.contracts, block.contracts.terms
     year, level = m.policy_month // 12, terms.level_years[0]
-    yield Given("amount", "Amount of insurance at a share of 1", terms.amount[0])
+    scale = terms.amount[0] / block.terms.policies.face[0]
+    yield Given("scale", "Amount at a share of 1, for a dollar of face amount", scale, LIVES)
+    yield Worked("amount", "Amount of insurance at a share of 1", "face * scale")
     yield Given("level_years", "Years of the first level premium", level, WHOLE)
     yield Given("fee", "Policy fee", terms.fee[0])
     yield Given(
