@@ -13,7 +13,7 @@ import pandas as pd
 
 from pbrlib.frames.findings import Finding, some_rows
 from pbrlib.frames.lives import on_default
-from pbrlib.frames.policies import counts, in_all, policy_count
+from pbrlib.frames.policies import among, counts, in_all, policy_count
 from pbrlib.inputs.prior import FIXED_COLUMNS, Prior
 from pbrlib.numerics.elementary import power
 from pbrlib.numerics.sums import total
@@ -147,7 +147,7 @@ def movement_findings(
     years = (today - prior.valuation_date).days / 365.25
     rows = list(_findings("last_seal", file, frame, list(_movement_suite(prior, round(years, 2)))))
     gone = before.set_index("policy_id")[[]].rename_axis(None)
-    left = ~gone.index.isin(policies["policy_id"])
+    left = ~among(gone.index, policies["policy_id"])
     if ended is None:
         most = 1 - power(_YEARLY_GROWTH[0], max(round(years, 2), 1.0))
         text = f"With no census to say why, at most {most:.0%} of the policies then have left"
@@ -155,7 +155,7 @@ def movement_findings(
             "vanished", text, gxe.ExpectColumnMeanToBeBetween(column="vanished", max_value=most)
         )
     else:
-        left &= ~gone.index.isin(ended)
+        left &= ~among(gone.index, ended)
         check = _between(
             "vanished", 0, 0, "Every policy that has left has expired, or ends in the census"
         )
@@ -181,7 +181,7 @@ def census_findings(
     frame = census[["face_amount"]].assign(
         death=(census["status"] == "death").astype("int64"),
         lapse=(census["status"] == "lapse").astype("int64"),
-        ended_yet_in_force=(ended & census["policy_id"].isin(policies["policy_id"])).astype(
+        ended_yet_in_force=(ended & among(census["policy_id"], policies["policy_id"])).astype(
             "int64"
         ),
     )

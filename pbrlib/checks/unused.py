@@ -227,7 +227,7 @@ def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
             if not ceded_share(policies, treaty).any()
         ),
         *_tables(extracts, settings, lives),
-        *_of_groups(settings, set(policies["plan"])),
+        *_of_groups(settings, set(policies["plan"].unique())),
         *_of_products(extracts, settings),
         *_of_assumptions(extracts, settings, lives),
         *_of_risks(policies, settings),

@@ -5,6 +5,8 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pbrlib.frames.lives import EXTENDED_TERM, contract_ages, contract_status, on_default, optional
 from pbrlib.frames.rates import issue_amounts
@@ -16,8 +18,16 @@ from pbrlib.settings.plan_parts import BasePlan, Period
 
 def per_plan(policies: pd.DataFrame, values: Mapping[str, float]) -> np.ndarray:
     """Each policy's value of something that is set by plan."""
-    position = pd.Index(list(values)).get_indexer(pd.Index(policies["plan"]))
-    return np.array(list(values.values()))[position]
+    position, names = pd.factorize(policies["plan"], use_na_sentinel=False)
+    return np.asarray(
+        np.array(list(values.values()))[pd.Index(list(values)).get_indexer(names)][position]
+    )
+
+
+def among(ids: "pd.Series[str] | pd.Index[str]", others: "pd.Series[str]") -> Flags:
+    """As ``isin``, which takes seconds for a million texts."""
+    found = pc.is_in(pa.array(ids, pa.large_string()), pa.array(others, pa.large_string()))
+    return np.array(found, dtype=bool)
 
 
 def counts(policies: pd.DataFrame) -> Ints:

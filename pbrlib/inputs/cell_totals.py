@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pbrlib.errors import Problem
-from pbrlib.inputs.tabular.grid import Texts
+from pbrlib.inputs.tabular.large import Texts
 from pbrlib.inputs.tabular.source import Source
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Flags, Floats

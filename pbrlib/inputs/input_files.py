@@ -134,7 +134,7 @@ def _studied(table: Table, files: InputFiles, settings: Settings, problems: Prob
     if policies := files.accounts.get("policies"):
         left_out |= set(policies.ledger["plan"][policies.ledger["group"] != ledger.VALUED])
     names = set(map(folded, left_out)) - set(map(folded, settings.plans))
-    plans = sorted(plan for plan in set(table.frame["plan"]) if folded(plan) in names)
+    plans = sorted(plan for plan in set(table.frame["plan"].unique()) if folded(plan) in names)
     if (aside := table.frame["plan"].isin(plans)).any():
         note = (
             f"{table.file}: {aside.sum():,} rows of {', '.join(plans)} are left out of the study, "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pbrlib.errors import Problem, Problems
 from pbrlib.inputs.tabular.fields import MOST_PER_CAUSE, Table
-from pbrlib.inputs.tabular.grid import Texts
+from pbrlib.inputs.tabular.large import Texts
 from pbrlib.inputs.tabular.source import Source, distinct
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats

@@ -53,7 +53,7 @@ RATING = Field(
 def respelt(texts: "pd.Series[str]", names: Collection[str]) -> "pd.Series[str]":
     """Each as ``names`` spells it, whatever its case and punctuation. Others stay as they are."""
     spelling = {folded(name): name for name in names} | {name: name for name in names}
-    found = {text: spelling.get(text, spelling.get(folded(text), text)) for text in set(texts)}
+    found = {text: spelling.get(text, spelling.get(folded(text), text)) for text in texts.unique()}
     return texts.map(found).astype("str")
 
 
@@ -80,9 +80,12 @@ def with_unisex_scales(
         return {n: replace(own, frame=with_unisex(own.frame, share)) for n, own in scales.items()}
     # VM-51 records of unknown sex are left out of a study that has no table for them.
     unisex = [
-        t.file for t in lives if "observation_year" not in t.frame if "U" in set(t.frame["sex"])
+        t.file
+        for t in lives
+        if "observation_year" not in t.frame
+        if "U" in set(t.frame["sex"].unique())
     ]
-    if unisex and not all("U" in set(own.frame["sex"]) for own in scales.values()):
+    if unisex and not all("U" in set(own.frame["sex"].unique()) for own in scales.values()):
         message = (
             f"{unisex[0]} has lives of sex U; give the share of them that is male, such as 0.5"
         )

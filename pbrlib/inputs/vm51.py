@@ -12,7 +12,8 @@ import numpy as np
 
 from pbrlib.errors import InputError, Problem
 from pbrlib.inputs.tabular.fields import Field
-from pbrlib.inputs.tabular.grid import Grid, Texts
+from pbrlib.inputs.tabular.grid import Grid
+from pbrlib.inputs.tabular.large import Texts
 from pbrlib.settings.files import Reading
 from pbrlib.text.decoding import decoded
 

@@ -134,7 +134,7 @@ def _sum(groups: Groups) -> float:
 
 
 def _described(group: Group, products: list[str], steps: pd.DataFrame) -> Entry:
-    held = set(steps["plan"])
+    held = set(steps["plan"].unique())
     return {
         "category": group.category,
         "products": products,

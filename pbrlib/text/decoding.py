@@ -39,7 +39,9 @@ def encoding_of(start: bytes) -> str | None:
 
 def needs_a_guess(content: bytes) -> bool:
     """Whether the bytes declare no encoding, and are not UTF-8."""
-    return not encoding_of(content) and content.decode("utf-8", "ignore").encode() != content
+    if encoding_of(content) or content.isascii():
+        return False
+    return content.decode("utf-8", "ignore").encode() != content
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:

@@ -20,6 +20,7 @@ _NUMBERS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_PLAIN = re.compile(r"[0-9]{1,99}(\.[0-9]*)?")
 _TIME = re.compile(
     r"(?:(?:(?<=\d)T|[ :]+)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?|[- ]\d\d\.\d\d\.\d\d\.\d+)"
     r" ?([AP]M)?(Z|[-+]\d\d:?\d\d)?$",
@@ -40,6 +41,8 @@ _SPACES_AND_SIGNS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", 
 
 def number(text: str, decimal_mark: str = ".") -> float | None:
     """Reads 1250000, $1,250,000.00, (500), 500- and 4.5%."""
+    if _PLAIN.fullmatch(text) and (decimal_mark == "." or "." not in text):
+        return float(text)
     text = text.translate(_SPACES_AND_SIGNS).replace("$", "").strip()
     sign = 1
     if text.startswith("(") and text.endswith(")"):
@@ -59,7 +62,9 @@ def number(text: str, decimal_mark: str = ".") -> float | None:
 
 def is_dash(text: str) -> bool:
     """Zero, in Excel's accounting format."""
-    return _DASH.fullmatch(text.translate(_SPACES_AND_SIGNS).strip()) is not None
+    return not text[-1:].isdigit() and bool(
+        _DASH.fullmatch(text.translate(_SPACES_AND_SIGNS).strip())
+    )
 
 
 def is_error(text: str) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.frames.lives import contract_ages
-from pbrlib.frames.policies import completed_years, coverage_years, with_cover
+from pbrlib.frames.policies import among, completed_years, coverage_years, with_cover
 from pbrlib.inputs import ledger, lives
 from pbrlib.inputs.bearing import without_bearing
 from pbrlib.inputs.policies import (
@@ -103,7 +103,7 @@ def _left_out(
     standing = statuses.standing(first, settings.valuation_date)
     problems.extend(statuses.impossible_dates(first, standing, settings.valuation_date))
     plans = lives.respelt(first.frame["plan"], settings.plans)
-    limits = {name: settings.first_issue_date(name) for name in set(plans)}
+    limits = {name: settings.first_issue_date(name) for name in plans.unique()}
     early = as_dates(first.frame["issue_date"]) < as_dates(plans.map(limits))
     reasons = plans.map({name: f"issued before {day}" for name, day in limits.items()})
     for flags, group, reason in (
@@ -152,7 +152,7 @@ def _valued(table: Table, book: pd.DataFrame, settings: Settings, problems: Prob
     plans, today = settings.plans, settings.valuation_date
     refused, doubts = statuses.status_problems(table, today)
     problems.extend(refused)
-    twice = table.frame["policy_id"].isin(book["id"][book["group"] == ledger.ENDED])
+    twice = among(table.frame["policy_id"], book["id"][book["group"] == ledger.ENDED])
     problems.extend(
         table.problems(twice, "policy_id", "another row shows that this policy has ended")
     )

@@ -65,7 +65,9 @@ class Table:
 
     def problems(self, bad: ArrayLike, column: str, message: str) -> list[Problem]:
         """A problem for each row flagged. ``message`` may name the row's columns in braces."""
-        rows = self.frame[np.asarray(bad, dtype=bool)].head(MOST_PER_CAUSE)
+        if not len(places := np.flatnonzero(np.asarray(bad, dtype=bool))):
+            return []
+        rows = self.frame.iloc[places[:MOST_PER_CAUSE]]
         return [
             Problem(
                 message.format_map({name: _shown(value) for name, value in record.items()}),

@@ -3,23 +3,22 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pbrlib.errors import InputError, Problem, Problems
+from pbrlib.inputs.tabular.large import ByColumn, Texts, by_column
 from pbrlib.inputs.tabular.sheets import WORKBOOK_MARKS, Rows, parquet_rows, workbook_rows
-from pbrlib.inputs.tabular.totals import totals_among
-from pbrlib.numerics.types import Ints
+from pbrlib.inputs.tabular.totals import HINT, totals_among
+from pbrlib.numerics.types import Flags, Ints
 from pbrlib.settings.files import Reading
 from pbrlib.text.decoding import content_of, decode, needs_a_guess
 from pbrlib.text.names import folded
 
-Texts = NDArray[np.object_]
 Required = Sequence[Collection[str]]
 """For each column that a file must have, the names that it may go by."""
 
@@ -27,6 +26,8 @@ _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50
 _ROWS_NAMED = 10
 _GROUP_ROWS = 3
+LARGE = 500_000
+"""Characters."""
 
 
 @dataclass(frozen=True)
@@ -123,33 +124,58 @@ def totals_note(name: str, rows: Collection[int]) -> list[str]:
     return [f"{name}: rows {numbers} are totals lines, and are not read as records."]
 
 
-def _under_header(rows: Rows, name: str, wanted: Collection[str], delimiter: str | None) -> Grid:
-    filled = [i for i, row in enumerate(rows) if "".join(row).strip()]
-    if not filled:
+def _rows(text: str, delimiter: str, name: str, most: int | None) -> Rows | ByColumn:
+    if most is None and len(text) > LARGE:
+        widths = Counter(map(len, split(text[:LARGE], delimiter, name, 4 * _HEADER_WITHIN)))
+        if (rows := by_column(text, delimiter, widths.most_common(1)[0][0])) is not None:
+            return rows
+    return split(text, delimiter, name, most)
+
+
+def _with_a_cell(rows: Rows | ByColumn, test: Callable[[str], object]) -> Flags:
+    if isinstance(rows, ByColumn):
+        return rows.with_a_cell(test)
+    return np.array([any(map(test, row)) for row in rows], dtype=bool)
+
+
+def _columns(rows: Rows | ByColumn, kept: Ints, width: int) -> tuple[list[Texts], list[int]]:
+    """And the rows that have something beyond them."""
+    if isinstance(rows, ByColumn):
+        widest = max([rows.width, *map(len, rows.uneven.values())])
+        beyond = (rows.column(place, kept) for place in range(width, widest))
+        over = {int(kept[i]) for own in beyond for i in np.flatnonzero(own != "") if own[i].strip()}
+        return [rows.column(place, kept) for place in range(width)], sorted(over)
+    cells = np.full((len(kept), width), "", dtype=object)
+    for position, i in enumerate(kept.tolist()):
+        cells[position, : min(width, len(rows[i]))] = rows[i][:width]
+    return list(cells.T), [i for i in kept.tolist() if "".join(rows[i][width:]).strip()]
+
+
+def _under_header(
+    rows: Rows | ByColumn, name: str, wanted: Collection[str], delimiter: str | None
+) -> Grid:
+    filled = np.flatnonzero(_with_a_cell(rows, str.strip))
+    if not len(filled):
         raise InputError(Problem("the file is empty", name))
-    top = max(filled[:_HEADER_WITHIN], key=lambda i: _matches(rows[i], wanted))
+    top = max(filled[:_HEADER_WITHIN].tolist(), key=lambda i: _matches(rows[i], wanted))
     header = _qualified([cell.strip() for cell in rows[top]], rows[:top])
     while not header[-1]:
         header.pop()
-    width, under = len(header), [i for i in filled if i > top]
-    totals = {i + 1: rows[i] for i in totals_among(rows, under, header)}
-    kept, notes = [i for i in under if i + 1 not in totals], totals_note(name, totals)
+    width, under = len(header), filled[filled > top]
+    hinted = under[_with_a_cell(rows, HINT.search)[under]].tolist()
+    totals = {i + 1: rows[i] for i in totals_among(rows, under.tolist(), header, hinted)}
+    kept, notes = under[~np.isin(under + 1, list(totals))], totals_note(name, totals)
     problems = Problems(
         Problem("this column appears twice", name, top + 1, column)
         for column, count in Counter(header).items()
         if count > 1 and column
     )
-    cells = np.full((len(kept), width), "", dtype=object)
-    for position, i in enumerate(kept):
-        row = rows[i]
-        if len(row) > width and "".join(row[width:]).strip():
-            message = "there are more cells than column names; quote values that hold a separator"
-            problems.append(Problem(message, name, i + 1, value=row[width]))
-        cells[position, : min(width, len(row))] = row[:width]
+    columns, overfull = _columns(rows, kept, width)
+    message = "there are more cells than column names; quote values that hold a separator"
+    problems.extend(Problem(message, name, i + 1, value=rows[i][width]) for i in overfull)
     problems.raise_any()
     title = " ".join(cell.strip() for row in rows[:top] for cell in row if cell.strip())
-    records = np.array(kept, dtype=np.int64) + 1
-    return Grid(name, header, list(cells.T), records, top + 1, delimiter, notes, title, totals)
+    return Grid(name, header, columns, kept + 1, top + 1, delimiter, notes, title, totals)
 
 
 def _from_workbook(
@@ -210,7 +236,7 @@ def read_grid(
         return _from_workbook(content, name, reading.sheet, wanted, required)
     text = decode(content, name, reading.encoding)
     delimiter = _delimiter(text, name, wanted)
-    grid = _under_header(split(text, delimiter, name, most_rows), name, wanted, delimiter)
+    grid = _under_header(_rows(text, delimiter, name, most_rows), name, wanted, delimiter)
     if not reading.encoding and needs_a_guess(content):
         grid.notes.append(f"{name} is not UTF-8, and is read as Windows-1252; or set its encoding.")
     return grid

@@ -14,7 +14,8 @@ from pbrlib.errors import Problem, Problems
 from pbrlib.frames.findings import Finding
 from pbrlib.inputs.tabular.conventions import Conventions, conventions_of, is_blank, parser, unit_of
 from pbrlib.inputs.tabular.fields import MOST_PER_CAUSE, Field, Kind, Table
-from pbrlib.inputs.tabular.grid import Grid, Texts, read_grid
+from pbrlib.inputs.tabular.grid import Grid, read_grid
+from pbrlib.inputs.tabular.large import Texts
 from pbrlib.inputs.tabular.locating import idle_options, located, missing
 from pbrlib.inputs.tabular.sheets import NOT_CALCULATED
 from pbrlib.numerics.types import Flags, Ints

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from pbrlib.inputs.tabular.sheets import Rows
 from pbrlib.text import values
 from pbrlib.text.names import words
 
+Rows = Sequence[list[str]]
 _TOTAL = r"(grand[ _]?|sub[- _]?)?totals?"
-_HINT = re.compile(r"(?i)total|sum|end|trailer|trl|eof|record")
+HINT = re.compile(r"(?i)total|sum|end|trailer|trl|eof|record")
+"""A row with none of these is a record."""
 _PLAINLY = re.compile(rf"(?i)\W*({_TOTAL}|sum)\W*|\W*(grand |sub[- ]?)totals?\b.*")
 _PERHAPS = re.compile(
     rf"(?i)\W*(?:(?:{_TOTAL}|sum)\b\W*(?:for )?(?P<a>.*)|(?P<b>.*?)\W+{_TOTAL}\W*)"
@@ -53,13 +54,19 @@ def _in_every_row(rows: Rows, under_header: Sequence[int]) -> set[int]:
     }
 
 
-def totals_among(rows: Rows, under_header: Sequence[int], header: Sequence[str] = ()) -> list[int]:
+def totals_among(
+    rows: Rows,
+    under_header: Sequence[int],
+    header: Sequence[str] = (),
+    hinted: Sequence[int] | None = None,
+) -> list[int]:
     """A record can be called Total too, so the word alone is not enough.
 
     The row must hold no date. It must then be labelled as nothing else, be emptier than every
     record, or be the total of a name that the rows before it have in that column.
     """
-    hinted = [i for i in under_header if _HINT.search("\0".join(rows[i]))]
+    if hinted is None:
+        hinted = [i for i in under_header if HINT.search("\0".join(rows[i]))]
     labelled: dict[int, list[tuple[int, str]]] = {}
     constant = _in_every_row(rows, under_header) if hinted else set()
     for i in hinted:
@@ -75,7 +82,9 @@ def totals_among(rows: Rows, under_header: Sequence[int], header: Sequence[str] 
     if not labelled:
         return []
     records = [rows[i] for i in under_header if i not in labelled]
-    always = set.intersection(*(set(_filled(row)) for row in records)) if records else set()
+    always = (
+        {c for c in _filled(records[0]) if all(_cell(r, c) for r in records)} if records else set()
+    )
     names = {
         column: {cell.strip() for row in records for cell in row[column : column + 1]} - {""}
         for column in {column for labels in labelled.values() for column, _ in labels}

@@ -207,7 +207,7 @@ def _months_in_grace(table: Table, settings: Settings) -> dict[str, Floats]:
 
 
 def _held(product: str, policies: pd.DataFrame, settings: Settings) -> bool:
-    return any(settings.plans[name].product == product for name in set(policies["plan"]))
+    return any(settings.plans[name].product == product for name in set(policies["plan"].unique()))
 
 
 def _findings(policies: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
