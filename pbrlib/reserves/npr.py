@@ -146,7 +146,7 @@ def net_premium_reserves(
     steps["coinsurance_credit"] = coinsured * steps["npr"]
     steps["yrt_credit"] = _yrt_years_ahead(policies, settings) * steps.pop("annual_cost")
     steps["net_deferred_premium"] = (1 - coinsured) * steps["deferred_premium"]
-    dollars = dollar_columns(steps.columns, set(products))
+    dollars = dollar_columns(steps.columns, products.unique())
     steps[dollars] = steps[dollars].round(2) + 0.0
     if "count" in policies:
         steps[dollars] = steps[dollars].mul(counts(policies), axis=0).round(2)

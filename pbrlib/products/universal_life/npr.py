@@ -121,10 +121,11 @@ def _steps(lives: Lives) -> Steps:
         completed=at.completed,
         elapsed=at.elapsed,
     )
+    order = np.lexsort((face, terms.option_b, facts.cell))
     basic = _filled(
         lives,
         BASIC_FIGURES,
-        partial(fill_basic, facts, terms, lives.mortality, lives.issue_mortality, is_ulsg),
+        partial(fill_basic, facts, terms, lives.mortality, lives.issue_mortality, is_ulsg, order),
     )
     where = lives.cell, at.completed
     charge = (

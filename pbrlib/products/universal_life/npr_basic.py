@@ -15,7 +15,6 @@ from pbrlib.products.universal_life.funds import (
     Life,
     Target,
     fund_needed,
-    level_premium,
     projected,
 )
 from pbrlib.projection.life_values import claim_factor, ones_for, present_values
@@ -117,8 +116,9 @@ def funded(
     basis: Valuation,
     today: Today,
     account: float,
+    gross: float,
 ) -> Funded:
-    gross = level_premium(fund, corridor, life, target)
+    """``gross`` is the level premium that meets the target."""
     on_death, final = projected(fund, corridor, life, target, gross, 0, target.end, 0.0)
     at_issue, first_benefit = benefit_values(issued, on_death, max(final, 0.0)), on_death[0]
 

@@ -50,29 +50,38 @@ def fill_basic(
     mortality: Floats,
     issue_mortality: Floats,
     is_ulsg: bool,
+    order: Ints,
     rows: tuple[int, int],
     figures: Floats,
 ) -> None:
-    """3.B.5.d or 3.B.6. ``figures`` is by policy, in the order of ``BASIC_FIGURES``."""
-    for p in range(rows[0], rows[1]):
+    """3.B.5.d or 3.B.6. ``figures`` is by policy, in the order of ``BASIC_FIGURES``.
+
+    Policies are taken in ``order``. One with the contract of the one before shares its premiums.
+    """
+    last, level, least = (-1, 0.0, 0.0, 0, 0), 0.0, 0.0
+    for p in order[rows[0] : rows[1]]:
         cell, face, months = facts.cell[p], facts.face[p], facts.coverage_months[p]
         life, corridor = Life(cell, face, terms.option_b[p], 0.0), terms.corridor[cell]
         basis, today = Valuation(mortality[cell], facts.statutory[p], 0.0), _today(facts, p)
         issued = Valuation(issue_mortality[cell], facts.statutory[p], 0.0)
         in_force = Target(1, terms.premium_months[p], months, 0.0, True)
         target = in_force if is_ulsg else Target(1, terms.premium_months[p], months, face, False)
+        contract = (cell, face, terms.option_b[p], terms.premium_months[p], months)
+        if contract != last:
+            last, level = contract, level_premium(terms.account, corridor, life, target)
+            least = level if is_ulsg else level_premium(terms.account, corridor, life, in_force)
         policy = universal.funded(
-            terms.account, corridor, life, target, issued, basis, today, facts.account[p]
+            terms.account, corridor, life, target, issued, basis, today, facts.account[p], level
         )
         if is_ulsg:
             basic, net = universal.basic_reserve(policy, face, target, issued, basis, today)
-            gross, maturity, annuity = policy.gross, np.nan, np.nan
+            maturity, annuity = np.nan, np.nan
         else:
             basic, net, annuity = universal.model_regulation_reserve(
                 policy, face, target, issued, basis, today
             )
-            gross, maturity = level_premium(terms.account, corridor, life, in_force), policy.gross
-        figures[p] = (basic, policy.funding_ratio, net, gross, maturity, annuity)
+            maturity = level
+        figures[p] = (basic, policy.funding_ratio, net, least, maturity, annuity)
 
 
 class Funding(NamedTuple):
