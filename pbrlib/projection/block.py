@@ -109,6 +109,9 @@ class Year(NamedTuple):
     """By month."""
     premiums_differ: bool
     """Whether the lanes' premium ratios differ in any year, so that their funds may too."""
+    prices: Floats | None = None
+    """By month, where no lane has a risk of its own and only net outgo is wanted. A kernel may then
+    add any outgo, at these prices, to the ``premium_costs`` or the ``death_benefits``."""
 
 
 RATIO_FIELDS: tuple[Target, ...] = ("mortality", "lapse", "premium")

@@ -1,7 +1,7 @@
 """Couples liabilities and assets: twelve months of every policy, then twelve months of assets."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +10,19 @@ from pbrlib.assets.kernel import advance_assets, read_market
 from pbrlib.assets.layout import Accounts, Economy
 from pbrlib.assets.portfolio import Assets
 from pbrlib.errors import ConvergenceError, setting_error
-from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.elementary import power, power_each
+from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.parallel import SERIAL, Workers
-from pbrlib.numerics.sums import sum_along
-from pbrlib.numerics.types import Floats
+from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import Block
-from pbrlib.projection.flows import FLOWS, CashFlows, discount_weights
+from pbrlib.projection.flows import AT_END, AT_START, FLOWS, CashFlows, NetFlows, discount_weights
 from pbrlib.projection.lanes import Records
 from pbrlib.projection.tile import LiabilityTile, economy_of
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.settings.scenarios import Risk
 
 YEARS_REMEMBERED = 10
+_SIGNS, _STARTING = (*AT_START.values(), *AT_END.values()), len(AT_START)
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,8 @@ class Projection:
         rows = slice(row, row + 1)
         by_scenario = (self.earned_rate, self.portfolio_yield, self.statement_value)
         earned, yields, values = (array[rows] for array in by_scenario)
-        return Projection(
-            CashFlows(self.flows.values[:, rows]), earned, yields, values, self.opening_loans
-        )
+        flows = replace(self.flows, values=self.flows.values[:, rows])
+        return Projection(flows, earned, yields, values, self.opening_loans)
 
     def present_value(self) -> Floats:
         """4.A: that of all net outgo, plus the policy loans whose repayments it counts."""
@@ -81,23 +81,50 @@ def _opening_yield(assets: Assets, economy: Economy, accounts: Accounts) -> Floa
     )
 
 
+@kernel
+def _annual_yields(income: Floats, invested: Floats, new_money: Floats) -> Floats:
+    yields = np.zeros((len(income) // 12, income.shape[1]))
+    for month in range(len(income)):
+        for s in range(income.shape[1]):
+            held = invested[month, s]
+            yields[month // 12, s] += income[month, s] / held if held != 0 else new_money[month, s]
+    for own in yields:
+        for s in range(len(own)):
+            own[s] = power(1 + own[s] / 12, 12.0) - 1
+    return yields
+
+
 def _yields(accounts: Accounts, first: int, last: int) -> Floats:
     """By year and lane: the annual yield, before capital gains."""
-    rates = _rates(accounts.income, accounts, slice(12 * first, 12 * last))
-    return _annual(sum_along(rates.reshape(last - first, 12, -1), axis=1) / 12)
+    months = slice(12 * first, 12 * last)
+    return _annual_yields(
+        accounts.income[months], accounts.invested[months], accounts.new_money[months]
+    )
+
+
+@kernel
+def _net_outgo(flows: Floats) -> tuple[Floats, Floats]:
+    """As ``CashFlows`` gives it at each month's start and end, in a tenth of the time."""
+    net = np.zeros((2, flows.shape[1], flows.shape[2]))
+    for flow in range(len(_SIGNS)):
+        own = net[0 if flow < _STARTING else 1]
+        for m in range(flows.shape[2]):
+            for s in range(flows.shape[1]):
+                own[s, m] += _SIGNS[flow] * flows[flow, s, m]
+    return net[0], net[1]
 
 
 def _advance(
-    tile: LiabilityTile, assets: Assets, economy: Economy, accounts: Accounts, flows: Floats
+    tile: LiabilityTile, assets: Assets, economy: Economy, accounts: Accounts, flows: CashFlows
 ) -> None:
     """Policies and assets in turn, through every year that ``flows`` has room for."""
     earned = [_opening_yield(assets, economy, accounts)]
-    for year in range(flows.shape[2] // 12):
-        own = CashFlows(flows[:, :, 12 * year : 12 * year + 12])
-        own.values[:] = tile.flows(year, earned[-YEARS_REMEMBERED:])
-        advance_assets(
-            assets.portfolio, economy, accounts, year, own.outgo_at_start, own.outgo_at_end
-        )
+    for year in range(flows.values.shape[2] // 12):
+        own = CashFlows(tile.flows(year, earned[-YEARS_REMEMBERED:]))
+        outgo = _net_outgo(own.values)
+        kept = (*outgo, own["loan_balance"]) if isinstance(flows, NetFlows) else own.values
+        flows.values[:, :, 12 * year : 12 * year + 12] = kept
+        advance_assets(assets.portfolio, economy, accounts, year, *outgo)
         earned.append(_yields(accounts, year, year + 1)[0])
 
 
@@ -122,14 +149,29 @@ class Projector:
         scenarios: ScenarioSet,
         risks: Mapping[str, Risk],
         workers: Workers = SERIAL,
+        *,
+        net: bool = False,
     ) -> None:
+        """With ``net``, its projections have ``NetFlows``."""
         if (years := block.terms.years) * 12 > scenarios.months:
             raise setting_error(
                 "scenarios.years", f"the policies run for {years} years", scenarios.months // 12
             )
         self.block, self.scenarios, self._risks, self._workers = block, scenarios, risks, workers
-        self._lanes = 1 if len(scenarios) == 1 else workers.lanes
+        self._lanes = 1 if len(scenarios) == 1 and not net else workers.lanes
         self._kept: CashFlows | None = None
+        self._net = net
+
+    def only(self, rows: Ints) -> "Projector":
+        """Through some of its scenarios, with what it has kept of them."""
+        workers = replace(self._workers, label=None)
+        some = Projector(self.block, self.scenarios[rows], self._risks, workers, net=self._net)
+        some._kept = self._kept and replace(self._kept, values=self._kept.values[:, rows])
+        return some
+
+    def _blank(self, years: int) -> CashFlows:
+        kind, rows = (NetFlows, NetFlows.NAMES) if self._net else (CashFlows, FLOWS)
+        return kind(np.empty((len(rows), len(self.scenarios), 12 * years)))
 
     def _alike_in_every_scenario(self) -> bool:
         moved = self.block.follows_assets or any(self.block.terms.dynamic_lapse)
@@ -137,14 +179,13 @@ class Projector:
 
     def run(self, assets: Assets, starting_assets: float) -> Projection:
         count, years = len(self.scenarios), self.block.terms.years
-        shape = (len(FLOWS), count, 12 * years)
         if self._kept is None and self._alike_in_every_scenario():
-            one = Projector(self.block, self.scenarios[:1], {}).after(
-                years, assets, starting_assets
-            )
-            self._kept = CashFlows(np.broadcast_to(one.flows.values, shape))
+            first = Projector(self.block, self.scenarios[:1], {}, net=self._net)
+            one = first.after(years, assets, starting_assets).flows
+            shape = (len(one.values), count, 12 * years)
+            self._kept = replace(one, values=np.broadcast_to(one.values, shape))
         result = Projection(
-            self._kept or CashFlows(np.empty(shape)),
+            self._kept or self._blank(years),
             np.empty((count, 12 * years)),
             np.empty((count, years)),
             np.empty((count, years + 1)),
@@ -162,13 +203,12 @@ class Projector:
     def after(self, years: int, assets: Assets, starting_assets: float) -> Position:
         """For a set of at most one tile."""
         count = len(self.scenarios)
-        tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes)
+        tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes, self._net)
         accounts = assets.open(
             starting_assets - self.block.terms.loans, count, years, self.scenarios
         )
         economy = economy_of(self.scenarios, self._risks, assets.fund_shares)
-        flows = CashFlows(np.empty((len(FLOWS), count, 12 * years)))
-        _advance(tile, assets, economy, accounts, flows.values)
+        _advance(tile, assets, economy, accounts, flows := self._blank(years))
         return Position(tile.state, accounts, flows)
 
     def _run_tile(
@@ -179,15 +219,15 @@ class Projector:
         accounts = assets.open(
             starting_assets - result.opening_loans, len(scenarios), years, scenarios
         )
-        flows = CashFlows(result.flows.values[:, rows])
+        flows = replace(result.flows, values=result.flows.values[:, rows])
         result.portfolio_yield[rows, 0] = _opening_yield(assets, economy, accounts)
         if self._kept:
             advance_assets(
                 assets.portfolio, economy, accounts, 0, flows.outgo_at_start, flows.outgo_at_end
             )
         else:
-            tile = LiabilityTile(self.block, scenarios, self._risks, self._lanes)
-            _advance(tile, assets, economy, accounts, flows.values)
+            tile = LiabilityTile(self.block, scenarios, self._risks, self._lanes, self._net)
+            _advance(tile, assets, economy, accounts, flows)
         result.portfolio_yield[rows, 1:] = _yields(accounts, 0, years)[:-1].T
         result.earned_rate[rows] = _rates(accounts.income + accounts.gain, accounts, slice(None)).T
         result.statement_value[rows] = accounts.statement_value.T

@@ -57,6 +57,22 @@ class CashFlows:
         return sum_along(result)
 
 
+class NetFlows(CashFlows):
+    """All that the assets and the reserves read, in a fifth of the room."""
+
+    NAMES = ("outgo_at_start", "outgo_at_end", "loan_balance")
+
+    def __getitem__(self, name: str) -> Floats:
+        return np.asarray(self.values[self.NAMES.index(name)])
+
+    def _net(self, signs: dict[str, int]) -> Floats:
+        return np.ascontiguousarray(self["outgo_at_start" if signs is AT_START else "outgo_at_end"])
+
+    def discounted(self, discount: Floats, only: tuple[str, ...]) -> Floats:
+        assert only == FLOWS, "the flows are no longer apart"
+        return sum_along(self.values[0] * discount[:, :-1] + self.values[1] * discount[:, 1:])
+
+
 def discount_weights(discount: Floats, only: tuple[str, ...] = FLOWS) -> Floats:
     """By flow, scenario and month: what turns flows into the present value of net outgo.
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from pbrlib.assets.layout import Economy
 from pbrlib.frames.market import TENORS
-from pbrlib.numerics.elementary import power_each
+from pbrlib.numerics.elementary import power, power_each
+from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import RATIO_FIELDS, Block, blank_year
 from pbrlib.projection.flows import FLOWS, INFLATING, NO_TALLY, Tally
@@ -56,12 +57,27 @@ def weighed_against(declared: Floats | None, plan: int, today: Floats) -> Floats
     return today if declared is None or np.isnan(declared[plan, 0]) else declared[plan]
 
 
+@kernel
+def _set_declared(plans: Floats, declared: Floats) -> None:
+    for plan in range(len(plans)):
+        for s in range(plans.shape[2]):
+            plans[plan, 1, s] = rate = 0.0 if np.isnan(declared[plan, s]) else declared[plan, s]
+            plans[plan, 2, s] = power(1 + rate, 1 / 12) - 1
+
+
 class LiabilityTile:
     """Lanes beyond the tile's scenarios repeat the last one, and are thrown away."""
 
     def __init__(
-        self, block: Block, scenarios: ScenarioSet, risks: Mapping[str, Risk], lanes: int
+        self,
+        block: Block,
+        scenarios: ScenarioSet,
+        risks: Mapping[str, Risk],
+        lanes: int,
+        net: bool = False,
     ) -> None:
+        """With ``net``, only the sums of the flows at a month's start and at its end need be right."""
+        self._varied, self._lumped = bool(scenarios.ratios), net and not scenarios.ratios
         terms = block.terms
         self._block, self._count = block, len(scenarios)
         self._lanes = np.minimum(np.arange(lanes), len(scenarios) - 1)
@@ -78,17 +94,17 @@ class LiabilityTile:
         self._plans = as_numbers(self._year.plans)
         self._month_ratios = as_numbers(self._year.ratios)
         self._improvement = as_numbers(self._year.improvement)[:, :, 0]
-        self._improvement[:] = 1.0
+        self._improvement[:] = self._plans[:, 0] = self._month_ratios[:] = 1.0
 
     def _declare(self, year: int, earned: list[Floats]) -> None:
         """Set the year's credited rates, and the lapses that follow from them."""
         declared = self._block.declared_rates([rates[self._lanes] for rates in earned])
         for plan, rule in enumerate(self._block.terms.dynamic_lapse):
-            own = weighed_against(declared, plan, self._market[0])
-            self._plans[plan, 0] = lapse_multiple(rule, self._market[year] - own)
+            if rule:
+                own = weighed_against(declared, plan, self._market[0])
+                self._plans[plan, 0] = lapse_multiple(rule, self._market[year] - own)
         if declared is not None:
-            self._plans[:, 1] = declared = np.where(np.isnan(declared), 0.0, declared)
-            self._plans[:, 2] = power_each(1 + declared, 1 / 12) - 1
+            _set_declared(self._plans, declared)
 
     def _advance(self, year: int, earned: list[Floats], tally: Tally) -> None:
         months, scale = slice(12 * year, 12 * year + 12), self._block.terms.improvement
@@ -96,16 +112,18 @@ class LiabilityTile:
             ratio = self._ratios["improvement"][12 * year - 1]
             factor = np.maximum(1 - scale[year - 1][:, :, None] * ratio, 0.0)
             self._improvement[: len(factor)] *= factor
-        for field, target in enumerate(RATIO_FIELDS):
+        for field, target in enumerate(RATIO_FIELDS if self._varied else ()):
             self._month_ratios[:, field] = self._ratios[target][months]
         self._declare(year, earned)
         self._flows[:] = 0.0
-        self._block.advance(self.state, self._year._replace(number=year), tally)
+        prices = self._prices[months] if self._lumped else None
+        self._block.advance(self.state, self._year._replace(number=year, prices=prices), tally)
 
     def _inflate(self, by_month: Floats, year: int) -> None:
         months = slice(12 * year, 12 * year + 12)
         index = self._prices[months, None] * self._ratios["expense"][months]
-        by_month[:, _INFLATING] *= index[:, None]
+        for flow in _INFLATING:
+            by_month[:, flow] *= index
 
     def flows(self, year: int, earned: list[Floats]) -> Floats:
         """Project the next year: by flow, scenario and month."""

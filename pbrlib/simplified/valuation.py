@@ -57,8 +57,8 @@ class Model:
     def assets(self, name: BasisName, strategy: str) -> Assets:
         return self.segment.assets(self.assumptions.basis(name), strategy)
 
-    def projector(self, name: BasisName, scenarios: ScenarioSet) -> Projector:
-        return Projector(self.block(name), scenarios, self.generator.risks, self.workers)
+    def projector(self, name: BasisName, scenarios: ScenarioSet, net: bool = False) -> Projector:
+        return Projector(self.block(name), scenarios, self.generator.risks, self.workers, net=net)
 
     def own(self, stochastic: ScenarioSet) -> ScenarioSet:
         """The company's stochastic scenarios, with the product's own chance variation."""
@@ -67,7 +67,7 @@ class Model:
     def valuer(self, reference: Reference, scenarios: ScenarioSet) -> "Valuer":
         """Scenario reserves as the reference finds them: on its basis, risks and measure."""
         name, prudent = BASES[reference], reference == "sr"
-        projector = self.projector(name, scenarios.economic() if prudent else scenarios)
+        projector = self.projector(name, scenarios.economic() if prudent else scenarios, net=True)
         measure = self.assumptions.settings.simplified.scenario_reserve
 
         def reserves(strategy: str, starting_assets: float) -> Floats:

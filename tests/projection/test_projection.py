@@ -18,6 +18,7 @@ from pbrlib.scenarios.prescribed import exclusion_test_set, level_set
 from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.files import TableSource
 from tests.support.company import PRODUCTS
+from tests.support.featured import featured_company
 from tests.support.variety import varied_company
 
 
@@ -160,3 +161,32 @@ def test_dividends_and_credited_rates_absorb_most_of_a_rate_move(model, product,
         return _reserve(model, product, 0.04, **options) - _reserve(model, product, 0.05, **options)
 
     assert abs(cost_of_a_fall()) < 0.5 * cost_of_a_fall(declared=declared)
+
+
+@pytest.fixture(scope="module")
+def featured(tmp_path_factory):
+    return featured_company(tmp_path_factory.mktemp("featured")).model()
+
+
+@pytest.mark.parametrize("kind", ["varied", "featured"])
+@pytest.mark.parametrize("with_risks", [False, True])
+def test_net_flows_are_the_sums_of_the_itemised_ones(request, kind, with_risks):
+    model = request.getfixturevalue(kind)
+    scenarios, basis = (
+        stochastic_set(model.generator, np.arange(1, 4)),
+        model.assumptions.basis("prudent"),
+    )
+    scenarios = scenarios if with_risks else scenarios.economic()
+    for segment in model.segments.values():
+        net, alone, itemised = (
+            Projector(segment.block(basis), own, model.settings.risks, net=net).run(
+                segment.assets(basis), 1e5
+            )
+            for own, net in ((scenarios, True), (scenarios.only(2), True), (scenarios, False))
+        )
+        for name in ("outgo_at_start", "outgo_at_end"):
+            expected = getattr(itemised.flows, name)
+            assert getattr(net.flows, name) == pytest.approx(expected, rel=1e-9, abs=1e-6)
+        assert net.statement_value == pytest.approx(itemised.statement_value, rel=1e-9, abs=1e-4)
+        assert net.present_value() == pytest.approx(itemised.present_value(), rel=1e-9)
+        assert alone.statement_value.tobytes() == net.statement_value[1].tobytes()

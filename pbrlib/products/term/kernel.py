@@ -14,6 +14,7 @@ from pbrlib.projection.block import (
     collect_overdue,
     dollar_costs,
 )
+from pbrlib.projection.exits import Exits, collect, leave, priced
 from pbrlib.projection.extras import add_extras
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
@@ -80,7 +81,7 @@ def advance_term(
         own, cell, amount = state[p], policies.cell[p], terms.amount[p]
         plan, level, payments = policies.plan[p], terms.level_years[p], policies.payments[p]
         declared, lanes = year.plans[plan], len(own.lives)
-        per_month, per_death, per_lapse = dollar_costs(costs, plan)
+        dollars, per_lapse = dollar_costs(costs, plan), costs.per_lapse[plan]
         collect_overdue(policies, costs, p, own.lives, year)
         for m in range(12):
             month, flows, ratios = first + m, year.flows[m], year.ratios[m]
@@ -120,8 +121,7 @@ def advance_term(
 
             if due and paying and month * payments % 12 == 0:
                 for s in range(lanes):
-                    flows.premiums[s] += own.lives[s] * premium
-                    flows.premium_costs[s] += own.lives[s] * cost
+                    collect(flows, s, own.lives[s], premium, cost, year.prices)
 
             if extras is not None:
                 add_extras(extras, policies, rates, costs, p, own.lives, year, m)
@@ -134,20 +134,14 @@ def advance_term(
                         terms, p, t + 1
                     )
                 on_lapse = value + benefit * leaving.conversion[cell, t]
+            exits = Exits(improved, ratios, *priced(q, improved, dollars, year.prices, m))
             for s in range(lanes):
-                lives = own.lives[s]
-                deaths = lives * min(1.0, q * ratios.mortality[s] * improved.factor[s])
-                lapses = (lives - deaths) * min(
-                    1.0, w * ratios.lapse[s] * declared.dynamic_lapse[s]
+                lives, rate = own.lives[s], w * declared.dynamic_lapse[s]
+                deaths, lapses = leave(
+                    flows, s, exits, lives, None, rate, benefit, on_lapse, year.prices
                 )
-                flows.expenses[s] += lives * per_month
-                flows.death_benefits[s] += deaths * benefit
-                flows.claim_expenses[s] += deaths * per_death + lapses * per_lapse
-                flows.deaths[s] += deaths
-                flows.lapses[s] += lapses
                 if leaving is not None:
                     loan = own.loan[s] * loan_growth
-                    flows.surrender_benefits[s] += lapses * on_lapse
                     flows.loans_repaid[s] += deaths * min(loan, benefit) + lapses * min(loan, value)
                     own.loan[s] = loan
                 own.lives[s] = lives - deaths - lapses

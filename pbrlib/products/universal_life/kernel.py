@@ -24,6 +24,7 @@ from pbrlib.products.universal_life.month import (
     surrender_charge,
 )
 from pbrlib.projection.block import Costs, Decrements, Extras, Policies, Year, dollar_costs
+from pbrlib.projection.exits import Exits, collect, leave, priced
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
 
@@ -39,15 +40,10 @@ class GuaranteeLapse(NamedTuple):
 class _Exits(NamedTuple):
     """The month's rates and costs."""
 
-    mortality: float
-    improved: Records
+    shared: Exits
     lapse: float
     lapse_without_value: float
-    ratios: Records
     declared: Records
-    per_month: float
-    per_death: float
-    per_lapse: float
 
 
 class _Riders(NamedTuple):
@@ -137,21 +133,16 @@ def _end_month(
     grace_months: int | None,
     taking: Taking | None,
     riders: _Riders | None,
+    prices: Floats | None,
 ) -> tuple[float, float]:
     """Deaths, then lapses, which it returns; then the withdrawals of those who stay."""
     lives = own.lives[s] if values.in_force else 0.0
     exhausted, rate = own.lives[s] - lives, exits.lapse * exits.declared.dynamic_lapse[s]
     rate = exits.lapse_without_value if values.without_value else rate
-    deaths = lives * min(
-        1.0, exits.mortality * exits.ratios.mortality[s] * exits.improved.factor[s]
+    benefit, cash_value = values.benefit, values.cash_value
+    deaths, lapses = leave(
+        flows, s, exits.shared, lives, exhausted, rate, benefit, cash_value, prices
     )
-    lapses = (lives - deaths) * min(1.0, rate * exits.ratios.lapse[s])
-    flows.expenses[s] += lives * exits.per_month + exhausted * exits.per_lapse
-    flows.death_benefits[s] += deaths * values.benefit
-    flows.surrender_benefits[s] += lapses * values.cash_value
-    flows.claim_expenses[s] += deaths * exits.per_death + lapses * exits.per_lapse
-    flows.deaths[s] += deaths
-    flows.lapses[s] += lapses + exhausted
     staying = lives - deaths - lapses
     own.lives[s], own.account[s], own.shadow[s] = staying, values.account, values.shadows[0]
     if more is not None:
@@ -188,7 +179,7 @@ def advance_universal(
             continue
         own, cell, face, plan = state[p], policies.cell[p], policies.face[p], policies.plan[p]
         declared, lanes, option_b = year.plans[plan], len(own.lives), contracts.option_b[p]
-        per_month, per_death, per_lapse = dollar_costs(costs, plan)
+        dollars, prices = dollar_costs(costs, plan), year.prices
         loan_growth, loan_credit = (
             1 + contracts.loans.rate[plan],
             contracts.loans.credited_rate[plan],
@@ -260,20 +251,16 @@ def advance_universal(
                     if minimum:
                         premium = least_premium(own, s, terms, face_now(own, s, face, taking), more)
                     if extras is None or not contracts.waived[p]:
-                        flows.premiums[s] += own.lives[s] * premium
-                        flows.premium_costs[s] += own.lives[s] * premium * cost
+                        collect(flows, s, own.lives[s], premium, premium * cost, prices)
                     _pay_in(own, s, premium, terms, more)
 
+            improved = year.improvement[policies.sex[p], policies.issue_age[p] + policy_year]
+            q = rates.mortality[cell, policy_year]
             exits = _Exits(
-                mortality=rates.mortality[cell, policy_year],
-                improved=year.improvement[policies.sex[p], policies.issue_age[p] + policy_year],
+                Exits(improved, ratios, *priced(q, improved, dollars, prices, m)),
                 lapse=rates.lapse[cell, policy_year],
                 lapse_without_value=without_value.rates[cell, policy_year],
-                ratios=ratios,
                 declared=declared,
-                per_month=per_month,
-                per_death=per_death,
-                per_lapse=per_lapse,
             )
             # The same month four ways. Each lets the compiler drop work that this policy lacks.
             if borrows:
@@ -283,7 +270,7 @@ def advance_universal(
                         own, s, terms, declared, loan, has_guarantee, more, grace, taking
                     )
                     deaths, lapses = _end_month(
-                        own, s, values, exits, flows, more, grace, taking, riders
+                        own, s, values, exits, flows, more, grace, taking, riders, prices
                     )
                     own.loan[s] = loan = loan * loan_growth
                     on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
@@ -293,15 +280,15 @@ def advance_universal(
                     own, 0, terms, declared, 0.0, has_guarantee, more, grace, taking
                 )
                 for s in range(lanes):
-                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             elif has_guarantee:
                 for s in range(lanes):
                     values = month_values(own, s, terms, declared, 0.0, True, more, grace, taking)
-                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             else:
                 for s in range(lanes):
                     values = month_values(own, s, terms, declared, 0.0, False, more, grace, taking)
-                    _end_month(own, s, values, exits, flows, more, grace, taking, riders)
+                    _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
 
         if borrows:
             for s in range(lanes):

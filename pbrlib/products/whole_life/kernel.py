@@ -1,8 +1,9 @@
 """A whole life policy, month by month."""
 
+from math import inf
 from typing import NamedTuple
 
-from pbrlib.numerics.jit import in_place
+from pbrlib.numerics.jit import in_place, inlined
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.whole_life.dividends import DividendScale
 from pbrlib.products.whole_life.plan import DIVIDEND_OPTIONS
@@ -17,6 +18,7 @@ from pbrlib.projection.block import (
     dollar_costs,
 )
 from pbrlib.projection.contracts import LoanTerms
+from pbrlib.projection.exits import Exits, collect, leave, priced
 from pbrlib.projection.extras import add_extras
 from pbrlib.projection.flows import Tally, settle
 from pbrlib.projection.lanes import Records
@@ -34,6 +36,57 @@ class WholeLifeContracts(NamedTuple):
     deposit_interest: Floats
     """By plan: the least, a month."""
     loans: LoanTerms
+
+
+class _Dividend(NamedTuple):
+    """One policy's for one year."""
+
+    fixed: float
+    least: float
+    interest: float
+    basis_interest: float
+    additions_interest: float
+    additions_mortality: float
+
+
+@inlined
+def _credit(
+    own: Records,
+    s: int,
+    flows: Records,
+    declared: Records,
+    formula: _Dividend,
+    option: int,
+    cost: float,
+) -> float:
+    """Applies the dividend by the policy's option, and returns it. ``cost`` is that of additions."""
+    excess = declared.declared[s] - formula.basis_interest
+    dividend = max(excess * formula.interest + formula.fixed, formula.least)
+    dividend += own.additions[s] * max(
+        excess * formula.additions_interest + formula.additions_mortality, 0.0
+    )
+    own.deposit[s] += dividend * (1.0 if option == DEPOSIT else 0.0)
+    own.additions[s] += dividend / (cost if option == ADDITIONS else inf)
+    flows.dividends[s] += own.lives[s] * dividend * (1.0 if option <= PREMIUM else 0.0)
+    return float(dividend)
+
+
+@inlined
+def _borrow(
+    own: Records, s: int, flows: Records, cash_value: float, utilization: float, per_lapse: float
+) -> None:
+    """Sets the loan at its share of the cash value; or ends a policy whose loan has outgrown it."""
+    lives = own.lives[s]
+    if utilization >= 0.0:
+        flows.loans_made[s] += lives * (utilization * cash_value - own.loan[s])
+        own.loan[s] = utilization * cash_value
+    elif own.loan[s] > cash_value:
+        benefit = cash_value + own.deposit[s]
+        flows.lapses[s] += lives
+        flows.expenses[s] += lives * per_lapse
+        flows.maturity_benefits[s] += lives * benefit
+        flows.loans_made[s] -= lives * min(own.loan[s], benefit)
+        own.lives[s] = 0.0
 
 
 @in_place
@@ -55,7 +108,7 @@ def advance_whole_life(
             continue
         own, cell, face, plan = state[p], policies.cell[p], policies.face[p], policies.plan[p]
         declared, lanes, option = year.plans[plan], len(own.lives), contracts.option[p]
-        per_month, per_death, per_lapse = dollar_costs(costs, plan)
+        dollars, per_lapse = dollar_costs(costs, plan), costs.per_lapse[plan]
         loan_growth, utilization = 1 + contracts.loans.rate[plan], contracts.loans.utilization[plan]
         base_premium, fee = terms.base_premium[p], terms.fee[p]
         deposit_floor = contracts.deposit_interest[plan]
@@ -103,34 +156,34 @@ def advance_whole_life(
                     contracts.additions_cost[cell, t],
                     face * contracts.cash_value[cell, t],
                 )
-                for s in range(lanes):
-                    lives, excess = own.lives[s], declared.declared[s] - basis_interest
-                    dividend = max(excess * interest + fixed, least)
-                    dividend += own.additions[s] * max(
-                        excess * additions_interest + additions_mortality, 0.0
-                    )
-                    own.deposit[s] += dividend if option == DEPOSIT else 0.0
-                    own.additions[s] += dividend / cost if option == ADDITIONS else 0.0
-                    flows.dividends[s] += lives * dividend if option in (CASH, PREMIUM) else 0.0
-
-                    cash_value = guaranteed + own.additions[s] * cost
-                    if utilization >= 0.0:
-                        flows.loans_made[s] += lives * (utilization * cash_value - own.loan[s])
-                        own.loan[s] = utilization * cash_value
-                    elif own.loan[s] > cash_value:
-                        benefit = cash_value + own.deposit[s]
-                        flows.lapses[s] += lives
-                        flows.expenses[s] += lives * per_lapse
-                        flows.maturity_benefits[s] += lives * benefit
-                        flows.loans_made[s] -= lives * min(own.loan[s], benefit)
-                        own.lives[s] = 0.0
-                    offset = min(dividend, premium) if option == PREMIUM else 0.0
-                    flows.premium_costs[s] -= own.lives[s] * offset * premium_cost
+                formula = _Dividend(
+                    fixed, least, interest, basis_interest, additions_interest, additions_mortality
+                )
+                offset = premium if option == PREMIUM else 0.0
+                if borrows:  # Apart, since its branches would keep every policy off the lanes.
+                    for s in range(lanes):
+                        dividend = _credit(own, s, flows, declared, formula, option, cost)
+                        _borrow(
+                            own,
+                            s,
+                            flows,
+                            guaranteed + own.additions[s] * cost,
+                            utilization,
+                            per_lapse,
+                        )
+                        flows.premium_costs[s] -= (
+                            own.lives[s] * min(dividend, offset) * premium_cost
+                        )
+                else:
+                    for s in range(lanes):
+                        dividend = _credit(own, s, flows, declared, formula, option, cost)
+                        flows.premium_costs[s] -= (
+                            own.lives[s] * min(dividend, offset) * premium_cost
+                        )
 
             if premium > 0.0:
                 for s in range(lanes):
-                    flows.premiums[s] += own.lives[s] * premium
-                    flows.premium_costs[s] += own.lives[s] * premium * premium_cost
+                    collect(flows, s, own.lives[s], premium, premium * premium_cost, year.prices)
 
             if extras is not None:
                 add_extras(extras, policies, rates, costs, p, own.lives, year, m)
@@ -146,6 +199,7 @@ def advance_whole_life(
             ] + later * contracts.additions_cost[cell, t + 1]
             q, w = rates.mortality[cell, t], rates.lapse[cell, t]
             improved = year.improvement[policies.sex[p], policies.issue_age[p] + t]
+            exits = Exits(improved, ratios, *priced(q, improved, dollars, year.prices, m))
             for s in range(lanes):
                 lives, additions = own.lives[s], own.additions[s]
                 deposit = own.deposit[s] * (1 + max(declared.declared_monthly[s], deposit_floor))
@@ -153,16 +207,10 @@ def advance_whole_life(
                     insured + additions + deposit,
                     guaranteed + additions * cost + deposit,
                 )
-                deaths = lives * min(1.0, q * ratios.mortality[s] * improved.factor[s])
-                lapses = (lives - deaths) * min(
-                    1.0, w * ratios.lapse[s] * declared.dynamic_lapse[s]
+                rate = w * declared.dynamic_lapse[s]
+                deaths, lapses = leave(
+                    flows, s, exits, lives, None, rate, benefit, cash_value, year.prices
                 )
-                flows.expenses[s] += lives * per_month
-                flows.death_benefits[s] += deaths * benefit
-                flows.surrender_benefits[s] += lapses * cash_value
-                flows.claim_expenses[s] += deaths * per_death + lapses * per_lapse
-                flows.deaths[s] += deaths
-                flows.lapses[s] += lapses
                 if borrows:
                     loan = own.loan[s] * loan_growth
                     flows.loans_repaid[s] += deaths * min(loan, benefit) + lapses * min(
