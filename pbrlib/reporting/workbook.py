@@ -14,6 +14,7 @@ from pbrlib import __version__
 from pbrlib.reporting.cells import Cell, Number
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.results import cautions_of, stamp_of
+from pbrlib.reporting.zips import zipped
 
 Sheet = Any
 Column = tuple[str, str, str]
@@ -30,17 +31,6 @@ HEADER_ROW = 4
 def _aligned(column: int, numeric: bool) -> dict[str, Any]:
     """Text is indented, so that it does not touch a figure to its left."""
     return {"align": "right"} if numeric else {"align": "left", "indent": min(column, 1)}
-
-
-def _repacked(file: io.BytesIO) -> bytes:
-    """A ZIP file records its system, and its compression differs from one zlib to the next."""
-    plain = io.BytesIO()
-    with zipfile.ZipFile(file) as made, zipfile.ZipFile(plain, "w") as stored:
-        for name in made.namelist():
-            entry = zipfile.ZipInfo(name)
-            entry.create_system = 0
-            stored.writestr(entry, made.read(name))
-    return plain.getvalue()
 
 
 class Book:
@@ -131,4 +121,5 @@ class Book:
 
     def content(self) -> bytes:
         self.book.close()
-        return _repacked(self._file)
+        with zipfile.ZipFile(self._file) as made:
+            return zipped({name: made.read(name) for name in made.namelist()})
