@@ -42,6 +42,11 @@ if is_main_process(workflow):
         log_errors_to(".pbr/snakemake.log")
 
 
+def shards_of(stage):
+    items = enumerate(SHARDS if len(SHARDS) > 1 else ())
+    return {f"shard_{i}": f".pbr/shards/{stage}/{item}.pickle" for i, item in items}
+
+
 def files_in(folder):
     """For plain snakemake, which goes by times. pbr leaves data/ to DVC, which goes by content."""
     found = () if os.environ.get("PBR_STAMPS_WRITTEN") else Path(folder).rglob("*")

@@ -285,11 +285,12 @@ stages:
     - results/simplified/capital_margins.csv
     - results/simplified/notices.json
   demonstration:
-    cmd: snakemake demonstration --force --allowed-rules demonstration --cores all --nolock --rerun-incomplete --quiet all
+    cmd: snakemake demonstration --force --allowed-rules demonstration demonstration_plan demonstration_shard --cores all --nolock --rerun-incomplete --quiet all
     deps:
     - Snakefile
     - rules/demonstration.smk
     - scripts/run_rule.py
+    - rules/shards.smk
     - results/stamps/demonstration.json
     - results/inputs/inforce.parquet
     - results/inputs/assets.parquet

@@ -54,3 +54,37 @@ rule simplified_shard:
     retries: 2
     script:
         "../scripts/run_rule.py"
+
+
+rule demonstration_plan:
+    input:
+        **DEMONSTRATION_INPUTS,
+    output:
+        plan=".pbr/shards/demonstration/plan.pickle",
+    threads: THREADS
+    script:
+        "../scripts/run_rule.py"
+
+
+rule demonstration_shard:
+    input:
+        **DEMONSTRATION_INPUTS,
+        plan=".pbr/shards/demonstration/plan.pickle",
+    output:
+        shard=r".pbr/shards/demonstration/{scatteritem,\d+-of-\d+}.pickle",
+    threads: THREADS
+    retries: 2
+    script:
+        "../scripts/run_rule.py"
+
+
+# pbr diff asks for these by name.
+rule walk_step:
+    input:
+        step=".pbr/{scratch}/{step}/step.json",
+    output:
+        outcome=r".pbr/{scratch,diff-\w+}/{step,\w+}/outcome.json",
+    threads: THREADS
+    retries: 2
+    script:
+        "../scripts/run_rule.py"

@@ -32,11 +32,7 @@ SIMPLIFIED_INPUTS = dict(
 
 rule simplified:
     input:
-        **{
-            f"shard_{i}": f".pbr/shards/simplified/{item}.pickle"
-            for i, item in enumerate(SHARDS)
-            if len(SHARDS) > 1
-        },
+        **shards_of("simplified"),
         **SIMPLIFIED_INPUTS,
     output:
         methods="results/simplified/methods.json",

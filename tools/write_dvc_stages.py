@@ -8,6 +8,7 @@ from ruamel.yaml import YAML
 
 from pbrlib.store.stamps import STAGES, stamp_path
 from pbrlib.workspace.snakemake_internals import rules_of
+from pbrlib.workspace.worker import STAMPS_COMMAND
 
 METRICS = "results/metrics.json"
 """Kept in git, so that dvc metrics diff works in any clone."""
@@ -33,7 +34,7 @@ def dvc_stages() -> str:
     """For the workspace in the current folder."""
     with rules_of(Path("Snakefile")) as rules:
         stamps = {
-            "cmd": "python -P -m pbrlib.store.stamps",
+            "cmd": STAMPS_COMMAND,
             "always_changed": True,
             "outs": [stamp_path(Path(), stage).as_posix() for stage in STAGES],
         }

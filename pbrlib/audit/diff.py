@@ -1,7 +1,6 @@
 """What changed between two valuations, and what each change did to the reserve."""
 
 import json
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -146,7 +145,7 @@ def _walk(
 ) -> tuple[dict[str, Any], list[str]]:
     """The walk is made on today's engine. Getting onto it and off it again are one step."""
     threads, start, end = (
-        session.cores or os.cpu_count() or 1,
+        session.threads,
         reserves_in(first),
         reserves_in(second),
     )
@@ -154,7 +153,7 @@ def _walk(
         _on_todays_engine(session, name, folder, threads)
         for name, folder in zip(names, (first, second), strict=True)
     )
-    after, notes = walk(Side(first), Side(second), begun, first.parent, threads, session.say)
+    after, notes = walk(Side(first), Side(second), begun, first.parent, session)
     points = [
         {
             name: point.get(name, 0.0) + end.get(name, 0.0) - ended.get(name, 0.0)

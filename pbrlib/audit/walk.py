@@ -5,7 +5,7 @@ Each rerun is the real stages, on some inputs of the earlier valuation and some 
 
 import hashlib
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +22,8 @@ from pbrlib.settings.calibration import in_effect
 from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.store.files import read_frame, read_json, write_frame, write_json
+from pbrlib.store.job import Job
+from pbrlib.workspace.runner import Session
 from pbrlib.workspace.workflow import job_of, run_job
 
 STEPS = {
@@ -221,26 +223,43 @@ def _valued(folder: Path, scenario_root: Path, threads: int) -> Reserves:
     return reserves_in(folder)
 
 
+def step_job(job: Job) -> None:
+    """One step. Its input, in the step's folder, names the folder of any imported scenarios."""
+    folder = job.inputs["step"].parent
+    try:
+        job.write(outcome=_valued(folder, folder.parent / job.json("step"), job.threads))
+    except (InputError, ConvergenceError) as error:
+        job.write(outcome=str(error))
+
+
 def walk(
-    earlier: Side,
-    later: Side,
-    start: Reserves,
-    scratch: Path,
-    threads: int,
-    say: Callable[[str], None],
+    earlier: Side, later: Side, start: Reserves, scratch: Path, session: Session
 ) -> tuple[dict[str, Reserves], list[str]]:
-    """The reserve after each step, and notes. A step that changes nothing is not run."""
-    last, reserves = _Blend(earlier, later, ()).write(scratch / "start"), start
-    after, notes = {}, Regrouping(earlier.settings, later.settings).notes()
+    """The reserve after each step, and notes. A step that changes nothing is not run.
+
+    The sides' folders are in ``scratch``. On a cluster, each step is a job.
+    """
+    first, states, jobs = _Blend(earlier, later, ()).write(scratch / "start"), {}, dict[str, Job]()
     for number, (step, label) in enumerate(STEPS.items(), 1):
-        blend = _Blend(earlier, later, list(STEPS)[:number])
-        if (state := blend.write(scratch / step)) != last:
-            say(f"[{number}/{len(STEPS)}] rerunning for: {label.lower()}")
-            try:
-                reserves, last = _valued(scratch / step, blend.side("economy").root, threads), state
-            except (InputError, ConvergenceError) as error:
-                notes.append(
-                    f"“{label}” cannot be valued alone, and is part of the next step: {error}"
-                )
+        blend, folder = _Blend(earlier, later, list(STEPS)[:number]), scratch / step
+        states[step] = state = blend.write(folder)
+        if state != first and state not in jobs:
+            session.say(f"[{number}/{len(STEPS)}] rerunning for: {label.lower()}")
+            write_json(folder / "step.json", blend.side("economy").root.name)
+            files = {"step": folder / "step.json"}, {"outcome": folder / "outcome.json"}
+            jobs[state] = Job(*files, session.threads)
+            if not session.on_a_cluster:
+                step_job(jobs[state])
+    if session.on_a_cluster and jobs:
+        session.submit("walk_step", [job.outputs["outcome"] for job in jobs.values()])
+    after, notes, reserves = {}, Regrouping(earlier.settings, later.settings).notes(), start
+    for step, state in states.items():
+        outcome = start if state == first else read_json(jobs[state].outputs["outcome"])
+        if isinstance(outcome, str):
+            notes.append(
+                f"“{STEPS[step]}” cannot be valued alone, and is part of the next step: {outcome}"
+            )
+        else:
+            reserves = outcome
         after[step] = reserves
     return after, notes

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pbrlib.cli.options import Cores
+from pbrlib.cli.options import Cores, Profile
 from pbrlib.cli.output import print_table, say, warn
 from pbrlib.cli.workspace import require_workspace
 from pbrlib.errors import InputError
@@ -46,6 +46,7 @@ def diff(
         Path | None, Option(metavar="FILE.svg", help="The waterfall; .pbr/walk.svg unless set.")
     ] = None,
     cores: Cores = None,
+    profile: Profile = None,
 ) -> None:
     """Show what changed between two valuations, and walk from one's reserve to the other's."""
     from pbrlib.audit import diff as comparing
@@ -53,7 +54,7 @@ def diff(
 
     if chart and (chart.suffix.lower() != ".svg" or not chart.parent.is_dir()):
         raise InputError(f"{chart}: the chart is an .svg file, in a folder that exists")
-    with runner.opened(require_workspace(), cores=cores, say=say) as session:
+    with runner.opened(require_workspace(), cores=cores, profile=profile, say=say) as session:
         found = comparing.diff(session, (first, second), walk)
     print(
         f"From {first} to {second}\n\nEngine: {'changed' if found.engine_changed else 'the same'}"

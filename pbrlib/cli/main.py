@@ -1,5 +1,6 @@
 """The pbr command. Each command imports what it needs as it runs, so that help comes at once."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -69,6 +70,7 @@ def options(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # The usual search for garbage takes a fifth of the imports' time.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     try:

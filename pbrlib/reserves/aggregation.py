@@ -6,7 +6,7 @@ from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.outcome import Outcome
-from pbrlib.reserves.passes import Member, Search
+from pbrlib.reserves.search import Member, Search
 
 
 def groupings(

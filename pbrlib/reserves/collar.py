@@ -39,6 +39,10 @@ class Iteration:
         """The starting assets to try next."""
         return self._root.x
 
+    @amount.setter
+    def amount(self, better: float) -> None:
+        self._root.x = better
+
     def settles_at(self, reserve: float) -> bool:
         """Take the reserve that ``amount`` gives. Unless the two agree, ``amount`` moves on."""
         amount = self.amount

@@ -1,5 +1,8 @@
 """The direction of each lapse margin, found by testing the reserve (VM-20 9.D.3.e)."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +11,7 @@ from pbrlib.assumptions.lapse import POST_LEVEL, SHOCK
 from pbrlib.errors import ConvergenceError
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection
+from pbrlib.projection.thinning import WORTH_THINNING, thinned
 from pbrlib.reserves.post_level import valued
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.sets import ScenarioSet
@@ -33,18 +37,34 @@ def lapse_directions(
 
     Each band is tested with the others' margins in place, until none changes. Discount and
     credited rates are held at those of ``along``, so that plans can be tested side by side.
+    A large block starts from the directions that a sample of its policies gives.
     """
     plan_of, names = pd.factorize(segment.policies["plan"], sort=True)
     plans = list(names)
 
-    def reserves(directions: Directions) -> Floats:
+    def reserves(directions: Directions, sample: bool = False) -> Floats:
         """By plan, to the cent: the reserve, then the same with post-level profits left in."""
-        values = valued(segment.block(assumptions.basis("prudent", directions)), scenario, along)
+        block = segment.block(assumptions.basis("prudent", directions))
+        values = valued(thinned(block) if sample else block, scenario, along)
         sums = [np.bincount(plan_of, amounts) for amounts in (values.reserves, values.whole)]
         return np.asarray(np.round(np.column_stack(sums), 2))
 
     bands = _bands(assumptions, plans)
     chosen = {(plan, band): 0 for band, margins in bands.items() for plan in margins}
+    if len(plan_of) > WORTH_THINNING:
+        _settled(partial(reserves, sample=True), bands, plans, chosen)
+    if (table := _settled(reserves, bands, plans, chosen)) is None:
+        raise ConvergenceError(f"the directions of the {segment.name} lapse margins did not settle")
+    return table
+
+
+def _settled(
+    reserves: Callable[[Directions], Floats],
+    bands: Mapping[str, Mapping[str, float]],
+    plans: list[str],
+    chosen: dict[tuple[str, str], int],
+) -> pd.DataFrame | None:
+    """It moves ``chosen`` to the directions that it finds."""
     current = reserves(chosen)
     for _ in range(_MOST_PASSES):
         before, rows = dict(chosen), []
@@ -69,7 +89,7 @@ def lapse_directions(
         if chosen == before:
             columns = ["plan", "band", "margin", "direction", "effect_if_up", "effect_if_down"]
             return pd.DataFrame(rows, columns=columns).sort_values("plan", kind="stable")
-    raise ConvergenceError(f"the directions of the {segment.name} lapse margins did not settle")
+    return None
 
 
 def directions_from(table: pd.DataFrame) -> Directions:

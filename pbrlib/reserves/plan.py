@@ -19,7 +19,8 @@ from pbrlib.reserves.aggregation import Joint, groupings
 from pbrlib.reserves.attribution import own_values
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.outcome import Outcome, Tested, in_categories
-from pbrlib.reserves.passes import Made, Pass, StandAlone, Stepwise
+from pbrlib.reserves.passes import Made, Pass, Stepwise
+from pbrlib.reserves.search import StandAlone
 from pbrlib.settings.model import Settings
 
 GROSS = " before coinsurance"
@@ -75,8 +76,10 @@ class Plan:
         return list(dict.fromkeys(own for search in self._searches() for own in search.wanted()))
 
     def take(self, made: Made) -> None:
+        """A search waits for any of its passes that are not yet made."""
         for search in self._searches():
-            search.take(made)
+            if all(own in made for own in search.wanted()):
+                search.take(made)
         self._settle_when_ready()
 
     def _settle_when_ready(self) -> None:

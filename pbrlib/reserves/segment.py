@@ -96,7 +96,7 @@ class Segment:
     @property
     def variants(self) -> list[str]:
         """Its products' own sensitivity tests."""
-        plans = (self.settings.plans[name] for name in sorted(set(self.policies["plan"])))
+        plans = (self.settings.plans[name] for name in sorted(set(self.policies["plan"].unique())))
         return list(
             dict.fromkeys(n for own in plans for n in model_of(own.product).variants_of(own))
         )

@@ -11,6 +11,7 @@ import pyarrow.csv as pcsv
 import pyarrow.parquet as pq
 
 from pbrlib.frames.market import YIELD_COLUMNS
+from pbrlib.numerics.types import Ints
 from pbrlib.scenarios.sets import FUND_COLUMNS, ScenarioSet
 
 
@@ -26,6 +27,7 @@ def write_scenarios(path: Path, blocks: Iterable[ScenarioSet], *, parquet: bool)
             table = pa.table(block.columns())
             if writer is None and parquet:
                 options = {"compression": "zstd", "use_dictionary": False, "store_schema": False}
+                options["use_byte_stream_split"] = table.column_names[2:]
                 writer = stack.enter_context(pq.ParquetWriter(file, table.schema, **options))
             elif writer is None:
                 file.write(",".join(table.column_names).encode() + b"\n")
@@ -46,26 +48,33 @@ def stored_count(path: Path) -> int:
     return int(file.metadata.num_rows // _months(file))
 
 
-def read_stored(path: Path, rows: slice = slice(None)) -> ScenarioSet:
-    """Some scenarios of a Parquet file that :func:`write_scenarios` made, a column at a time."""
+def read_stored(
+    path: Path, rows: slice | Ints = slice(None), *, economic: bool = False
+) -> ScenarioSet:
+    """Some scenarios, in order, of a Parquet file that :func:`write_scenarios` made.
+
+    With ``economic``, the other risks are not read.
+    """
     file = pq.ParquetFile(path)
     names, months = file.schema_arrow.names, _months(file)
-    sizes = [file.metadata.row_group(i).num_rows // months for i in range(file.num_row_groups)]
-    ends, (first, last, _) = np.cumsum(sizes), rows.indices(sum(sizes))
-    groups = np.flatnonzero((ends > first) & (ends - sizes < max(last, first + 1))).tolist()
-    skipped = sum(sizes[: groups[0]])
-
-    def column(name: str) -> np.ndarray:
-        values = np.asarray(file.read_row_groups(groups, [name]).column(0).to_numpy())
-        return values.reshape(-1, months)[first - skipped : last - skipped]
-
-    numbers = column("scenario")[:, 0].copy()
-    yields, funds = (
-        np.empty((len(numbers), months, len(c))) for c in (YIELD_COLUMNS, FUND_COLUMNS)
+    ends = np.cumsum(
+        [file.metadata.row_group(i).num_rows // months for i in range(file.num_row_groups)]
     )
-    for target, columns in ((yields, YIELD_COLUMNS), (funds, FUND_COLUMNS)):
-        for i, name in enumerate(columns):
-            target[:, :, i] = column(name)
-    risks = names[2 + len(YIELD_COLUMNS) + len(FUND_COLUMNS) :]
+    wanted, market = np.arange(ends[-1])[rows], [YIELD_COLUMNS, FUND_COLUMNS]
+    risks = [] if economic else names[2 + len(YIELD_COLUMNS) + len(FUND_COLUMNS) :]
+    numbers = np.empty(len(wanted), dtype=np.int64)
+    yields, funds = (np.empty((len(wanted), months, len(own))) for own in market)
+    ratios = {name: np.empty((len(wanted), months)) for name in risks}
+    groups = np.searchsorted(ends, wanted, side="right")
+    for group in np.unique(groups).tolist():
+        table = file.read_row_group(group, ["scenario", *YIELD_COLUMNS, *FUND_COLUMNS, *risks])
+        places = np.flatnonzero(groups == group)
+        own = wanted[places] - (ends[group] - len(table) // months)
+        columns = {n: table[n].to_numpy().reshape(-1, months)[own] for n in table.column_names}
+        numbers[places] = columns["scenario"][:, 0]
+        for target, labels in zip((yields, funds), market, strict=True):
+            target[places] = np.stack([columns[name] for name in labels], axis=-1)
+        for name in risks:
+            ratios[name][places] = columns[name]
     family = {"stochastic": "sr", "exclusion_test": "sert"}.get(path.stem, "")
-    return ScenarioSet(numbers, yields, funds, {name: column(name) for name in risks}, family)
+    return ScenarioSet(numbers, yields, funds, ratios, family)

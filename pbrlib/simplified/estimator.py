@@ -16,7 +16,8 @@ from pbrlib.projection.driver import Projector
 from pbrlib.reserves.collar import HALF_A_CENT, Step, damping, neighbour
 from pbrlib.reserves.cte import Cte, cte
 from pbrlib.reserves.modeled import Modeled, Stochastic
-from pbrlib.reserves.passes import Pass, PassMaker, stand_alone
+from pbrlib.reserves.passes import Pass, PassMaker
+from pbrlib.reserves.search import stand_alone
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.sets import ScenarioSet, batched, joined
 from pbrlib.simplified.deficiency_proxy import (

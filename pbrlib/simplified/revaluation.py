@@ -14,7 +14,7 @@ from pbrlib.reserves.cte import Cte, cte
 from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.npr import net_premium_reserves
 from pbrlib.reserves.outcome import by_itself
-from pbrlib.reserves.passes import stand_alone
+from pbrlib.reserves.search import stand_alone
 from pbrlib.scenarios.generator import Generator
 from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.representative import representative_set

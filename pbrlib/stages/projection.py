@@ -125,7 +125,8 @@ def run(job: Job) -> None:
     else:
         plan = first_plan(job)
         if plan.wanted():
-            pass_maker(job, plan, read_stored(job.inputs["stochastic_set"])).finish(plan)
+            scenarios = read_stored(job.inputs["stochastic_set"], economic=True)
+            pass_maker(job, plan, scenarios).finish(plan)
     after = plan.valued["after"]
     scenario = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
     tables = stacked({

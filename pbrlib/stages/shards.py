@@ -7,8 +7,6 @@ the next round hands them to the plan, joined in the scenarios' order.
 What passes between these jobs is scratch, under .pbr, and lasts for one run.
 """
 
-import pickle
-
 import numpy as np
 
 from pbrlib.reserves.plan import Plan
@@ -21,11 +19,8 @@ from pbrlib.store.runners import stored_runners, unelected
 
 
 def _own_scenarios(job: Job) -> ScenarioSet:
-    """Shard 3 of 8 is called 3-of-8, and takes the third eighth."""
-    number, shards = map(int, job.outputs["shard"].stem.split("-of-"))
-    count = stored_count(job.inputs["stochastic_set"])
-    rows = slice(count * (number - 1) // shards, count * number // shards)
-    return read_stored(job.inputs["stochastic_set"], rows)
+    file = job.inputs["stochastic_set"]
+    return read_stored(file, job.share_of(stored_count(file)))
 
 
 def next_round(job: Job) -> None:
@@ -34,7 +29,12 @@ def next_round(job: Job) -> None:
         plan.take(job.gathered())
     else:
         plan = first_plan(job)
-    job.outputs["plan"].write_bytes(pickle.dumps(plan))
+    while few := [own for own in plan.wanted() if own.rows]:  # Too small for a round of jobs.
+        rows = np.unique(np.concatenate([own.rows for own in few]))
+        maker = pass_maker(job, plan, read_stored(job.inputs["stochastic_set"], rows), rows)
+        while few := [own for own in plan.wanted() if own.rows and set(own.rows) <= set(rows)]:
+            plan.take(maker.make(few))
+    job.leave("plan", plan)
     write_json(job.outputs["wanted"], plan.wanted())
 
 
@@ -42,7 +42,7 @@ def project(job: Job) -> None:
     plan: Plan = job.scratch("plan")
     scenarios = _own_scenarios(job)
     made = pass_maker(job, plan, scenarios).make(plan.wanted() if len(scenarios) else ())
-    job.outputs["shard"].write_bytes(pickle.dumps(made))
+    job.leave("shard", made)
 
 
 def fully_stochastic(job: Job) -> None:
@@ -51,4 +51,4 @@ def fully_stochastic(job: Job) -> None:
         product: runner.fully_stochastic(scenarios) if len(scenarios) else np.zeros(0)
         for product, runner in unelected(job, stored_runners(job)).items()
     }
-    job.outputs["shard"].write_bytes(pickle.dumps(found))
+    job.leave("shard", found)

@@ -52,10 +52,22 @@ class Job:
         """What an earlier job of this run left for this one. No result is stored this way."""
         return pickle.loads(self.inputs[name].read_bytes())
 
+    def leave(self, name: str, content: object) -> None:
+        self.outputs[name].write_bytes(pickle.dumps(content))
+
+    def share_of(self, count: int) -> slice:
+        """A shard's. Shard 3 of 8 is called 3-of-8, and takes the third eighth."""
+        number, shards = map(int, self.outputs["shard"].stem.split("-of-"))
+        return slice(count * (number - 1) // shards, count * number // shards)
+
+    def shards(self) -> list[Any]:
+        """What each left, in order."""
+        count = sum(name.startswith("shard_") for name in self.inputs)
+        return [self.scratch(f"shard_{i}") for i in range(count)]
+
     def gathered(self) -> dict[Any, Floats]:
         """The shards' arrays, joined in the order of their scenarios. Empty with no shards."""
-        count = sum(name.startswith("shard_") for name in self.inputs)
-        shards = [self.scratch(f"shard_{i}") for i in range(count)]
+        shards = self.shards()
         keys = dict.fromkeys(key for shard in shards for key in shard)
         return {key: np.concatenate([own[key] for own in shards if key in own]) for key in keys}
 

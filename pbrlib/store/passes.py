@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from pbrlib.numerics.parallel import SERIAL, Workers
+from pbrlib.numerics.types import Ints
 from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.passes import PassMaker
 from pbrlib.reserves.plan import GROSS, Plan
@@ -28,8 +29,10 @@ def first_plan(job: Job) -> Plan:
     return Plan(models, job.frame("npr"), job.settings)
 
 
-def pass_maker(job: Job, plan: Plan, scenarios: ScenarioSet) -> PassMaker:
+def pass_maker(
+    job: Job, plan: Plan, scenarios: ScenarioSet, positions: Ints | None = None
+) -> PassMaker:
     workers = {
         name: Workers(job.threads, label=f"{name}: stochastic reserve") for name in plan.models
     }
-    return PassMaker(plan.models, scenarios, workers)
+    return PassMaker(plan.models, scenarios, workers, positions)

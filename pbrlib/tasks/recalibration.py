@@ -1,7 +1,5 @@
 """The triennial recalibration."""
 
-import os
-
 from pbrlib.errors import setting_error
 from pbrlib.settings.calibration import FILE, Calibration, with_calibration
 from pbrlib.tasks.calibration import calibration, with_comparisons
@@ -23,7 +21,7 @@ def recalibrate(session: Session) -> Calibration:
         )
     session.bring_up_to_date("simplified")
     session.say("solving for each product's percentile")
-    job = job_of("demonstration", session.root, session.cores or os.cpu_count() or 1)
+    job = job_of("demonstration", session.root, session.threads)
     _keep(session, record := calibration(job))
     if session.settings().reserves.elects:
         session.bring_up_to_date("demonstration")

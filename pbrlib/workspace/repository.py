@@ -83,11 +83,30 @@ class Stage:
     def reads(self, paths: set[str]) -> bool:
         return any(dep.def_path in paths for dep in self._stage.deps)
 
-    def reproduce(self, force: bool) -> None:
-        """Run it and record it in dvc.lock. Forced, DVC restores no earlier result instead."""
-        with self._stage.repo.scm_context(quiet=True):
-            if self._stage.reproduce(force=force):
-                self._stage.dump(update_pipeline=False)
+    def reproduce(self, force: bool, run: Callable[[str], int | None] = lambda _: None) -> None:
+        """Run it and record it in dvc.lock. Forced, DVC restores no earlier result instead.
+
+        ``run`` gives its command's exit status, or None to leave the command to DVC's shell.
+        """
+        from dvc.stage import run as commands
+
+        def either(executable: str, command: str, **options: object) -> None:
+            if (status := run(command)) is None:
+                in_a_shell(executable, command, **options)
+            elif status:
+                raise commands.StageCmdFailedError(command, status)
+
+        in_a_shell, commands._run = commands._run, either
+        try:
+            with self._stage.repo.scm_context(quiet=True):
+                if self._stage.reproduce(force=force):
+                    self._stage.dump(update_pipeline=False)
+        finally:
+            commands._run = in_a_shell
+
+    @property
+    def outputs(self) -> list[str]:
+        return [out.def_path for out in self._stage.outs]
 
     def remove_outputs(self) -> None:
         for out in self._stage.outs:

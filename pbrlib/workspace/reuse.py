@@ -4,9 +4,10 @@ A result is known by its stage and the content of its inputs, which is how DVC k
 """
 
 import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -55,6 +56,18 @@ class Reuse:
     def read_by(self, stage: str, path: str, file: Path) -> bool:
         """Whether a stage's last run had this content for one of its inputs."""
         return self._recorded.get(stage, ({}, {}))[0].get(path) == self._md5(file)
+
+    @cached_property
+    def has_the_same_data(self) -> bool:
+        """Whether data/ is as ingest last read it, by DVC's listing of the folder."""
+        listed, folder = (
+            self._recorded.get("ingest", ({}, {}))[0].get("data", ""),
+            self._root / "data",
+        )
+        paths = (path for path in folder.rglob("*") if not path.is_dir())
+        now = sorted((path.relative_to(folder).as_posix(), self._md5(path)) for path in paths)
+        listing = json.dumps([{"md5": md5, "relpath": name} for name, md5 in now])
+        return listed == hashlib.md5(listing.encode(), usedforsecurity=False).hexdigest() + ".dir"
 
     def job(self, stage: str, files: Files, folder: Path) -> tuple[Job, Files]:
         """On ``files``, writing to ``folder``; and where its results will be."""

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sqlite3
+import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
@@ -15,6 +16,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from pbrlib.errors import ConvergenceError, InputError, StageError
+from pbrlib.reporting.narrative import read_narrative
 from pbrlib.settings.load import FILE, load_settings
 from pbrlib.settings.model import Settings
 from pbrlib.store.stamps import FAILURE_FILE, STAGES, write_stamps
@@ -22,11 +24,14 @@ from pbrlib.workspace.creation import require_current_workflow
 from pbrlib.workspace.data_folder import refuse_linked_folders, refuse_restored_damage
 from pbrlib.workspace.prior import refresh_prior
 from pbrlib.workspace.repository import Repository, Stage, dvc_error, open_repository
+from pbrlib.workspace.undo import undone_if_refused
+from pbrlib.workspace.worker import Worker
 
-# The stages that can refuse their input. The refusal is sought before any result is replaced.
-_CHECKING_STAGES = {"ingest", "experience", "assumptions", "scenarios"}
+# The first stages, which can refuse their input. A refusal by any undoes what all have done.
+_CHECKING_STAGES = STAGES[: STAGES.index("scenarios") + 1]
 # DVC rewrites these in place, so a full disk or a kill can leave them cut short.
 _REWRITTEN = ("dvc.lock", "data.dvc")
+Run = Callable[[str], int | None]
 _READING_DATA = ("ingest", "report")
 _RECOVERY = "Results from before are in DVC's cache: `dvc checkout` restores those of this stage."
 
@@ -70,6 +75,20 @@ class Session:
     repository: Repository
     cores: int | None
     say: Callable[[str], None]
+    on_a_cluster: bool = False
+
+    @property
+    def threads(self) -> int:
+        return self.cores or os.cpu_count() or 1
+
+    def submit(self, rule: str, targets: list[Path]) -> None:
+        """Have Snakemake make files that are no stage's, by one rule."""
+        names = [path.relative_to(self.root).as_posix() for path in targets]
+        options = ["--allowed-rules", rule, "--cores", "all", "--nolock", "--quiet", "all"]
+        if subprocess.run(["snakemake", *names, *options], stdout=subprocess.DEVNULL).returncode:
+            log = self.root / ".pbr" / "snakemake.log"
+            said = log.read_text("utf-8", "replace").strip() if log.exists() else ""
+            raise StageError(f"A {rule} job failed. {said}")
 
     def settings(self) -> Settings:
         return load_settings(self.root / FILE)
@@ -91,7 +110,7 @@ class Session:
         """
         return self.root / ".pbr" / f"{stage}.doubted"
 
-    def _reproduce(self, stage: Stage) -> None:
+    def _reproduce(self, stage: Stage, run: Run) -> None:
         failure = Path(os.environ[FAILURE_FILE])
         log = failure.with_name("snakemake.log")
         for earlier in (failure, log):
@@ -100,7 +119,7 @@ class Session:
             with _guarded(self.root, "dvc.lock"), contextlib.redirect_stdout(sys.stderr):
                 # An earlier result of a stage that reads data/ may be paired with other data.
                 stage.reproduce(
-                    force=stage.name in _READING_DATA or self._doubt(stage.name).exists()
+                    stage.name in _READING_DATA or self._doubt(stage.name).exists(), run
                 )
         except (dvc_error(), OSError) as error:
             if not failure.exists() or not failure.stat().st_size:
@@ -110,7 +129,10 @@ class Session:
                 ) from None
             reason = json.loads(failure.read_bytes())
             kinds = {kind.__name__: kind for kind in (InputError, ConvergenceError, StageError)}
-            raise kinds[reason["kind"]](f"{reason['message']}\n{_RECOVERY}") from None
+            undone = reason["kind"] == InputError.__name__ and stage.name in _CHECKING_STAGES
+            raise kinds[reason["kind"]](
+                reason["message"] + f"\n{_RECOVERY}" * (not undone)
+            ) from None
 
     def _prepare(self) -> None:
         refuse_linked_folders(self.root)
@@ -128,7 +150,7 @@ class Session:
             ]
             return ["data"] * self._data_changed() + (stale or stamps)
 
-    def _ran(self, name: str, stages: dict[str, Stage]) -> bool:
+    def _ran(self, name: str, stages: dict[str, Stage], run: Run) -> bool:
         """Run a stage if it is stale."""
         stage = stages[name]
         if not stage.changes() and not self._doubt(name).exists():
@@ -138,7 +160,7 @@ class Session:
         for reader in (own for own in STAGES if stages[own].reads(altered)):
             self._doubt(reader).touch()
         self.say(f"[{STAGES.index(name) + 1}/{len(STAGES)}] {name}")
-        self._reproduce(stage)
+        self._reproduce(stage, run)
         self._doubt(name).unlink(missing_ok=True)
         if name in _READING_DATA and self._data_changed():
             # DVC hashes inputs after the stage, and has paired new data with old results.
@@ -146,22 +168,48 @@ class Session:
             raise StageError(f"data/ changed while the {name} stage was reading it; run again")
         return True
 
-    def bring_up_to_date(self, last: str = STAGES[-1]) -> list[str]:
-        """Run every stale stage up to ``last``, and return their names."""
-        wanted, stale = STAGES[: STAGES.index(last) + 1], self.stale()
-        if not stale:
-            return []
-        if _CHECKING_STAGES.intersection(wanted, stale):
+    @contextlib.contextmanager
+    def _commands(self) -> Iterator[Run]:
+        if self.on_a_cluster:  # Its jobs are given the command line of their own Snakemake.
+            yield lambda _: None
+        else:
+            with contextlib.closing(Worker()) as worker:
+                yield worker.run
+
+    @contextlib.contextmanager
+    def _checking(self) -> Iterator[None]:
+        """A refusal leaves every result as it was, and lists every problem."""
+        with self._stages() as stages:
+            replaced = [
+                self.root / path for own in _CHECKING_STAGES for path in stages[own].outputs
+            ]
+        records = [*(self.root / name for name in _REWRITTEN), *map(self._doubt, STAGES)]
+        try:
+            with undone_if_refused(replaced, records, self.root / ".pbr" / "before"):
+                yield
+        except InputError:
             from pbrlib.checks.check import check
 
-            self.say("checking the inputs")
             check(self.root, self.settings())
-        if self._data_changed():
-            with _guarded(self.root, "data.dvc"):
-                self.repository.add("data")
-        with self._stages() as stages:
-            self._reproduce(stages["stamps"])
-            return [name for name in wanted if self._ran(name, stages)]
+            raise
+
+    def bring_up_to_date(self, last: str = STAGES[-1]) -> list[str]:
+        """Run every stale stage up to ``last``, and return their names."""
+        with self._commands() as run:
+            wanted, stale = STAGES[: STAGES.index(last) + 1], self.stale()
+            if not stale:
+                return []
+            first, rest = wanted[: len(_CHECKING_STAGES)], wanted[len(_CHECKING_STAGES) :]
+            with self._checking():
+                read_narrative(self.root, self.settings().modeled_groups)
+                if "data" in stale:
+                    with _guarded(self.root, "data.dvc"):
+                        self.repository.add("data")
+                with self._stages() as stages:
+                    self._reproduce(stages["stamps"], run)
+                    ran = [name for name in first if self._ran(name, stages, run)]
+            with self._stages() as stages:
+                return ran + [name for name in rest if self._ran(name, stages, run)]
 
 
 def _profile_folder(root: Path, profile: str | None) -> str | None:
@@ -209,7 +257,9 @@ def opened(
                 _restore_records(root)
                 repository.clear_broken_claims()
                 repository.judge_by_content()
-                yield Session(root, repository, cores, say)
+                yield Session(
+                    root, repository, cores, say, bool(os.environ.get("SNAKEMAKE_PROFILE"))
+                )
         except (dvc_error(), sqlite3.Error) as error:
             raise StageError(f"DVC stopped: {error}") from None
 

@@ -1,11 +1,15 @@
 """All that we use of Snakemake beyond its documented interface. pyproject.toml bounds its version."""
 
 import logging
-from collections.abc import Iterator
+import runpy
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from snakemake import cli
+from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 from snakemake.script import PythonScript, ScriptBase
 
@@ -19,6 +23,22 @@ def quote_python_path() -> None:
         )
 
     PythonScript._execute_cmd = execute
+
+
+def run_in_this_process(
+    arguments: list[str], status_of: Callable[[Callable[[], object]], int]
+) -> None:
+    """The snakemake command, with its rules' scripts run here too. It ends in SystemExit."""
+
+    def execute(script: Any, file: str, edit: bool = False) -> None:
+        if status := status_of(lambda: runpy.run_path(file)):
+            raise WorkflowError(f"its script ended with status {status}")
+
+    PythonScript.execute_script, path = execute, list(sys.path)
+    try:
+        cli.main(arguments)
+    finally:
+        sys.path[:] = path
 
 
 def is_main_process(workflow: Any) -> bool:

@@ -10,16 +10,19 @@ from pbrlib.store.job import Job
 from pbrlib.store.stamps import write_stamps
 
 _IN_SHARDS = {
-    "projection_plan": "next_round",
-    "projection_shard": "project",
-    "simplified_shard": "fully_stochastic",
+    "projection_plan": "stages.shards:next_round",
+    "projection_shard": "stages.shards:project",
+    "simplified_shard": "stages.shards:fully_stochastic",
+    "demonstration_plan": "stages.demonstration:plan",
+    "demonstration_shard": "stages.demonstration:shard",
+    "walk_step": "audit.walk:step_job",
 }
 
 
 def function_of(rule: str) -> Callable[[Job], None]:
     """A stage is the ``run`` of the module that has its name. Only that module is imported."""
-    module, name = ("shards", _IN_SHARDS[rule]) if rule in _IN_SHARDS else (rule, "run")
-    function: Callable[[Job], None] = getattr(import_module(f"pbrlib.stages.{module}"), name)
+    module, name = _IN_SHARDS.get(rule, f"stages.{rule}:run").split(":")
+    function: Callable[[Job], None] = getattr(import_module(f"pbrlib.{module}"), name)
     return function
 
 

@@ -20,5 +20,8 @@ set-threads:
   simplified: 4
   simplified_shard: 4
   demonstration: 4
+  demonstration_plan: 4
+  demonstration_shard: 4
+  walk_step: 4
 default-resources:
   mem_mb: 4000

@@ -137,12 +137,11 @@ def test_a_full_disk_leaves_no_seal(company):
 
 
 @posix
-def test_a_run_that_cannot_write_loses_nothing(company, tmp_path, old_reports):
+def test_a_run_that_cannot_write_loses_nothing(company, old_reports):
     """No stage's file may grow past 2 MB, which the scenarios would."""
-    before, shell = company.files(), tmp_path / "limited"
-    shell.write_text('#!/bin/sh\nulimit -f 4000\nexec /bin/sh "$@"\n')
-    shell.chmod(0o755)
-    said = company.set(seed=5).process("run", status=1, variables={"SHELL": str(shell)})
+    before = company.files()
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2_048_000, 2_048_000))"
+    said = company.set(seed=5).process("run", status=1, code=limited)
     assert "File too large" in said
     assert not (company.root / "results/scenarios/stochastic.parquet").exists()
     company.pbr("seal", "next", status=1)
@@ -280,7 +279,8 @@ def test_data_replaced_while_it_is_read_is_read_again(company):
 
 def test_the_workbook_does_not_say_which_system_made_it(sealed):
     with zipfile.ZipFile(sealed.root / "reports/assumptions.xlsx") as book:
-        assert {(part.create_system, part.compress_type) for part in book.infolist()} == {(0, 0)}
+        marks = {(part.create_system, part.date_time, part.extra) for part in book.infolist()}
+        assert (marks, book.testzip()) == ({(0, (1980, 1, 1, 0, 0, 0), b"")}, None)
 
 
 def test_the_python_examples_run(company):

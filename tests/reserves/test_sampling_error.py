@@ -8,7 +8,7 @@ from pbrlib.numerics.parallel import SERIAL
 from pbrlib.reserves.collar import Step, damping, neighbour
 from pbrlib.reserves.cte import cte, with_error
 from pbrlib.reserves.modeled import without_sr
-from pbrlib.reserves.passes import stand_alone
+from pbrlib.reserves.search import stand_alone
 from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.stochastic import stochastic_set
 from tests.support.company import Company

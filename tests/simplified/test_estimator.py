@@ -9,7 +9,8 @@ from pbrlib.errors import InputError
 from pbrlib.numerics.parallel import SERIAL, Workers
 from pbrlib.reserves.collar import within_collar
 from pbrlib.reserves.modeled import without_sr
-from pbrlib.reserves.passes import Pass, PassMaker, stand_alone
+from pbrlib.reserves.passes import Pass, PassMaker
+from pbrlib.reserves.search import stand_alone
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.sets import joined

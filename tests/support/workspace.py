@@ -42,6 +42,7 @@ def quick_stages():
 
     with (
         mock.patch("dvc.stage.run.cmd_run", run),
+        mock.patch("pbrlib.workspace.runner.Worker"),
         # JSON is YAML too, and DVC's own writer takes half a second for each stage.
         mock.patch.multiple(
             "dvc.utils.serialize._yaml", parse_yaml_for_update=parse, _dump=json.dump

@@ -15,7 +15,7 @@ from pbrlib.simplified.method1 import method1
 from pbrlib.simplified.references import References, comparable_sr
 from pbrlib.simplified.revaluation import Valuation
 from pbrlib.stages.demonstration.conclusions import between_calibrations, concluded, uncovered
-from pbrlib.stages.demonstration.evidence import Evidence, full_evidence
+from pbrlib.stages.demonstration.evidence import Evidence, full_evidence, shard_of_evidence
 from pbrlib.stages.demonstration.trials import Tests, Trials
 from pbrlib.store.job import Job
 from pbrlib.store.models import stacked
@@ -109,14 +109,29 @@ def _notices(job: Job, groups: Mapping[str, Any], trials: Mapping[str, Trials]) 
         )
 
 
-def run(job: Job) -> None:
-    settings, groups, record = job.settings, modeled_in(job.json("methods")), job.calibration
+def _compared(job: Job) -> tuple[str, dict[str, References]]:
+    """The depth, and the references of each group that is compared with its SR."""
+    settings, record = job.settings, job.calibration
     calibrating = record is not None and record.valuation_date == settings.valuation_date
     depth = settings.demonstration.depth
     depth = ("full" if calibrating else "light") if depth == "auto" else depth
     runners = stored_runners(job, labelled=False)
     compared = runners if calibrating or depth == "full" else unelected(job, runners)
-    references = {name: stored_references(job, runner) for name, runner in compared.items()}
+    return depth, {name: stored_references(job, runner) for name, runner in compared.items()}
+
+
+def plan(job: Job) -> None:
+    job.leave("plan", _compared(job))
+
+
+def shard(job: Job) -> None:
+    depth, references = job.scratch("plan")
+    job.leave("shard", shard_of_evidence(job, references) if depth == "full" else None)
+
+
+def run(job: Job) -> None:
+    groups = modeled_in(job.json("methods"))
+    depth, references = job.scratch("plan") if "plan" in job.inputs else _compared(job)
     evidence = Evidence({name: own.fully_stochastic for name, own in references.items()})
     evidence = full_evidence(job, references) if depth == "full" else evidence
     trials, tests, tables = {}, {}, {}

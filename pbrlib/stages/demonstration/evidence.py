@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product as pairs
 
+import numpy as np
 import pandas as pd
 
 from pbrlib.frames.groups import modeled_in
@@ -34,10 +35,13 @@ class Evidence:
     notices: list[str] = field(default_factory=list)
 
 
-def _later(job: Job, runners: Mapping[str, Runner], today: Generator) -> dict[str, list[Valuation]]:
+def _later(
+    job: Job, runners: Mapping[str, Runner], today: Generator, in_part: bool = False
+) -> dict[str, list[Valuation]]:
     settings, groups = job.settings.demonstration, modeled_in(job.json("methods"))
     rates, found = job.frame("valuation_rates"), {name: list[Valuation]() for name in runners}
     dates = list(pairs(dict.fromkeys(settings.paths), sorted(set(settings.years))))
+    dates = dates[job.share_of(len(dates))] if in_part else dates
     for path, years in tracked(dates, len(dates), "future dates"):
         outer = outer_scenario(path, today.rates, today.months, settings.path_percentile)
         inner = inner_scenarios(today, outer.yields[0, 12 * years], f"{path}/{years}")
@@ -50,10 +54,33 @@ def _later(job: Job, runners: Mapping[str, Runner], today: Generator) -> dict[st
     return found
 
 
+def shard_of_evidence(job: Job, references: Mapping[str, References]) -> Evidence:
+    """Its share of the future dates, and of the pool beyond the valuation's own scenarios."""
+    generator, known = stored_generator(job), job.settings.scenarios.count
+    runners = {name: own.runner for name, own in references.items()}
+    share, found = (
+        job.share_of(pool_size(job.settings) - known),
+        {n: [np.zeros(0)] for n in runners},
+    )
+    for batch in pool_of(job, generator)():
+        beyond = batch.numbers - known - 1
+        if len(own := batch[np.flatnonzero((share.start <= beyond) & (beyond < share.stop))]):
+            for name, runner in runners.items():
+                found[name].append(runner.fully_stochastic(own))
+        if beyond[-1] + 1 >= share.stop:
+            break
+    pools = {name: np.concatenate(parts) for name, parts in found.items()}
+    return Evidence(pools, _later(job, runners, generator, in_part=True))
+
+
 def full_evidence(job: Job, references: Mapping[str, References]) -> Evidence:
     settings, generator = job.settings.demonstration, stored_generator(job)
     runners = {name: own.runner for name, own in references.items()}
-    known = {name: own.fully_stochastic for name, own in references.items()}
+    shards: list[Evidence] = job.shards()
+    known = {
+        name: np.concatenate([own.fully_stochastic, *(shard.pools[name] for shard in shards)])
+        for name, own in references.items()
+    }
     count, cost = generator.settings.count, settings.reduced_cost
     size = pool_size(job.settings)
     economies, results = projected_pool(
@@ -63,7 +90,8 @@ def full_evidence(job: Job, references: Mapping[str, References]) -> Evidence:
         one_standard_error_set(generator)[0][:1],
     )
     pools = {name: own.reserves for name, own in results.items()}
-    evidence = Evidence(pools, _later(job, runners, generator))
+    gathered = {name: [own for shard in shards for own in shard.later[name]] for name in runners}
+    evidence = Evidence(pools, gathered if shards else _later(job, runners, generator))
     if generator.settings.stochastic_file and any(evidence.later.values()):
         evidence.notices.append(
             "At future dates the demonstration uses the built-in generator, not the imported file."
