@@ -10,7 +10,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Modeled, without_sr
 from pbrlib.reserves.outcome import by_itself
-from pbrlib.reserves.passes import stand_alone
+from pbrlib.reserves.search import stand_alone
 from pbrlib.scenarios.files import read_stored
 from pbrlib.simplified.references import References, comparable_sr
 from pbrlib.simplified.valuation import Model, Runner

@@ -17,13 +17,14 @@ from pbrlib.errors import InputError
 from pbrlib.settings.calibration import Calibration, in_effect
 from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
+from pbrlib.settings.pruning import holders
 from pbrlib.sources import packages_used, source_hash
 from pbrlib.store.packages import versions_with_needs
 
 _MODEL = "valuation_date edition plans groups mortality lapse expenses investments reinsurance"
 _ALL = " ".join(Settings.model_fields)
 SECTIONS = {
-    "ingest": _ALL.replace(" seed company", ""),
+    "ingest": _ALL.replace(" seed company", "").replace(" expenses", ""),
     "experience": "files plans study mortality",
     "assumptions": "valuation_date edition files plans groups study mortality lapse expenses risks",
     "scenarios": "valuation_date edition seed scenarios risks simplified",
@@ -38,6 +39,24 @@ SECTIONS = {
     "report": _ALL,
 }
 STAGES = tuple(SECTIONS)
+_OF_PLANS = "plans.*.expenses plans.*.industry_lapse"
+_OF_MORTALITY = (
+    "mortality.anticipated_multiple mortality.future_improvement mortality.additional_margin "
+    "mortality.industry_test_interest"
+)
+UNREAD = {
+    "ingest": f"{_OF_PLANS} {_OF_MORTALITY} investments.expense lapse.bands lapse.anticipated "
+    "lapse.anticipated_multiple lapse.margin_percentile lapse.least_margin lapse.greatest_margin",
+    "experience": f"plans.*.expenses {_OF_MORTALITY}",
+    "npr": _OF_PLANS,
+}
+"""Assumptions within those sections that a stage does not read, and that its stamp leaves out."""
+_TO_VALIDATE = {
+    "expenses": {"per_policy": 0, "premium_tax": 0, "commission": [0]},
+    "industry_lapse": [0],
+    "expense": 0,
+}
+"""In place of those that are required, until the rest have been checked."""
 _CALIBRATED = {"scenarios", "simplified", "demonstration", "summary"}
 _WITH_AN_ELECTION = {"ingest": "", "projection": " seed scenarios risks simplified demonstration"}
 """These then read the calibration too, and some more sections."""
@@ -67,6 +86,11 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk
         "packages": {"python": platform.python_version()} | versions_with_needs(names),
         "settings": settings.model_dump(mode="json", include=set(sections.split())),
     }
+    if stage in UNREAD:
+        content["unread"] = UNREAD[stage].split()
+        for name in UNREAD[stage].split():
+            for section, key in holders(content["settings"], name):
+                del section[key]
     if calibration and stage in {*_CALIBRATED, *more}:
         unread = set() if stage in _READ_COMPARISONS else {"elections"}
         content["calibration"] = calibration.model_dump(mode="json", exclude=unread)
@@ -100,11 +124,17 @@ def write_stamps(root: Path) -> None:
 
 
 def stamped_settings(path: Path) -> Settings:
-    """The stage's own sections. Reading any other raises AttributeError."""
-    sections = json.loads(path.read_bytes())["settings"]
+    """The stage's own settings. Reading any other raises AttributeError."""
+    stamp = json.loads(path.read_bytes())
+    sections, unread = stamp["settings"], stamp.get("unread", ())
     if "investments" in sections:  # A stamp from before there were groups has none.
         sections.setdefault("groups", {})
-    return settings_from(sections, list(sections))
+    for section, key in (own for name in unread for own in holders(sections, name)):
+        section |= {key: _TO_VALIDATE[key]} if key in _TO_VALIDATE else {}
+    settings = settings_from(sections, list(sections))
+    for section, key in (own for name in unread for own in holders(settings, name)):
+        del section[key]
+    return settings
 
 
 def refresh() -> None:

@@ -43,6 +43,14 @@ def _stamped(root: Path, settings: Settings, folder: Path) -> Files:
 def _read(root: Path, reuse: Reuse, files: Files, folder: Path) -> tuple[Files, bool]:
     """What ingest gives the calculations, and whether anything is left out of them."""
     (job, made), problems = reuse.job("ingest", files, folder), Problems()
+    stamp = stamp_path(Path(), "ingest").as_posix()
+    if (
+        reuse.read_by("ingest", stamp, files[stamp])
+        and reuse.has_the_same_data
+        and reuse.as_recorded("ingest")
+    ):
+        lines = read_frame(root / "results/inputs/reconciliation.csv")
+        return {path: root / path for path in made}, ledger.in_brief(lines)["partial"]
     extracts = checked_extracts(root, job.settings, problems)
     problems.raise_any()
     for path in made.values():
