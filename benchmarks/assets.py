@@ -1,9 +1,8 @@
-"""The asset kernel's share of a run and of the SR's passes: 2,000 holdings, 100,000 policies."""
+"""The asset kernel's share of a run of 100,000 policies and 2,000 holdings, on one thread."""
 
 import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,27 +11,21 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
-from benchmarks.blocks import sample_company
-from pbrlib.assets.credit import TABLES, Credit
 from pbrlib.assets.kernel import advance_assets
 from pbrlib.errors import Problems
 from pbrlib.inputs.input_files import read_files
-from pbrlib.numerics.sums import total
 from pbrlib.projection import driver
 from pbrlib.sample import market
 from pbrlib.sample.company import DEFAULT_YEAR, sample_files, small_mutual_files
-from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.load import FILE, load_settings
 from pbrlib.store.files import write_frame
 from pbrlib.store.stamps import STAGES
 from pbrlib.workspace.workflow import run_stages
 
-POLICIES, HOLDINGS, SCENARIOS = 100_000, 2_000, 64
-# Of the face amount: three trials of starting assets, for each strategy.
-TRIALS = (0.02, 0.03, 0.04)
+POLICIES, HOLDINGS = 100_000, 2_000
 
 
-def _holdings() -> tuple[pd.DataFrame, Credit]:
+def _holdings() -> pd.DataFrame:
     """The small mutual's, half of which are not bullets, repeated with other coupons."""
     with TemporaryDirectory() as folder:
         root, problems = Path(folder), Problems()
@@ -43,7 +36,7 @@ def _holdings() -> tuple[pd.DataFrame, Credit]:
     own = files.frame("assets")
     held = own.iloc[np.arange(HOLDINGS) % len(own)].reset_index(drop=True)
     held["coupon"] += 1e-6 * np.arange(HOLDINGS)
-    return held, Credit.from_frames(*map(files.given, TABLES))
+    return held
 
 
 class _Clock:
@@ -68,10 +61,14 @@ def _write(root: Path, files: Mapping[str, str | bytes]) -> None:
         (root / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def whole_run(held: pd.DataFrame) -> None:
+def run() -> None:
     """Through the minimum reserve. The holdings take the sample's place once its files are read."""
-    files, kernel, whole = sample_files(DEFAULT_YEAR, POLICIES), _Clock(), _Clock()
-    files[FILE] = files[FILE].replace("count: 1000", f"count: {2 * SCENARIOS}")
+    held, files, kernel, whole = (
+        _holdings(),
+        sample_files(DEFAULT_YEAR, POLICIES),
+        _Clock(),
+        _Clock(),
+    )
     with TemporaryDirectory() as folder, _timing(kernel):
         _write(root := Path(folder), files)
         whole.timed(run_stages, root, ["ingest"])
@@ -79,40 +76,4 @@ def whole_run(held: pd.DataFrame) -> None:
         write_frame(root / "results/inputs/swap_spreads.parquet", market.swap_spreads())
         whole.timed(run_stages, root, STAGES[1 : STAGES.index("reserves") + 1])
     share = kernel.seconds / whole.seconds
-    print(f"{2 * SCENARIOS} scenarios: {kernel.seconds:.1f} s of {whole.seconds:.0f}, {share:.1%}")
-
-
-def run() -> None:
-    held, credit = _holdings()
-    passes_alone(held, credit)
-    whole_run(held)
-
-
-def passes_alone(held: pd.DataFrame, credit: Credit) -> None:
-    """What the share tends to, as scenarios are added."""
-    company = sample_company(POLICIES)
-    scenarios = stochastic_set(company.generator, np.arange(1, SCENARIOS + 1)).economic()
-    basis, kernel, passes, tables = (
-        company.assumptions.basis("prudent"),
-        _Clock(),
-        _Clock(),
-        _Clock(),
-    )
-    print(f"{'segment':12}{'policies':>10}{'passes, s':>12}{'assets, s':>12}{'share':>8}")
-    for segment in company.segments:
-        segment = replace(segment, bonds=held, credit=credit)
-        few = replace(segment, bonds=held[:50])
-        block, face = segment.block(basis), total(segment.policies["face_amount"])
-        driver.Projector(block, scenarios[:2], {}).after(1, few.assets(basis), face)  # Compiles.
-        projector, before = driver.Projector(block, scenarios, {}), (passes.seconds, kernel.seconds)
-        with _timing(kernel):
-            for strategy in ("company", "alternative"):
-                assets = tables.timed(segment.assets, basis, strategy)
-                for share in TRIALS:
-                    passes.timed(projector.run, assets, share * face)
-        label = f"{segment.name:12}{len(segment.policies):>10,}"
-        whole, own = passes.seconds - before[0], kernel.seconds - before[1]
-        print(f"{label}{whole:>12.1f}{own:>12.2f}{own / whole:>8.1%}")
-    share = kernel.seconds / passes.seconds
-    print(f"{'all':22}{passes.seconds:>12.1f}{kernel.seconds:>12.2f}{share:>8.1%}")
-    print(f"Making the holdings ready, whatever the number of scenarios: {tables.seconds:.1f} s")
+    print(f"The asset kernel: {kernel.seconds:.1f} s of {whole.seconds:.0f}, {share:.1%}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -9,7 +10,7 @@ import numpy as np
 
 from benchmarks.blocks import Company, sample_company
 from benchmarks.ceiling import bare_rate
-from benchmarks.peers import PEER_PYTHON, peer_rates
+from benchmarks.peers import PEER_PYTHON, fastcashflow_rates, peer_rates
 from benchmarks.timing import seconds
 from pbrlib.assets import kernel as asset_kernel
 from pbrlib.numerics.parallel import Workers
@@ -44,20 +45,22 @@ def _cases(company: Company) -> Iterator[tuple[str, Segment]]:
         yield label, _changed(segment, dynamic_lapse=dynamic)
 
 
-def _rates(company: Company, segment: Segment, scenarios: ScenarioSet) -> tuple[float, float]:
-    """With assets, on one thread and on two."""
+def _rates(
+    company: Company, segment: Segment, scenarios: ScenarioSet
+) -> tuple[float, float, float]:
+    """With assets: itemised and with every risk; then as in the SR, on one thread and on two."""
     basis, risks = company.assumptions.basis("prudent"), company.generator.risks
     block, assets = segment.direct(basis), segment.assets(basis)
     policies = block.terms.policies
     months = int((policies.last_month - policies.elapsed).sum()) * len(scenarios)
 
-    def rate(threads: int) -> float:
-        workers = Workers(threads)
+    def rate(net: bool, threads: int) -> float:
+        own, workers = scenarios.economic() if net else scenarios, Workers(threads)
         return months / seconds(
-            lambda: Projector(block, scenarios, risks, workers).run(assets, 1e7), 3
+            lambda: Projector(block, own, risks, workers, net=net).run(assets, 1e7), 3
         )
 
-    return rate(1), rate(2)
+    return rate(False, 1), rate(True, 1), rate(True, 2)
 
 
 def _assembly(kernel: Any) -> str:
@@ -73,17 +76,21 @@ def _assembly(kernel: Any) -> str:
     return f"{packed} of {len(found)} arithmetic instructions are vectors, of up to {bits} bits"
 
 
-def run() -> None:
+def run(fastcashflow: Path | None = None) -> None:
     company = sample_company(POLICIES)
     scenarios = stochastic_set(company.generator, np.arange(1, SCENARIOS + 1))
     ceiling, peers = bare_rate(), peer_rates()
-    lifelib = max(rate or 0.0 for name, rate in peers.items() if name.startswith("lifelib"))
     print(f"Million policy-scenario-months a second; ours with assets, over {SCENARIOS} scenarios")
-    print(f"{'':32}{'policies':>9}{'rate':>9}{'÷ bare':>9}{'÷ lifelib':>11}{'2 threads ÷ 1':>15}")
+    headings = f"{'':32}{'policies':>9}{'itemised':>9}{'SR':>9}{'2 threads ÷ 1':>15}"
+    print(headings + f"{'fastcashflow':>14}{'SR ÷ it':>9}" * bool(fastcashflow))
     for label, segment in _cases(company):
-        one, two = _rates(company, segment, scenarios)
-        ratios = f"{one / ceiling:>9.2f}{one / lifelib:>11.0f}{two / one:>15.2f}"
-        print(f"{label:32}{len(segment.policies):>9,}{one / 1e6:>9,.0f}{ratios}")
+        itemised, one, two = _rates(company, segment, scenarios)
+        line = f"{label:32}{len(segment.policies):>9,}{itemised / 1e6:>9,.0f}"
+        line += f"{one / 1e6:>9,.0f}{two / one:>15.2f}"
+        if fastcashflow and segment.product != "par_wl":
+            theirs = fastcashflow_rates(fastcashflow)[segment.product != "term"]
+            line += f"{theirs / 1e6:>14,.0f}{one / theirs:>9.1f}"
+        print(line, flush=True)
     for label, rate in {"bare loop": ceiling, **peers}.items():
         shown = f"{rate / 1e6:>9,.1f}" if rate else f"  not installed; see {PEER_PYTHON}"
         print(f"{label:41}{shown}")

@@ -1,5 +1,6 @@
 """Timing."""
 
+import os
 import re
 import subprocess
 import sys
@@ -41,10 +42,17 @@ class Measured(NamedTuple):
     """The seconds of each stage that ran."""
 
 
-def measured_command(arguments: list[str], folder: Path) -> Measured:
+def measured_command(arguments: list[str], folder: Path, source: Path | None = None) -> Measured:
+    """``source`` holds another pbrlib than the installed one."""
+    variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     start, command = time.perf_counter(), [sys.executable, "-c", _MEASURED, *arguments]
     with subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        command,
+        cwd=folder,
+        env=variables,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
     ) as process:
         lines = [(time.perf_counter(), line) for line in process.stderr or ()]
     if process.returncode:
