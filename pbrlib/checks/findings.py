@@ -8,6 +8,7 @@ import pandas as pd
 
 from pbrlib.checks import controls, plausibility, staleness, unread
 from pbrlib.checks.elections import ON_RESULTS, election_findings
+from pbrlib.checks.generator import generator_findings
 from pbrlib.checks.rate_book import rate_book_findings
 from pbrlib.checks.unused import Unused, unused_settings
 from pbrlib.errors import Problems
@@ -94,7 +95,8 @@ def _current(extracts: Extracts, settings: Settings) -> Iterator[Finding]:
     if (experience := files.tables.get("experience")) and len(experience.frame):
         yield from staleness.study_findings(experience, settings)
     if any(
-        settings.plans[name].category.has_guarantee for name in set(files.frame("inforce")["plan"])
+        settings.plans[name].category.has_guarantee
+        for name in set(files.frame("inforce")["plan"].unique())
     ):
         yield from staleness.term_to_100_findings(settings)
 
@@ -150,7 +152,7 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
         unused_settings(extracts, settings),
         settings.valuation_date,
     )
-    plans = set(extracts.frame("inforce")["plan"])
+    plans = set(extracts.frame("inforce")["plan"].unique())
     held = [own for own in settings.modeled_groups.values() if plans.intersection(own.plans)]
     found = [
         *controls.control_findings(extracts.files, settings.control_totals, problems),
@@ -165,6 +167,7 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
             for own in columns_of(name).findings(extracts.frame("inforce"), settings)
         ),
         *_late_start(settings),
+        *generator_findings(settings),
         *election_findings([own.name for own in held], in_effect(root, settings), settings),
         *_homeless_holdings(extracts, [own.segment for own in held]),
         *(own.finding() for own in unused if own.fails),

@@ -38,7 +38,9 @@ def typeset(r: Results, title: str, subtitle: str, blocks: Iterable[Block]) -> b
         "subtitle": subtitle,
         "company": dict(stamp_of(summary))["Company"],
         "footer": f"Valuation date {summary['valuation_date']} · pbrlib {__version__} · "
-        f"inputs {summary['inputs_hash'][:12]}",
+        f"inputs {summary['inputs_hash'][:12]}"
+        + " · Scenarios not prescribed"
+        * bool(summary.get("superseded_scenarios")),
         "blocks": plain(blocks, "svg"),
     }
     fonts = typst.Fonts(include_system_fonts=False, font_paths=[str(_MATPLOTLIB_FONTS)])

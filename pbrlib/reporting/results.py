@@ -40,6 +40,11 @@ def cautions_of(summary: Mapping[str, Any]) -> list[str]:
     if summary["stand_ins"]:
         names = ", ".join(summary["stand_ins"])
         found.append(f"These inputs are stand-ins, so the reserve is not for filing: {names}.")
+    if sets := summary.get("superseded_scenarios"):
+        found.append(
+            f"The {' and '.join(sets)} scenarios are from the Academy's generator, which is not "
+            "prescribed from 2026, so the reserve is not for filing."
+        )
     return [*found, *filter(None, [partial_of(summary)])]
 
 

@@ -153,6 +153,11 @@ def _concerns(r: Results) -> list[tuple[str, str]]:
     found = [
         (summary["synthetic"], "Synthetic data", "attention"),
         (stand_ins, f"{counted(stand_ins, 'stand-in input')}: not for filing", "lineage"),
+        (
+            summary.get("superseded_scenarios"),
+            "Scenarios not prescribed: not for filing",
+            "attention",
+        ),
         (summary["partial"], "The total is partial", "data"),
         (failed, counted(failed, "failed data check"), "data"),
         *((True, text, "attention") for text in data.failures_in_brief(r)[:_FAILURES_NAMED]),

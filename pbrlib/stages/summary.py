@@ -6,6 +6,7 @@ from typing import Any
 
 from pbrlib import __version__
 from pbrlib.checks.elections import findings_on_results
+from pbrlib.checks.generator import superseded_scenarios
 from pbrlib.frames.findings import failures, findings_frame
 from pbrlib.frames.groups import DESCRIPTION, Entries, modeled_in
 from pbrlib.inputs.ledger import in_brief
@@ -98,6 +99,7 @@ def run(job: Job) -> None:
             "company": settings.company.name,
             "synthetic": settings.company.synthetic,
             "stand_ins": sorted(set(sources["input"][sources["stand_in"]])),
+            "superseded_scenarios": superseded_scenarios(settings),
             "valuation_date": settings.valuation_date.isoformat(),
             "edition": settings.rules.year,
             "inputs_hash": _inputs_hash(job),
