@@ -67,7 +67,7 @@ def by_column(text: str, delimiter: str, width: int) -> ByColumn | None:
     """``width`` is that of most rows."""
     # Only the csv module sees a quotation mark behind spaces, and keeps the spaces within one.
     spaced = text.startswith(" ") or any(f"{mark} " in text for mark in (delimiter, "\n", "\r"))
-    if width < 2 or text.startswith("\ufeff") or ('"' in text and (spaced or text.count('"') % 2)):
+    if width < 2 or text.startswith("\ufeff") or ('"' in text and spaced):
         return None
     uneven: dict[int, list[str]] = {}
 
@@ -77,9 +77,11 @@ def by_column(text: str, delimiter: str, width: int) -> ByColumn | None:
         return "skip" if len(uneven) <= _MOST_UNEVEN else "error"
 
     names = [str(place) for place in range(width)]
+    # A last row of our own is lost if a quotation mark is left open. No text holds its character.
+    last = "\n" * (not text.endswith(("\n", "\r"))) + delimiter.join("\0" * width)
     try:
         table = pcsv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(text.encode() + last.encode()),
             pcsv.ReadOptions(use_threads=False, column_names=names),
             pcsv.ParseOptions(
                 delimiter=delimiter,
@@ -91,8 +93,10 @@ def by_column(text: str, delimiter: str, width: int) -> ByColumn | None:
         )
     except pa.ArrowInvalid:
         return None
+    if len(table) < 2 or table.columns[0][-1].as_py() != "\0":
+        return None
     columns = []
-    for cells in table.columns:
+    for cells in table.slice(0, len(table) - 1).columns:
         coded = pc.dictionary_encode(
             pc.utf8_ltrim(cells, " ") if spaced else cells
         ).combine_chunks()
