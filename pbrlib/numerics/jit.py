@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,11 +14,17 @@ import llvmlite
 import numba
 from numba.core.caching import IndexDataCacheFile, UserProvidedCacheLocator
 from numba.core.codegen import get_host_cpu_features
+from numba.core.errors import NumbaExperimentalFeatureWarning
 from platformdirs import user_cache_path
 
 from pbrlib.sources import source_hash
 
 F = TypeVar("F", bound=Callable[..., object])
+
+# A helper compiled for one state serves another that only adds fields, which lie after its own.
+warnings.filterwarnings(
+    "ignore", "(?s).*considered a subtype of Record", NumbaExperimentalFeatureWarning
+)
 
 
 def _writable(folder: Path) -> bool:
@@ -72,7 +79,7 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
         return found[1] if found and found[0] == key else None
 
 
-def _compiled(function: F, **options: object) -> F:
+def _compiled(function: F, nogil: bool = True, **options: object) -> F:
     # numba's own cache misses an edit to a callee in another module, so the folder is named
     # after all the source that the module reaches. It is read once, as the decorator runs.
     home = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pbrlib"))
@@ -82,7 +89,7 @@ def _compiled(function: F, **options: object) -> F:
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}._Locator"
     try:
         cache = _writable(folder) and not config.DISABLE_JIT
-        compiled = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+        compiled = numba.njit(cache=cache, nogil=nogil, error_model="numpy", **options)(function)
         if cache:
             compiled._cache._cache_file.__class__ = _CheckedFiles
         return cast(F, compiled)
@@ -100,6 +107,11 @@ def in_place(function: F) -> F:
     return _compiled(function, _nrt=False)
 
 
+def brief(function: F) -> F:
+    """The same, and so short that handing the GIL to another thread would take longer."""
+    return _compiled(function, nogil=False, _nrt=False)
+
+
 def inlined(function: F) -> F:
-    """The same, and always merged into its caller, so that the caller's loop vectorises."""
+    """As ``in_place``, and always merged into its caller, so that the caller's loop vectorises."""
     return _compiled(function, forceinline=True, _nrt=False)

@@ -11,7 +11,7 @@ from pbrlib.assets.layout import Accounts, Economy
 from pbrlib.assets.portfolio import Assets
 from pbrlib.errors import ConvergenceError, setting_error
 from pbrlib.numerics.elementary import power, power_each
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import brief
 from pbrlib.numerics.parallel import SERIAL, Workers
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import Block
@@ -81,37 +81,34 @@ def _opening_yield(assets: Assets, economy: Economy, accounts: Accounts) -> Floa
     )
 
 
-@kernel
-def _annual_yields(income: Floats, invested: Floats, new_money: Floats) -> Floats:
-    yields = np.zeros((len(income) // 12, income.shape[1]))
+@brief
+def _fill_yields(income: Floats, invested: Floats, new_money: Floats, yields: Floats) -> None:
     for month in range(len(income)):
         for s in range(income.shape[1]):
             held = invested[month, s]
             yields[month // 12, s] += income[month, s] / held if held != 0 else new_money[month, s]
-    for own in yields:
-        for s in range(len(own)):
-            own[s] = power(1 + own[s] / 12, 12.0) - 1
-    return yields
+    for year in range(len(yields)):
+        for s in range(yields.shape[1]):
+            yields[year, s] = power(1 + yields[year, s] / 12, 12.0) - 1
 
 
 def _yields(accounts: Accounts, first: int, last: int) -> Floats:
     """By year and lane: the annual yield, before capital gains."""
-    months = slice(12 * first, 12 * last)
-    return _annual_yields(
-        accounts.income[months], accounts.invested[months], accounts.new_money[months]
+    months, yields = slice(12 * first, 12 * last), np.zeros((last - first, len(accounts.other)))
+    _fill_yields(
+        accounts.income[months], accounts.invested[months], accounts.new_money[months], yields
     )
+    return yields
 
 
-@kernel
-def _net_outgo(flows: Floats) -> tuple[Floats, Floats]:
+@brief
+def _add_outgo(flows: Floats, net: Floats) -> None:
     """As ``CashFlows`` gives it at each month's start and end, in a tenth of the time."""
-    net = np.zeros((2, flows.shape[1], flows.shape[2]))
     for flow in range(len(_SIGNS)):
         own = net[0 if flow < _STARTING else 1]
         for m in range(flows.shape[2]):
             for s in range(flows.shape[1]):
                 own[s, m] += _SIGNS[flow] * flows[flow, s, m]
-    return net[0], net[1]
 
 
 def _advance(
@@ -121,7 +118,7 @@ def _advance(
     earned = [_opening_yield(assets, economy, accounts)]
     for year in range(flows.values.shape[2] // 12):
         own = CashFlows(tile.flows(year, earned[-YEARS_REMEMBERED:]))
-        outgo = _net_outgo(own.values)
+        _add_outgo(own.values, outgo := np.zeros((2, len(accounts.other), 12)))
         kept = (*outgo, own["loan_balance"]) if isinstance(flows, NetFlows) else own.values
         flows.values[:, :, 12 * year : 12 * year + 12] = kept
         advance_assets(assets.portfolio, economy, accounts, year, *outgo)

@@ -7,7 +7,7 @@ import numpy as np
 from pbrlib.assets.layout import Economy
 from pbrlib.frames.market import TENORS
 from pbrlib.numerics.elementary import power, power_each
-from pbrlib.numerics.jit import kernel
+from pbrlib.numerics.jit import brief
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import RATIO_FIELDS, Block, blank_year
 from pbrlib.projection.flows import FLOWS, INFLATING, NO_TALLY, Tally
@@ -57,7 +57,7 @@ def weighed_against(declared: Floats | None, plan: int, today: Floats) -> Floats
     return today if declared is None or np.isnan(declared[plan, 0]) else declared[plan]
 
 
-@kernel
+@brief
 def _set_declared(plans: Floats, declared: Floats) -> None:
     for plan in range(len(plans)):
         for s in range(plans.shape[2]):

@@ -140,7 +140,12 @@ def test_a_full_disk_leaves_no_seal(company):
 def test_a_run_that_cannot_write_loses_nothing(company, old_reports):
     """No stage's file may grow past 2 MB, which the scenarios would."""
     before = company.files()
-    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2_048_000, 2_048_000))"
+    limited = (
+        "import functools, resource, subprocess, types; from pbrlib.workspace import worker\n"
+        "limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2_048_000, 2_048_000))\n"
+        "start = functools.partial(subprocess.Popen, preexec_fn=limit)\n"
+        "worker.subprocess = types.SimpleNamespace(Popen=start, PIPE=subprocess.PIPE)"
+    )
     said = company.set(seed=5).process("run", status=1, code=limited)
     assert "File too large" in said
     assert not (company.root / "results/scenarios/stochastic.parquet").exists()

@@ -126,6 +126,7 @@ def test_next_year_s_exports_need_no_new_mapping(tmp_path):
     assert set(re.findall(r"data/(\w+).csv fails a check", result.err)) == {
         *stale,
         "schedule_d_part1_2025",
+        "inforce_20251231",  # Its renewable term still has last year's premiums.
     }
 
 

@@ -149,7 +149,9 @@ def test_an_edited_input_changes_the_reserve(workspace):
 
 def test_an_edited_kernel_changes_the_reserve(workspace):
     before = workspace.term()
-    workspace.edit("products/term/kernel.py", "deaths * benefit\n", "deaths * benefit * 2\n")
+    workspace.edit(
+        "products/term/kernel.py", "= amount * terms.benefit[", "= 2 * amount * terms.benefit["
+    )
     assert workspace.run("reserves") == ["npr", "projection", "reserves"]
     assert workspace.term()["dr"] > before["dr"] + 1000
     assert workspace.term()["npr"] == before["npr"]
