@@ -6,6 +6,8 @@ made for one coupon, and read them at their market yield less their own coupon's
 
 from typing import Any
 
+import numpy as np
+
 from pbrlib.assets.layout import (
     DEFAULTS,
     MARKET,
@@ -30,6 +32,8 @@ from pbrlib.instruments.yields import bond_equivalent, monthly_force
 from pbrlib.numerics.elementary import exp, log
 from pbrlib.numerics.jit import inlined
 from pbrlib.numerics.types import Floats
+
+_ONE = np.uint32(1)
 
 
 @inlined
@@ -100,12 +104,13 @@ def add_market_value(portfolio: Portfolio, accounts: Accounts, month: int, h: in
         portfolio.prices[contract["row"] + rows + 1],
     )
     centre = contract["centre"]
+    for s in range(len(par)):  # Apart, since the loop that reads the table cannot go on lanes.
+        price[s] = min(max((yields[s] - centre) * (1 / YIELD_STEP) + TODAY, 0.0), YIELDS - 1.000001)
     for s in range(len(par)):
-        place = min(max((yields[s] - centre) * (1 / YIELD_STEP) + TODAY, 0.0), YIELDS - 1.000001)
-        k = int(place)
+        k = np.uint32(price[s])  # Unsigned, so that it is not tested for counting from the end.
         low = near[k] + share * (far[k] - near[k])
-        high = near[k + 1] + share * (far[k + 1] - near[k + 1])
-        price[s] = low + (place - k) * (high - low)
+        high = near[k + _ONE] + share * (far[k + _ONE] - near[k + _ONE])
+        price[s] = low + (price[s] - k) * (high - low)
     if contract["purchase"] != NONE and not contract["reset"]:
         # Its gain or loss is an annuity, worth more or less at its own yield than at the table's.
         life = month_of(portfolio, h, left)["life"]

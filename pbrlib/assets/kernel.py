@@ -24,7 +24,7 @@ from pbrlib.assets.layout import (
     Economy,
     Portfolio,
 )
-from pbrlib.assets.quotes import discounted, market_yield, quote_for
+from pbrlib.assets.quotes import market_yield, monthly_discount, quote_for
 from pbrlib.frames.market import TENOR_YEARS
 from pbrlib.instruments.yields import monthly_force
 from pbrlib.numerics.elementary import exp
@@ -129,6 +129,33 @@ def _buy(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
         accounts.work[BONDS, s] += spare[s]
 
 
+@inlined
+def _add_plain_value(
+    portfolio: Portfolio, accounts: Accounts, month: int, h: int, term: int
+) -> None:
+    """In short loops, which overlap better than one long one."""
+    quote, market = quote_for(portfolio, accounts.curve, month, h, term), accounts.work[MARKET]
+    par, coupon = accounts.par[h], accounts.coupon[h]
+    monthly, v = accounts.work[YIELD], accounts.work[REPAID]
+    for s in range(len(market)):
+        monthly[s] = v[s] = monthly_discount(market_yield(quote, s))
+    bit = 1
+    while 2 * bit <= term:
+        bit *= 2
+    while bit > 1:  # To the power of the term, by squaring.
+        bit //= 2
+        if term & bit:
+            for s in range(len(market)):
+                v[s] *= v[s] * monthly[s]
+        else:
+            for s in range(len(market)):
+                v[s] *= v[s]
+    for s in range(len(market)):
+        lost = 1 - monthly[s]
+        annuity = (1 - v[s]) * monthly[s] / lost if abs(lost) > 1e-9 else float(term)
+        market[s] += coupon[s] * annuity + par[s] * v[s]
+
+
 @in_place
 def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> None:
     market = accounts.work[MARKET]
@@ -139,19 +166,7 @@ def _value_at_market(portfolio: Portfolio, accounts: Accounts, month: int) -> No
         if term > 0 and not _is_plain(portfolio, h):
             contracts.add_market_value(portfolio, accounts, month, h)
         elif term > 0:
-            quote = quote_for(portfolio, accounts.curve, month, h, term)
-            par, coupon = accounts.par[h], accounts.coupon[h]
-            rate, v = accounts.work[YIELD], accounts.work[REPAID]
-            for s in range(len(market)):  # Short loops overlap better than one long one.
-                rate[s] = market_yield(quote, s)
-            for s in range(len(market)):
-                rate[s] = monthly_force(rate[s])
-            for s in range(len(market)):
-                v[s] = exp(-term * rate[s])
-            for s in range(len(market)):
-                rate[s] = exp(rate[s]) - 1
-            for s in range(len(market)):
-                market[s] += discounted(coupon[s], par[s], term, rate[s], v[s])
+            _add_plain_value(portfolio, accounts, month, h, term)
 
 
 @in_place

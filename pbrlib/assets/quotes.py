@@ -11,14 +11,23 @@ from pbrlib.numerics.types import Floats
 
 
 @inlined
-def discounted(coupon: float, par: float, months: int, rate: float, v: float) -> float:
-    """``rate`` is a month's, and ``v`` discounts from maturity."""
-    return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else float(months)) + par * v
+def monthly_discount(bond_equivalent: float) -> float:
+    """(1 + y/2) to the power -1/6, by Newton's method, which costs a third of a log and an exp.
+
+    It is within 1e-15 for yields from -20% to 100%, and 1e-9 to 300%.
+    """
+    half = bond_equivalent / 2
+    root = (1 + half * (5 / 12)) / (1 + half * (7 / 12))
+    for _ in range(3):
+        cube = root * root * root
+        root += root * (1 - (1 + half) * cube * cube) * (1 / 6)
+    return root
 
 
 @inlined
 def bond_price(coupon: float, par: float, months: int, force: float) -> float:
-    return discounted(coupon, par, months, exp(force) - 1, exp(-months * force))
+    rate, v = exp(force) - 1, exp(-months * force)
+    return coupon * ((1 - v) / rate if abs(rate) > 1e-9 else float(months)) + par * v
 
 
 class Quote(NamedTuple):

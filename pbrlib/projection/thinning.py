@@ -1,33 +1,39 @@
-"""A weighted sample of a block's policies. It only guides a search, and gives no reported figure."""
+"""Weighted samples of policies and holdings. They only guide a search, and give no reported figure."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from pbrlib.assets.portfolio import Assets
 from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.block import Direct
 from pbrlib.projection.mixed import GroupBlock, parts_of, together
 
 KEPT = 512
 """Of each product's policies, at most."""
 WORTH_THINNING = 6 * KEPT
+HOLDINGS_KEPT = 100
+
+
+def _weights(size: Floats, order: Ints, count: int) -> Floats:
+    """Of a sample at even steps through the sizes, taken in that order. The rest have none."""
+    step, hits = total(size) / count, np.zeros(len(size))
+    hits[order] = np.diff(np.floor(np.cumsum(size[order]) / step + 0.5), prepend=0.0)
+    return np.divide(hits * step, size, out=np.zeros(len(size)), where=hits > 0)
 
 
 def _thinned(block: Direct) -> Direct:
-    """At even steps through the face amount, with the policies in order of plan and age."""
+    """By face amount, in order of plan and age."""
     policies, lives = block.terms.policies, block.opening["lives"]
     size = lives * policies.face
     if np.count_nonzero(size) <= KEPT:
         return block
-    order = np.lexsort(
-        (policies.elapsed, policies.issue_age + policies.elapsed // 12, policies.plan)
-    )
-    step, hits = total(size) / KEPT, np.zeros(len(size))
-    hits[order] = np.diff(np.floor(np.cumsum(size[order]) / step + 0.5), prepend=0.0)
-    lives = lives * np.divide(hits * step, size, out=np.zeros(len(size)), where=hits > 0)
+    ages = policies.issue_age + policies.elapsed // 12
+    lives = lives * _weights(size, np.lexsort((policies.elapsed, ages, policies.plan)), KEPT)
     terms = replace(
         block.terms,
-        policies=policies._replace(last_month=np.where(hits > 0, policies.last_month, -1)),
+        policies=policies._replace(last_month=np.where(lives > 0, policies.last_month, -1)),
         loans=total(lives * block.opening.get("loan", 0.0)),
     )
     return replace(block, terms=terms, opening={**block.opening, "lives": lives})
@@ -40,3 +46,21 @@ def thinned(block: GroupBlock) -> GroupBlock:
 def worth_thinning(block: GroupBlock) -> bool:
     """Cash flows that do not follow the assets are projected only once anyway."""
     return block.follows_assets and len(block.terms.policies.face) > WORTH_THINNING
+
+
+def has_many_holdings(count: int) -> bool:
+    return count > 3 * HOLDINGS_KEPT
+
+
+def thinned_assets(assets: Assets) -> Assets:
+    """By book value, in order of maturity. A few holdings stay as they are."""
+    holdings = assets.portfolio.holdings.copy()
+    if not has_many_holdings(np.count_nonzero(holdings["book"])):
+        return assets
+    weights = _weights(
+        holdings["book"], np.argsort(holdings["maturity"], kind="stable"), HOLDINGS_KEPT
+    )
+    for name in ("book", "par", "coupon"):
+        holdings[name] *= weights
+    holdings["maturity"] *= weights > 0
+    return replace(assets, portfolio=assets.portfolio._replace(holdings=holdings))

@@ -10,7 +10,7 @@ from pbrlib.assets.portfolio import Assets
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.projection.driver import Projector
-from pbrlib.projection.thinning import thinned
+from pbrlib.projection.thinning import thinned, thinned_assets, worth_thinning
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.stochastic import discounted_deficiencies
 from pbrlib.scenarios.sets import ScenarioSet
@@ -21,7 +21,7 @@ class Pass(NamedTuple):
     strategy: str
     starting_assets: float
     thinned: bool = False
-    """Whether it takes only a sample of the policies."""
+    """Whether it takes only a sample of the policies and of the holdings, where they are many."""
     rows: tuple[int, ...] = ()
     """The positions of its scenarios, where it does not take all."""
 
@@ -52,9 +52,10 @@ class PassMaker:
     _assets: dict[tuple[str, str], Assets] = field(default_factory=dict)
 
     def _deficiencies(self, own: Pass) -> Floats:
-        modeled, kind, held = self.models[own.model], (own.model, own.thinned), own[:2]
+        modeled, held = self.models[own.model], own[:2]
+        kind = own.model, (fewer := own.thinned and worth_thinning(modeled.block))
         if kind not in self._projectors:
-            block = thinned(modeled.block) if own.thinned else modeled.block
+            block = thinned(modeled.block) if fewer else modeled.block
             self._projectors[kind] = Projector(
                 block, self.scenarios.economic(), {}, self.workers[own.model], net=True
             )
@@ -64,7 +65,8 @@ class PassMaker:
         if own.rows:
             at = rows if self.positions is None else np.searchsorted(self.positions, rows)
             projector = projector.only(at)
-        run = projector.run(self._assets[held], own.starting_assets)
+        assets = thinned_assets(self._assets[held]) if own.thinned else self._assets[held]
+        run = projector.run(assets, own.starting_assets)
         return discounted_deficiencies(run.statement_value, projector.scenarios)
 
     def make(self, passes: Iterable[Pass]) -> dict[Pass, Floats]:

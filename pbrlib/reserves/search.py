@@ -1,7 +1,7 @@
 """The search for an SR's starting assets, a pass at a time (VM-20 5.B and 7.D).
 
 A search projects nothing itself. It lists the passes that it wants and takes their results, so they
-can be made in this process or by shards. Cheap passes, of some scenarios or some policies, choose
+can be made in this process or by shards. Cheap passes, of some scenarios, policies or holdings, choose
 the amounts to try. It ends only on a whole pass, of every policy through every scenario.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from pbrlib.manual.modeled import CTE_LEVEL
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.thinning import worth_thinning
+from pbrlib.projection.thinning import has_many_holdings, worth_thinning
 from pbrlib.reserves.collar import Iteration, Step, damping, neighbour
 from pbrlib.reserves.cte import cte
 from pbrlib.reserves.modeled import Modeled, Stochastic
@@ -58,7 +58,7 @@ class Member(NamedTuple):
     share: float
     """Of the starting assets."""
     thinned: bool = False
-    """Whether to start on a sample of its policies."""
+    """Whether to start on samples of its policies and holdings."""
 
 
 class Search:
@@ -119,7 +119,7 @@ class Search:
         measured, settled = self.tail is not None, iteration.settles_at(whole.value)
         self.tail = _tail_of(reserves, self.tail.slope if self.tail else -1.0)
         if self._thinned and (measured or settled or not self.tail):
-            # The sample of policies has done its work. The tail now finds what it lacks.
+            # The samples have done their work. The tail now finds what they lack.
             self._thinned, self._iteration = False, Iteration(amount, iteration.pimr)
             self._on_the_tail = [] if self.tail else None
         elif settled:
@@ -157,7 +157,10 @@ class StandAlone:
     def _begin(self, beyond_dr: float, tail: Tail | None) -> None:
         self._strategy = self._modeled.strategies[len(self.found)]
         first = max(self._dr_assets() + beyond_dr, 0.0)
-        member = Member(self._name, self._strategy, 1.0, worth_thinning(self._modeled.block))
+        block, bonds = self._modeled.block, self._modeled.segment.bonds
+        member = Member(
+            self._name, self._strategy, 1.0, worth_thinning(block) or has_many_holdings(len(bonds))
+        )
         self._search = Search([member], first, self._modeled.segment.pimr, tail)
 
     def _dr_assets(self) -> float:

@@ -76,6 +76,7 @@ def test_cheap_passes_only_guide_the_search(guided, monkeypatch, sample):
     """The expected SR is by plain iteration, on itemised projections of everything."""
     if sample:
         monkeypatch.setattr(thinning, "KEPT", sample)
+        monkeypatch.setattr(thinning, "HOLDINGS_KEPT", sample)
         monkeypatch.setattr(thinning, "WORTH_THINNING", sample)
     job, scenarios = guided
     plan, made = first_plan(job), []
