@@ -6,8 +6,9 @@ from pathlib import Path
 
 from benchmarks import assets, estimator, kernels, scenarios, study, targets
 
+parser = ArgumentParser("python -m benchmarks")
 BENCHMARKS: dict[str, Callable[[], None]] = {
-    "kernels": lambda: kernels.run(given.fastcashflow),
+    "kernels": lambda: kernels.run(parser.parse_args().fastcashflow),
     "scenarios": scenarios.run,
     "study": study.run,
     "commands": targets.run,
@@ -16,7 +17,6 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "assets": assets.run,
 }
 
-parser = ArgumentParser("python -m benchmarks")
 parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(BENCHMARKS))
 parser.add_argument("--fastcashflow", type=Path, help="a checkout of it, to run beside the kernels")
 given = parser.parse_args()

@@ -55,5 +55,5 @@ def peer_rates() -> dict[str, float | None]:
     return {
         "lifelib BasicTerm_ME": _lifelib("basiclife", "BasicTerm_ME"),
         "lifelib CashValue_ME_EX4": _lifelib("savings", "CashValue_ME_EX4"),
-        "gaspatchio account roll-forward": (_apart("roll_forward_peer.py") or [None])[0],
+        "gaspatchio account roll-forward": max(_apart("roll_forward_peer.py") or (), default=None),
     }

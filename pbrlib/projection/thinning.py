@@ -55,7 +55,7 @@ def has_many_holdings(count: int) -> bool:
 def thinned_assets(assets: Assets) -> Assets:
     """By book value, in order of maturity. A few holdings stay as they are."""
     holdings = assets.portfolio.holdings.copy()
-    if not has_many_holdings(np.count_nonzero(holdings["book"])):
+    if not has_many_holdings(int(np.count_nonzero(holdings["book"]))):
         return assets
     weights = _weights(
         holdings["book"], np.argsort(holdings["maturity"], kind="stable"), HOLDINGS_KEPT
