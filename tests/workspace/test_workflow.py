@@ -152,7 +152,7 @@ def test_an_edited_kernel_changes_the_reserve(workspace):
     workspace.edit(
         "products/term/kernel.py", "= amount * terms.benefit[", "= 2 * amount * terms.benefit["
     )
-    assert workspace.run("reserves") == ["npr", "projection", "reserves"]
+    assert workspace.run("reserves") == ["projection", "reserves"]
     assert workspace.term()["dr"] > before["dr"] + 1000
     assert workspace.term()["npr"] == before["npr"]
 
