@@ -15,6 +15,7 @@ stages:
     - results/stamps/cft.json
     - results/stamps/simplified.json
     - results/stamps/demonstration.json
+    - results/stamps/statement.json
     - results/stamps/summary.json
     - results/stamps/report.json
   ingest:
@@ -27,6 +28,8 @@ stages:
     - results/stamps/ingest.json
     outs:
     - results/inputs/inforce.parquet
+    - results/inputs/later_inforce.parquet
+    - results/inputs/later_account.json
     - results/inputs/experience.parquet
     - results/inputs/assets.parquet
     - results/inputs/treasury.parquet
@@ -69,6 +72,7 @@ stages:
     - results/experience/mortality.csv
     - results/experience/lapse.csv
     - results/experience/trends.csv
+    - results/experience/scope.json
     - results/experience/notices.json
   assumptions:
     cmd: snakemake assumptions --force --allowed-rules assumptions --cores all --nolock --rerun-incomplete --quiet all
@@ -327,6 +331,28 @@ stages:
     - results/demonstration/reduction.csv
     - results/demonstration/picks.csv
     - results/demonstration/notices.json
+  statement:
+    cmd: snakemake statement --force --allowed-rules statement --cores all --nolock --rerun-incomplete --quiet all
+    deps:
+    - Snakefile
+    - rules/statement.smk
+    - scripts/run_rule.py
+    - results/stamps/statement.json
+    - results/inputs/inforce.parquet
+    - results/inputs/later_inforce.parquet
+    - results/inputs/later_account.json
+    - results/inputs/table_rates.parquet
+    - results/inputs/valuation_rates.csv
+    - results/inputs/historical_improvement.parquet
+    - results/experience/mortality_cells.parquet
+    - results/npr/npr.parquet
+    - results/projection/modeled.json
+    outs:
+    - results/policy_listing.csv
+    - results/statement/carried.json
+    - results/statement/lines.csv
+    - results/statement/by_plan.csv
+    - results/statement/by_basis.csv
   summary:
     cmd: snakemake summary --force --allowed-rules summary --cores all --nolock --rerun-incomplete --quiet all
     deps:
@@ -340,6 +366,7 @@ stages:
     - results/inputs/reconciliation.csv
     - results/inputs/prior.json
     - results/reserves/minimum.json
+    - results/statement/carried.json
     - results/simplified/methods.json
     - results/demonstration/conclusions.json
     - results/inputs/notices.json
@@ -419,6 +446,10 @@ stages:
     - results/cft/cft.json
     - results/cft/seriatim.csv
     - results/cft/asset_share.csv
+    - results/statement/lines.csv
+    - results/statement/by_plan.csv
+    - results/statement/by_basis.csv
+    - results/experience/scope.json
     - results/findings.csv
     - results/summary.json
     outs:
@@ -426,5 +457,8 @@ stages:
     - reports/demonstration.pdf
     - reports/pbr_actuarial_report.pdf
     - reports/assumptions.xlsx
+    - reports/vm20_supplement.xlsx
+    - reports/vm31_templates.xlsx
+    - reports/annual_statement.xlsx
 params:
 - params.yaml

@@ -10,7 +10,7 @@ from pbrlib.checks.check import check
 from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.sample.company import DEFAULT_YEAR, sample_files
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.sources import generator_from, rates_from
+from pbrlib.scenarios.sources import economy_from, generator_from
 from pbrlib.settings.load import FILE, load_settings
 
 
@@ -31,7 +31,7 @@ def sample_company(policies: int) -> Company:
         checked = check(root, settings)
     frame, derived = checked.extracts.frame, checked.derived
     credit = Credit.from_frames(*map(checked.extracts.files.given, TABLES))
-    rates = rates_from(settings, frame("treasury"), "treasury", [])
+    rates = economy_from(settings, frame("treasury"), "treasury", [])
     return Company(
         list(
             model_segments(

@@ -10,7 +10,6 @@ from pbrlib.numerics.parallel import SERIAL
 from pbrlib.numerics.sums import mean
 from pbrlib.reserves.modeled import Modeled, without_sr
 from pbrlib.sample.company import DEFAULT_POLICIES
-from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.stochastic import stochastic_blocks
 from pbrlib.simplified.estimator import MARGIN, trials
 from pbrlib.simplified.picking import root_mean_square
@@ -44,7 +43,7 @@ def _measured(company: Company, modeled: Modeled, strategy: str, seeds: tuple[in
 
 def run() -> None:
     company = sample_company(DEFAULT_POLICIES)
-    sixteen = exclusion_test_set(company.generator.rates, company.generator.months)
+    sixteen = company.generator.economy.exclusion_test(company.generator.months)
     print(f"The SR of {POPULATION:,} scenarios for the cost of {COST}, and from {ORDINARY:,}")
     for segment in company.segments:
         modeled = without_sr(segment, company.assumptions, sixteen, SERIAL)

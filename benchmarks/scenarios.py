@@ -9,8 +9,8 @@ from pyesg import AcademyRateModel
 from benchmarks.timing import measured_command, seconds
 from pbrlib.sample.company import DEFAULT_YEAR, sample_files
 from pbrlib.sample.market import CURVES
+from pbrlib.scenarios.academy import stochastic_yields
 from pbrlib.scenarios.rates import RateModel
-from pbrlib.scenarios.stochastic import stochastic_yields
 
 COUNT, MONTHS = 10_000, 1200
 

@@ -18,8 +18,10 @@ from pbrlib.experience.study import StudyResult
 from pbrlib.experience.trend import Trend
 from pbrlib.settings.files import Reading
 from pbrlib.store.files import read_json
+from pbrlib.tasks import phase_in as phasing
 from pbrlib.tasks import recalibration
 from pbrlib.tasks import what_if as trying
+from pbrlib.tasks.exemption import exemption_of
 from pbrlib.tasks.other_system import methods_from
 from pbrlib.tasks.single_set import ScenarioSource, single_set
 from pbrlib.tasks.single_study import single_study
@@ -38,8 +40,10 @@ __all__ = [
     "Trend",
     "VerificationError",
     "diff",
+    "exemption",
     "history",
     "methods",
+    "phase_in",
     "recalibrate",
     "reproduce",
     "run",
@@ -65,6 +69,30 @@ def what_if(
 ) -> dict[str, Any]:
     """What ``pbr what-if --json`` prints. ``changes`` are by dotted key, and apply to every case."""
     return trying.what_if(Path(workspace), changes or {}, cases, cores, lambda message: None)
+
+
+def phase_in(
+    name: str,
+    stochastic: str | Path,
+    exclusion_test: str | Path,
+    workspace: str | Path = ".",
+    *,
+    changes: Mapping[str, Any] | None = None,
+    new_changes: Mapping[str, Any] | None = None,
+    cores: int | None = None,
+) -> dict[str, Any]:
+    """What ``pbr phase-in --json`` prints."""
+    files = Path(stochastic), Path(exclusion_test)
+    return phasing.phase_in(
+        Path(workspace), name, files, changes or {}, new_changes or {}, cores, lambda message: None
+    )
+
+
+def exemption(
+    premium: float | None = None, group_premium: float | None = None, workspace: str | Path = "."
+) -> dict[str, Any]:
+    """Whether the Life PBR Exemption ``is_open``, the plans ``barred``, and the ``reasons``."""
+    return exemption_of(Path(workspace), premium, group_premium)
 
 
 def recalibrate(workspace: str | Path = ".", *, cores: int | None = None) -> dict[str, Any]:

@@ -132,6 +132,8 @@ class Words:
     declared: Callable[[str, Any], Iterable[str]] = _nothing
     """Of a plan, by its name: how each non-guaranteed element is set."""
     approximations: Sequence[str] = ()
+    supplement_lines: Mapping[str, int] = field(default_factory=dict)
+    """By product: its line of the VM-20 Reserves Supplement, from 1. With none, it is a write-in."""
 
 
 def _module(product: str, part: str = "") -> Any:

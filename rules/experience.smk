@@ -10,6 +10,7 @@ rule experience:
         mortality="results/experience/mortality.csv",
         lapse="results/experience/lapse.csv",
         trends="results/experience/trends.csv",
+        scope="results/experience/scope.json",
         notices="results/experience/notices.json",
     script:
         "../scripts/run_rule.py"

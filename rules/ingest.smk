@@ -4,6 +4,8 @@ rule ingest:
         data=files_in("data"),
     output:
         inforce="results/inputs/inforce.parquet",
+        later_inforce="results/inputs/later_inforce.parquet",
+        later_account="results/inputs/later_account.json",
         experience="results/inputs/experience.parquet",
         assets="results/inputs/assets.parquet",
         treasury="results/inputs/treasury.parquet",

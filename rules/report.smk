@@ -55,6 +55,10 @@ rule report:
         cft="results/cft/cft.json",
         cft_seriatim="results/cft/seriatim.csv",
         cft_asset_share="results/cft/asset_share.csv",
+        lines="results/statement/lines.csv",
+        by_plan="results/statement/by_plan.csv",
+        by_basis="results/statement/by_basis.csv",
+        studies="results/experience/scope.json",
         checks="results/findings.csv",
         summary="results/summary.json",
     output:
@@ -62,5 +66,8 @@ rule report:
         demonstration="reports/demonstration.pdf",
         actuarial_report="reports/pbr_actuarial_report.pdf",
         workbook="reports/assumptions.xlsx",
+        supplement="reports/vm20_supplement.xlsx",
+        templates="reports/vm31_templates.xlsx",
+        statement="reports/annual_statement.xlsx",
     script:
         "../scripts/run_rule.py"

@@ -7,6 +7,7 @@ rule summary:
         reconciliation="results/inputs/reconciliation.csv",
         prior="results/inputs/prior.json",
         minimum="results/reserves/minimum.json",
+        carried="results/statement/carried.json",
         methods="results/simplified/methods.json",
         conclusions="results/demonstration/conclusions.json",
         ingest_notices="results/inputs/notices.json",

@@ -119,6 +119,21 @@ def _evidence(
     )
 
 
+def mortality_for(
+    policies: pd.DataFrame,
+    deaths: pd.DataFrame,
+    tables: Tables,
+    improvement: pd.DataFrame,
+    settings: Settings,
+) -> MortalityAssumption:
+    lives = with_segments(single_lives(policies), settings.plans)
+    pools, segments = mortality_segments(
+        with_segments(deaths, settings.plans), lives, settings.mortality, settings.study.confidence
+    )
+    scale, today = by_sex_and_age(improvement, "rate"), settings.valuation_date
+    return mortality_assumption(pools, segments, lives, settings.mortality, tables, scale, today)
+
+
 def derive_assumptions(
     studies: Studies,
     policies: pd.DataFrame,
@@ -128,19 +143,7 @@ def derive_assumptions(
     settings: Settings,
 ) -> Derived:
     plans, confidence = settings.plans, settings.study.confidence
-    lives = with_segments(single_lives(policies), plans)
-    pools, segments = mortality_segments(
-        with_segments(studies.deaths, plans), lives, settings.mortality, confidence
-    )
-    mortality = mortality_assumption(
-        pools,
-        segments,
-        lives,
-        settings.mortality,
-        tables,
-        by_sex_and_age(improvement, "rate"),
-        settings.valuation_date,
-    )
+    mortality = mortality_for(policies, studies.deaths, tables, improvement, settings)
     curve, fit = settings.lapse.shock, jump_cells.assign(actual=np.nan, fitted=np.nan)
     if file := settings.files.post_level_lapses:
         curve, fit = fit_shock_curve(jump_cells, file.path)

@@ -15,9 +15,9 @@ import pandas as pd
 
 from pbrlib.audit.regrouping import Regrouping
 from pbrlib.errors import ConvergenceError, InputError
-from pbrlib.frames.market import curve_on
+from pbrlib.frames.market import YIELD_COLUMNS, curve_on
 from pbrlib.frames.policies import with_cover
-from pbrlib.scenarios.sources import rates_from
+from pbrlib.scenarios.sources import economy_from
 from pbrlib.settings.calibration import in_effect
 from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
@@ -47,7 +47,7 @@ _SECTIONS = {
     "expenses": "expenses",
 }
 _FOR_ELECTIONS = ("risks", "simplified", "demonstration")
-_SCENARIO_SETTINGS = ("mean_reversion_point", "stochastic_file", "exclusion_test_file")
+_SCENARIO_SETTINGS = ("generator", "mean_reversion_point", "stochastic_file", "exclusion_test_file")
 _PLAN_PARTS = {
     "mortality_group": "mortality",
     "industry_lapse": "lapse",
@@ -89,8 +89,9 @@ class Side:
         settings = self.settings
         content = settings.model_dump(mode="json")
         content["edition"] = settings.rules.year
-        rates = rates_from(settings, self.frame("inputs/treasury"), "files.treasury", [])
-        content["scenarios"]["mean_reversion_point"] = rates.mean_reversion_point
+        economy = economy_from(settings, self.frame("inputs/treasury"), "files.treasury", [])
+        content["scenarios"]["mean_reversion_point"] = economy.record()["mean_reversion_point"]
+        content["scenarios"]["generator"] = settings.generator
         return content
 
 
@@ -135,6 +136,9 @@ class _Blend:
         return {
             **{name: method[name] for name in kept},
             **{name: self.side(step).content[name] for name, step in _SECTIONS.items()},
+            "cft": {"basis": method["cft"]["basis"]}
+            if self.side("method").settings.reserves.tests_cash_flows
+            else {},
             "groups": self._regrouping.groups(),
             "investments": self._regrouping.investments(self.side("economy").settings),
             "study": self.side("mortality").content["study"]
@@ -192,7 +196,7 @@ class _Blend:
         return frames | {
             "inputs/inforce": with_cover(policies, settings_from(settings, ["plans"]).plans),
             "inputs/assets": self._regrouping.bonds(bonds[bonds["maturity_date"] > today]),
-            "inputs/treasury": pd.DataFrame([(today, *curve)], columns=history.columns),
+            "inputs/treasury": pd.DataFrame([(today, *curve)], columns=["date", *YIELD_COLUMNS]),
             "inputs/table_rates": self._tables(settings),
             "inputs/valuation_rates": rates.sort_values(["band", "issue_year"]),
         }

@@ -58,7 +58,8 @@ def _agrees(
 def control_findings(
     files: InputFiles, controls: ControlTotals, problems: Problems
 ) -> Iterator[Finding]:
-    policies, holdings = (files.accounts[kind].sources for kind in ("policies", "holdings"))
+    accounts = (files.accounts.get(kind) for kind in ("policies", "holdings"))
+    policies, holdings = (own.sources if own else () for own in accounts)
     for kind, sources, name in (
         ("inforce", policies, "policies"),
         ("assets", holdings, "holdings"),

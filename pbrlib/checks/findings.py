@@ -146,6 +146,25 @@ def _model_points(extracts: Extracts) -> Iterator[str]:
         )
 
 
+def _of_later_policies(
+    extracts: Extracts, settings: Settings, problems: Problems
+) -> Iterator[Finding]:
+    if not (settings.carried_to and (later := extracts.later)):
+        return
+    settings, table = settings.carried(settings.carried_to), later.files.tables["inforce"]
+    found = [
+        *controls.control_findings(later.files, settings.control_totals, problems),
+        *controls.extract_findings(later.files, settings.valuation_date),
+        *plausibility.inforce_findings(
+            table.file, table.frame, premium_years(table.frame, settings.plans)
+        ),
+        *unread.file_findings(later.files),
+        *unread.column_findings({"inforce": (table.file, table.unread)}, settings),
+        *rate_book_findings(later, settings),
+    ]
+    yield from (own._replace(code=f"carried_to.{own.code}") for own in found)
+
+
 def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
     problems, unused, today = (
         Problems(),
@@ -166,6 +185,7 @@ def findings(root: Path, extracts: Extracts, settings: Settings) -> Findings:
             for name in FOLDERS
             for own in columns_of(name).findings(extracts.frame("inforce"), settings)
         ),
+        *_of_later_policies(extracts, settings, problems),
         *_late_start(settings),
         *generator_findings(settings),
         *election_findings([own.name for own in held], in_effect(root, settings), settings),

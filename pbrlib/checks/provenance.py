@@ -48,6 +48,7 @@ def files_read(extracts: Extracts, settings: Settings) -> set[str]:
     return {
         *(table.file for table in extracts.files.tables.values()),
         *rates,
+        *(files_read(extracts.later, settings) if extracts.later else ()),
         *scenario_files(settings),
     }
 
@@ -72,6 +73,8 @@ def _sources(extracts: Extracts, settings: Settings) -> Iterator[tuple[str, str,
             yield table.file, source, is_stand_in(source), shown(days)
     if study := extracts.files.tables.get("experience"):
         yield study.file, "The company's experience", False, shown([settings.study.end])
+    imported = settings.scenarios.stochastic_file, settings.scenarios.exclusion_test_file
+    yield from ((own.path, "Stand-in", True, "") for own in imported if own and own.stand_in)
     lapses = settings.lapse.industry_source
     yield "industry lapse rates", lapses, is_stand_in(lapses), ""
     for name in sorted({name for plan in settings.plans.values() for name in plan.stand_ins()}):

@@ -130,6 +130,10 @@ def _of_plans(extracts: Extracts, settings: Settings, lives: pd.DataFrame) -> It
     modal = "modal_premium" in extracts.files.tables["inforce"].headers
     for name, plan in settings.plans.items():
         place = ("plans", name)
+        if extracts.later and name in set(extracts.later.frame("inforce")["plan"].unique()) - set(
+            lives["plan"]
+        ):
+            continue
         if name not in set(lives["plan"]):
             yield Unused(place, "no policy that is valued or studied has this plan")
             continue
@@ -217,6 +221,18 @@ def _of_files(extracts: Extracts, settings: Settings) -> Iterator[Unused]:
             yield Unused(("files", name, "as_of"), "this file's own rows carry its dates")
 
 
+def _of_the_academy(settings: Settings) -> Iterator[Unused]:
+    if settings.generator != "academy":
+        names, why = (
+            "mean_reversion_point volatility_timing short_rate_floor",
+            "only the Academy's generator reads it",
+        )
+        yield from (
+            own._replace(fails=False)
+            for own in _if_set(settings.scenarios, ["scenarios"], names, why)
+        )
+
+
 def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
     lives, policies = _lives(extracts), extracts.frame("inforce")
     return [
@@ -232,4 +248,5 @@ def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
         *_of_assumptions(extracts, settings, lives),
         *_of_risks(policies, settings),
         *_of_files(extracts, settings),
+        *_of_the_academy(settings),
     ]

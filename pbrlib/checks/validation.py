@@ -7,7 +7,7 @@ from pbrlib.errors import Problems
 from pbrlib.inputs.extracts import Extracts, read_extracts
 from pbrlib.scenarios.importing import imported_blocks
 from pbrlib.scenarios.prescribed import NAMES
-from pbrlib.scenarios.sources import check_correlations, equity_notices, rates_from
+from pbrlib.scenarios.sources import check_correlations, economy_from, equity_notices
 from pbrlib.scenarios.stochastic import correlation_factor
 from pbrlib.settings.calibration import read_calibrations
 from pbrlib.settings.model import Settings
@@ -42,7 +42,7 @@ def checked_extracts(root: Path, settings: Settings, problems: Problems) -> Extr
     extracts = read_extracts(root, settings, problems)
     if treasury := extracts.files.tables.get("treasury"):
         with problems.gather():
-            rates_from(settings, treasury.frame, treasury.file, [])
+            economy_from(settings, treasury.frame, treasury.file, [])
     with problems.gather():
         check_correlations(settings)
     with problems.gather():

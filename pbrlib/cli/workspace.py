@@ -30,7 +30,7 @@ def init(
         int | None,
         Option(
             metavar="YEAR",
-            help="Fill it with the synthetic sample company at this year's end, 2022 to 2025.",
+            help="Fill it with the synthetic sample company at this year's end, 2022 to 2026.",
         ),
     ] = None,
     policies: Annotated[
@@ -181,6 +181,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
     print(f"Minimum reserve at {summary['valuation_date']}: ${summary['minimum_reserve']:,.0f}")
     _print_reserves(summary)
     _print_account(summary)
+    if later := summary.get("carried_to"):
+        print(f"Carried to {later['valuation_date']} (VM-20 2.E): ${later['minimum_reserve']:,.0f}")
+        _print_account(later)
 
 
 def _print_progress(root: Path, last: str) -> None:

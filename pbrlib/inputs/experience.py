@@ -94,7 +94,7 @@ _ACTIVE_WITH_A_DATE = (
 )
 
 
-def _census_problems(table: Table) -> list[Problem]:
+def census_problems(table: Table) -> list[Problem]:
     frame = table.frame
     active, dated = frame["status"] == "active", frame["termination_date"].notna()
     early = frame["termination_date"] < frame["issue_date"]
@@ -148,7 +148,7 @@ def _policy_counts(source: Source) -> Iterator[Problem]:
 
 def _census(source: Source, problems: Problems) -> Table:
     table = source.table(problems)
-    problems.extend(_census_problems(table))
+    problems.extend(census_problems(table))
     return replace(table, doubts=[*table.doubts, *_policy_counts(source)])
 
 

@@ -14,7 +14,7 @@ from pbrlib.frames.policies import completed_years, coverage_years, statutory_ra
 from pbrlib.frames.rates import Tables, with_rate_cells
 from pbrlib.frames.treaties import total_ceded
 from pbrlib.inputs.holdings.vendor import missing_scenarios
-from pbrlib.inputs.input_files import InputFiles, read_files
+from pbrlib.inputs.input_files import InputFiles, read_files, read_policies
 from pbrlib.inputs.lives import outside_table, with_unisex_scales
 from pbrlib.inputs.policies.base_premiums import with_base_premiums
 from pbrlib.inputs.policies.risk_classes import class_notices, relativity_doubts, with_classes
@@ -25,6 +25,7 @@ from pbrlib.interface import FOLDERS, columns_of
 from pbrlib.manual.modeled import EXCLUSION_SCENARIOS, THRESHOLD_RATING
 from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
 from pbrlib.settings.consistency import inconsistencies
+from pbrlib.settings.minimum import FROM_THE_POOL
 from pbrlib.settings.model import Settings
 
 
@@ -34,6 +35,8 @@ class Extracts:
     tables: Tables
     valuation_rates: pd.DataFrame
     notices: list[str]
+    later: "Extracts | None" = None
+    """The policies alone, at the date that the valuation is carried to."""
 
     def frame(self, name: str) -> pd.DataFrame:
         return self.files.frame(name)
@@ -43,6 +46,7 @@ class Extracts:
         """How the files were read."""
         rates = [entry.table for own in self.tables.values() for entry in own.entries]
         notes = [*(t.notes for t in self.files.tables.values()), *(t.notes for t in rates)]
+        notes += [self.later.notes] if self.later else []
         return list(dict.fromkeys(note for own in notes for note in own))
 
 
@@ -96,10 +100,12 @@ def _credit_problems(files: InputFiles, settings: Settings) -> Iterator[Problem]
     if flows := files.tables.get("asset_cash_flows"):
         counts = {"sr": settings.scenarios.count, "sert": EXCLUSION_SCENARIOS}
         yield from missing_scenarios(flows, counts)
-        reduced = any(settings.reserves.sr_method(n) == "reduced" for n in settings.modeled_groups)
+        reduced = any(
+            settings.reserves.sr_method(n) in FROM_THE_POOL for n in settings.modeled_groups
+        )
         if reduced and flows.frame["scenario_name"].str.startswith("sr:").any():
             message = (
-                "the reduced method draws scenarios that the vendor has not run; elect another"
+                "the elected method draws scenarios that the vendor has not run; elect another"
             )
             yield Problem(message, flows.file)
 
@@ -115,6 +121,71 @@ def rating_problems(files: InputFiles, needed: set[int]) -> Iterator[Problem]:
             yield from bonds.problems(~bonds.frame["rating"].isin(ratings), "rating", message)
 
 
+def _completed(
+    own: Extracts, experience: Table | None, settings: Settings, problems: Problems, priced: bool
+) -> None:
+    """Give the policies their premiums and rate cells, and check them against the settings."""
+    if not (inforce := own.files.tables.get("inforce")):
+        return
+    tables = own.tables
+    if tables and priced:
+        inforce = with_base_premiums(inforce, settings, tables, problems)
+    inforce = replace(inforce, frame=with_rate_cells(inforce.frame, for_reserves(tables, settings)))
+    own.notices.extend(class_notices(inforce, settings))
+    problems.extend(_policy_problems(inforce, own.valuation_rates, settings))
+    problems.extend(_new_in_closed_groups(inforce, settings))
+    problems.extend(gaps := [*_rate_gaps(inforce, tables, settings)] if tables else [])
+    for name in FOLDERS if tables else ():
+        problems.extend(() if gaps else columns_of(name).gaps(inforce, settings, tables))
+        own.notices.extend(columns_of(name).notices(inforce, settings, tables))
+    doubts = relativity_doubts(inforce, experience, settings)
+    doubts += [
+        d for rates in tables.values() for entry in rates.entries for d in entry.table.doubts
+    ]
+    own.files.tables["inforce"] = replace(inforce, doubts=[*inforce.doubts, *doubts])
+
+
+def _new_in_closed_groups(inforce: Table, settings: Settings) -> Iterator[Problem]:
+    new = inforce.frame["issue_date"].dt.year >= settings.valuation_date.year
+    for group in settings.modeled_groups.values():
+        election = settings.reserves.exclusions.get(group.exclusion_group)
+        if election and election.closed_and_passed:
+            message = (
+                f"is a new issue, so {group.exclusion_group} cannot have closed_and_passed (6.B.4)"
+            )
+            rows = new & inforce.frame["plan"].isin(group.plans)
+            yield from inforce.problems(rows, "issue_date", message)[:1]
+
+
+def _kinds_held(own: Extracts, settings: Settings) -> set[str]:
+    plans = set(own.frame("inforce")["plan"].unique())
+    return {
+        f"{settings.plans[plan].product} in {name}".removesuffix(
+            f" in {settings.plans[plan].product}"
+        )
+        for name, group in settings.modeled_groups.items()
+        for plan in plans.intersection(group.plans)
+    }
+
+
+def _later(root: Path, now: Extracts, settings: Settings, problems: Problems) -> Extracts:
+    """``settings`` are the later date's."""
+    later = Extracts(read_policies(root, settings, problems), now.tables, now.valuation_rates, [])
+    if table := later.files.tables.get("inforce"):
+        later.files.tables["inforce"] = with_classes(
+            table, "inforce", settings, now.tables, problems
+        )
+        _completed(later, now.files.tables.get("experience"), settings, problems, priced=True)
+        problems.extend(later.files.refused_doubts(settings))
+        if differing := _kinds_held(now, settings) ^ _kinds_held(later, settings):
+            message = (
+                f"only one of the two dates has {', '.join(sorted(differing))} policies, so the "
+                "later one needs a valuation of its own"
+            )
+            problems.append(Problem(message, table.file))
+    return later
+
+
 def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extracts:
     """As much as can be read. All that is wrong is added to ``problems``."""
     problems.extend(contradictions := inconsistencies(settings))
@@ -127,21 +198,10 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     files.tables.update(with_unisex_scales(files.tables, settings, problems))
     yields = files.tables.get("corporate_yields")
     rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)
-    if inforce := files.tables.get("inforce"):
-        if tables and not contradictions:
-            inforce = with_base_premiums(inforce, settings, tables, problems)
-        cells = with_rate_cells(inforce.frame, for_reserves(tables, settings))
-        inforce = replace(inforce, frame=cells)
-        notices += class_notices(inforce, settings)
-        problems.extend(_policy_problems(inforce, rates, settings))
-        problems.extend(gaps := [*_rate_gaps(inforce, tables, settings)] if tables else [])
-        for name in FOLDERS if tables else ():
-            problems.extend(() if gaps else columns_of(name).gaps(inforce, settings, tables))
-            notices += columns_of(name).notices(inforce, settings, tables)
-        doubts = relativity_doubts(inforce, files.tables.get("experience"), settings)
-        doubts += [
-            d for own in tables.values() for entry in own.entries for d in entry.table.doubts
-        ]
-        files.tables["inforce"] = replace(inforce, doubts=[*inforce.doubts, *doubts])
+    extracts = Extracts(files, tables, rates, notices)
+    _completed(extracts, files.tables.get("experience"), settings, problems, not contradictions)
     problems.extend(_credit_problems(files, settings))
-    return Extracts(files, tables, rates, notices)
+    if settings.carried_to and "inforce" in files.tables and not contradictions:
+        later = _later(root, extracts, settings.carried(settings.carried_to), problems)
+        return replace(extracts, later=later)
+    return extracts

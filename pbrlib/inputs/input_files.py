@@ -175,6 +175,13 @@ def _readers(files: InputFiles, settings: Settings, problems: Problems) -> Mappi
     }
 
 
+def read_policies(root: Path, settings: Settings, problems: Problems) -> InputFiles:
+    """The in-force file alone."""
+    files = InputFiles()
+    files.read("inforce", _readers(files, settings, problems)["inforce"], root, settings, problems)
+    return files
+
+
 def read_files(root: Path, settings: Settings, problems: Problems) -> InputFiles:
     """Those that can be read. It needs only the settings of ``READING_SECTIONS``."""
     files = InputFiles()

@@ -43,6 +43,10 @@ FIELDS = (
 )  # fmt: skip
 
 
+_SOURCE = Field("source", "text", default="")
+"""Starting with "Stand-in", it marks a curve as not real."""
+
+
 def _last_business_day(month_end: date) -> date:
     """Good Friday and Memorial Day are the bond market's only holidays that can end a month."""
     day = pd.Timestamp(month_end)
@@ -88,11 +92,12 @@ def read_treasury(
     The month of ``valuation_date`` must reach its last business day.
     """
     grid = grid_for(path, name, FIELDS, reading)
+    fields = [*FIELDS, *[_SOURCE] * bool(grid.places(_SOURCE.name))]
     if "gs20" in map(folded, grid.header):
         message = "GS20 is a monthly average; Appendix 1.D needs month-end rates, so use DGS20"
         raise InputError(Problem(message, name, grid.header_row, "GS20"))
     problems, reading = Problems(), _with_published_units(grid, reading)
-    table = typed(grid, FIELDS, reading, problems)
+    table = typed(grid, fields, reading, problems)
     problems += repeated(table, ["date"])
     for column in YIELD_COLUMNS:
         outside = (table.frame[column] > HIGHEST_YIELD) | (table.frame[column] < -0.05)
@@ -120,4 +125,11 @@ def read_treasury(
     if others := [heading for heading in table.unread if _TENOR.fullmatch(folded(heading))]:
         notes.append(f"{name}: the model has no use for the tenors {', '.join(others)}.")
     unread = [heading for heading in table.unread if heading not in others]
+    if _SOURCE.name in curves:  # Only the valuation date's curve can make a reserve unreal.
+        used = curves[_SOURCE.name][ends == (valuation_date or ends.max())]
+        curves = (
+            curves.assign(source=used.iloc[0])
+            if used.str.len().sum()
+            else curves.drop(columns=_SOURCE.name)
+        )
     return replace(table, frame=curves.reset_index(drop=True), notes=notes, unread=unread)

@@ -14,13 +14,11 @@ from pbrlib.errors import InputError, Problem
 from pbrlib.inputs.tabular.fields import Field
 from pbrlib.inputs.tabular.grid import Grid
 from pbrlib.inputs.tabular.large import Texts
+from pbrlib.manual.vm51 import ITEMS
 from pbrlib.settings.files import Reading
 from pbrlib.text.decoding import decoded
 
-# The lengths of items 1 to 28. A study needs none of the later ones.
-_LENGTHS = (9, 5, 4, 20, 3, 2, 1, 8, 1, 3, 8, 1, 1, 1, 1, 1, 1, 2, 1, 3, 1, 12, 12, 12, 12, 8, 8, 2)
-_STARTS = (0, *accumulate(_LENGTHS))
-_RECORD_LENGTH = 285
+*_STARTS, _RECORD_LENGTH = (0, *accumulate(item.length for item in ITEMS.values()))
 UNKNOWN = "U"
 """Our code for a sex or a smoking status that the record does not know."""
 _NEXT_BIRTHDAY, _LAST_BIRTHDAY, _CAUSE_UNKNOWN = "2", "1", "00"
@@ -41,7 +39,7 @@ EXTRA_FIELDS = (
 
 
 def _record(line: str) -> dict[str, str]:
-    item = ["", *(line[a:b].strip() for a, b in pairwise(_STARTS))]
+    item = ["", *(line[a:b].strip() for a, b in pairwise(_STARTS[:29]))]
     cause = item[28].zfill(2) if item[28] else ""
     if cause == _CAUSE_UNKNOWN and item[21] == "1":  # A blank that was filled with zeros.
         cause = ""

@@ -24,6 +24,8 @@ class Edition:
     """3.C.1.g and 6.B.5.d."""
     exclusion_test_has_margins: bool
     """6.A.2.b.i."""
+    earlier_pass_serves: bool
+    """6.A.1.a.iii: an exclusion may rest on another test passed within three years."""
     company_improvement_required: bool
     """9.C.2.h."""
     ulsg_lapse_is_lower_of_own: bool
@@ -42,6 +44,7 @@ EDITIONS: dict[EditionYear, Edition] = {
         phase_in_months=0,
         npr_mortality_test_has_margins=False,
         exclusion_test_has_margins=False,
+        earlier_pass_serves=False,
         company_improvement_required=False,
         ulsg_lapse_is_lower_of_own=False,
         term_to_100_study=date(2015, 9, 30),
@@ -54,6 +57,7 @@ EDITIONS: dict[EditionYear, Edition] = {
         phase_in_months=36,
         npr_mortality_test_has_margins=True,
         exclusion_test_has_margins=True,
+        earlier_pass_serves=True,
         company_improvement_required=True,
         ulsg_lapse_is_lower_of_own=True,
         term_to_100_study=date(2021, 12, 31),

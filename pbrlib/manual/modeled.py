@@ -36,3 +36,5 @@ LONGEST_DEFAULT_WAL = 10
 # Appendix 1.D: weight, months of history, and statistic.
 MEAN_REVERSION_TERMS = ((0.2, 600, "median"), (0.3, 120, "mean"), (0.5, 36, "mean"))
 MEAN_REVERSION_STEP = 0.0025
+MOST_MONTHS_CARRIED = 3
+"""2.E: how long before the valuation date the DR and the SR may be found."""

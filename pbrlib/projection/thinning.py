@@ -1,4 +1,4 @@
-"""Weighted samples of policies and holdings. They only guide a search, and give no reported figure."""
+"""Weighted samples of policies and holdings. They guide a search, or serve an exclusion test."""
 
 from dataclasses import replace
 

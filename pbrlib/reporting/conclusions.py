@@ -9,6 +9,7 @@ from pbrlib.reporting.exhibits.evidence import TARGETS, proposed_test, test_name
 from pbrlib.reporting.formats import dollars, listed, number, percent, rate, sentence_case
 from pbrlib.reporting.methods import is_elected, method_name
 from pbrlib.reporting.results import Results, Row
+from pbrlib.settings.minimum import FROM_THE_POOL
 
 _FITTED = "its percentile was fitted today, and no other date was valued"
 _VERBS = {"passes": "passes", "fails": "fails", "not shown": "is not shown to pass"}
@@ -49,7 +50,7 @@ def finding(test: Row, tolerated: float) -> str:
 
 
 def _passing(tests: list[Row]) -> Iterator[str]:
-    for method in ("method1", "method1_prudent", "reduced"):
+    for method in ("method1", "method1_prudent", *FROM_THE_POOL):
         name = sentence_case(method_name(method))
         if own := [t for t in tests if t["method"] == method and t["verdict"] == "passes"]:
             counts = listed(number(t["scenarios"]) for t in own)
@@ -149,5 +150,5 @@ def conclusion(r: Results, product: str) -> Iterator[Block]:
         yield (
             f"This is a light demonstration. Its samples come from the valuation's own "
             f"{number(own['pool'])} scenarios, and no future date was valued. An election rests on "
-            "the full one that pbr recalibrate makes."
+            "the full one that is made at each calibration."
         )

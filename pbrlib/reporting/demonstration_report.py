@@ -22,6 +22,7 @@ from pbrlib.reporting.pdf import actuary_s, front_matter, typeset
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.reserve_charts import PATHS
 from pbrlib.reporting.results import Line, Results, Row
+from pbrlib.settings.minimum import FROM_THE_POOL
 
 _SIGNATURE = Signature(["Signature of the appointed actuary", "Date", "Name", "Contact details"])
 _ASK = "Confirm or change the proposal, and record any discussion with the domiciliary regulator."
@@ -72,8 +73,8 @@ def _introduction(r: Results) -> Iterator[Block]:
     yield Bullets([
         *(
             f"{sentence_case(method_name(method))} {elections.HOW[method]}."
-            for method in ("method1", "method1_prudent", "reduced")
-            if method != "reduced" or len(r.frame("tests", method=method)) or method in held
+            for method in ("method1", "method1_prudent", *FROM_THE_POOL)
+            if method not in FROM_THE_POOL or len(r.frame("tests", method=method)) or method in held
         ),
         "Method 2 moves one risk at a time to a chosen percentile, in a few representative "
         f"scenarios. Its central estimate is {_CENTRAL[methods.central_estimate]}. A risk's margin "

@@ -1,6 +1,7 @@
 """Numbers as a reader expects them. A value that is not defined says so."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
@@ -59,6 +60,13 @@ def listed(items: Iterable[str]) -> str:
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def without_commands(notice: str) -> str:
+    """Its advice to run a command is for the user, and not for a regulator."""
+    sentences = re.split(r"(?<=[.?;])\s+", notice)
+    kept = " ".join(own for own in sentences if not re.search(r"\bpbr [a-z]", own))
+    return re.sub(";$", ".", kept)
 
 
 def by_year(values: Sequence[float] | str, shown: Callable[[float], str] = rate) -> str:

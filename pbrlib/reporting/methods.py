@@ -11,6 +11,8 @@ NAMES = {
     "method1_prudent": "prudent Method 1",
     "method2": "Method 2",
     "reduced": "the reduced method",
+    "significance": "a subset picked by significance",
+    "clusters": "a subset picked by clusters",
     "gross_premium_valuation": "gross premium valuation",
     "direct_iteration": "direct iteration",
 }

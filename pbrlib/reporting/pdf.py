@@ -10,8 +10,8 @@ import typst
 
 from pbrlib import __version__
 from pbrlib.reporting.document import Block, Note, Table, plain
-from pbrlib.reporting.narrative import Narrative, file_for
-from pbrlib.reporting.results import Results, cautions_of, stamp_of
+from pbrlib.reporting.narrative import Narrative
+from pbrlib.reporting.results import Results, cautions_of, page_mark, stamp_of
 
 _MATPLOTLIB_FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
@@ -27,7 +27,7 @@ def actuary_s(narrative: Narrative, place: str, ask: str) -> Iterator[Block]:
     if place in narrative:
         yield Note("narrative", "From the actuary", narrative[place].paragraphs)
     elif ask:
-        yield Note("open", f"For the actuary to write, in {file_for(place)}", [ask])
+        yield Note("open", f"For the actuary to write: item {place}", [ask])
 
 
 def typeset(r: Results, title: str, subtitle: str, blocks: Iterable[Block]) -> bytes:
@@ -38,9 +38,7 @@ def typeset(r: Results, title: str, subtitle: str, blocks: Iterable[Block]) -> b
         "subtitle": subtitle,
         "company": dict(stamp_of(summary))["Company"],
         "footer": f"Valuation date {summary['valuation_date']} · pbrlib {__version__} · "
-        f"inputs {summary['inputs_hash'][:12]}"
-        + " · Scenarios not prescribed"
-        * bool(summary.get("superseded_scenarios")),
+        f"inputs {summary['inputs_hash'][:12]}" + page_mark(summary),
         "blocks": plain(blocks, "svg"),
     }
     fonts = typst.Fonts(include_system_fonts=False, font_paths=[str(_MATPLOTLIB_FONTS)])

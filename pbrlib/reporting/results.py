@@ -28,6 +28,10 @@ def stamp_of(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [
         ("Company", summary["company"] + " (synthetic data)" * summary["synthetic"]),
         ("Valuation date", summary["valuation_date"]),
+        *(
+            ("Carried to (VM-20 2.E)", own["valuation_date"])
+            for own in filter(None, [summary.get("carried_to")])
+        ),
         ("Valuation Manual", f"VM-20, {summary['edition']} edition"),
         ("Engine", f"pbrlib {__version__}"),
         ("SHA-256 of the inputs", summary["inputs_hash"]),
@@ -42,10 +46,15 @@ def cautions_of(summary: Mapping[str, Any]) -> list[str]:
         found.append(f"These inputs are stand-ins, so the reserve is not for filing: {names}.")
     if sets := summary.get("superseded_scenarios"):
         found.append(
-            f"The {' and '.join(sets)} scenarios are from the Academy's generator, which is not "
-            "prescribed from 2026, so the reserve is not for filing."
+            f"The {' and '.join(sets)} scenarios are not from the generator that is "
+            "prescribed, so the reserve is not for filing."
         )
-    return [*found, *filter(None, [partial_of(summary)])]
+    return [*found, *filter(None, [partial_of(summary.get("carried_to", summary))])]
+
+
+def page_mark(summary: Mapping[str, Any]) -> str:
+    """What every page and sheet must add to its stamp."""
+    return " · Scenarios not prescribed" * bool(summary.get("superseded_scenarios"))
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,18 @@ class Results:
     @property
     def summary(self) -> Row:
         return dict(self.values["summary"])
+
+    @property
+    def reported(self) -> Row:
+        """The reserves that are filed: the valuation's, or those of the date it is carried to."""
+        return dict(self.summary.get("carried_to", self.summary))
+
+    @property
+    def last_year(self) -> Row | None:
+        """Those reported at the end of the year before, if they are known here."""
+        day, prior = f"{self.settings.reporting_date.year - 1}-12-31", self.summary["prior"] or {}
+        known = (self.summary, prior, prior.get("year_end", {}))
+        return next((own for own in known if own.get("valuation_date") == day), None)
 
     @property
     def groups(self) -> dict[str, Row]:

@@ -28,6 +28,7 @@ _FAILURES_NAMED = 6
 
 def _reserves(r: Results) -> Iterator[Block]:
     yield from reserves.how_it_is_set(r)
+    yield from reserves.carried(r)
     yield reserves.both_sides(r)
     yield (
         f"{elections.deterministic(r)} {elections.in_use(r)} Each {r.unit} is "

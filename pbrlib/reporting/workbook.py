@@ -13,7 +13,7 @@ from xlsxwriter import Workbook
 from pbrlib import __version__
 from pbrlib.reporting.cells import Cell, Number
 from pbrlib.reporting.document import Table
-from pbrlib.reporting.results import cautions_of, stamp_of
+from pbrlib.reporting.results import cautions_of, page_mark, stamp_of
 from pbrlib.reporting.zips import zipped
 
 Sheet = Any
@@ -70,7 +70,11 @@ class Book:
         sheet.fit_to_pages(1, 0)
         self.text(sheet, 0, 0, title, **_TITLE)
         stamp = f"{dict(stamp_of(own))['Company']} · {own['valuation_date']} · pbrlib {__version__}"
-        self.text(sheet, 1, 0, f"{stamp} · inputs {own['inputs_hash'][:12]}", **_QUIET)
+        self.text(
+            sheet, 1, 0, f"{stamp} · inputs {own['inputs_hash'][:12]}{page_mark(own)}", **_QUIET
+        )
+        if page_mark(own):
+            sheet.set_footer(page_mark(own).strip(" ·"))
         self.text(sheet, 2, 0, note, **_QUIET)
         return sheet
 
@@ -78,15 +82,18 @@ class Book:
         for column, (text, numeric) in enumerate(zip(texts, right, strict=True)):
             self.text(sheet, row, column, text, **_aligned(column, numeric), **_HEADING)
 
-    def table(self, sheet: Sheet, row: int, table: Table, aligned: bool = True) -> int:
+    def table(
+        self, sheet: Sheet, row: int, table: Table, aligned: bool = True, wrapped: bool = False
+    ) -> int:
         """Returns the row at which the next may start."""
         numeric = [aligned and own for own in table.numeric]
+        wrap = {"text_wrap": True, "valign": "top"} if wrapped else {}
         self.text(sheet, row, 0, table.title, bold=True)
         self.headings(sheet, row + 1, table.headings, numeric)
         for y, cells in enumerate(table.rows, 1):
             bold = table.totalled and y == len(table.rows)
             for x, cell in enumerate(cells):
-                self.cell(sheet, row + 1 + y, x, cell, **_aligned(x, numeric[x]), bold=bold)
+                self.cell(sheet, row + 1 + y, x, cell, **_aligned(x, numeric[x]), bold=bold, **wrap)
         self.text(sheet, row + len(table.rows) + 2, 0, table.source, **_QUIET)
         return row + len(table.rows) + 4
 

@@ -61,6 +61,14 @@ class RatioTest:
         )
 
 
+def given_test(election: Exclusion | None, after_reinsurance: bool) -> RatioTest | None:
+    """Another system's, which has taken all reinsurance into account."""
+    if election is None or (figures := election.ratio_figures) is None:
+        return None
+    own = figures if after_reinsurance else figures.before_reinsurance or figures
+    return RatioTest(np.array(own.reserves), own.benefits)
+
+
 def pooled(tests: Sequence[RatioTest]) -> RatioTest:
     """Of segments that are tested as one group, each valued at its own earned rates."""
     return RatioTest(
@@ -71,7 +79,7 @@ def pooled(tests: Sequence[RatioTest]) -> RatioTest:
 
 
 def demonstration_passes(dr: float, net_npr: float, sr: float) -> bool:
-    """6.A.3.b.i. ``net_npr`` is less any due and deferred premium asset."""
+    """6.A.3.b. ``net_npr`` is less any due and deferred premium asset."""
     return max(dr, net_npr) > sr
 
 
@@ -80,13 +88,16 @@ def net_premium_test_passes(future_net: float, future_gross: float) -> bool:
     return future_net <= future_gross
 
 
-def needs_sr(election: Exclusion | None, ratio_is_low: bool) -> bool:
-    """Whether the SR must be found: to be held, or for a demonstration that is made now."""
+def needs_sr(election: Exclusion | None, ratio_is_low: bool, by_shortcut: bool | None) -> bool:
+    """Whether the SR must be found: to be held, or for a demonstration that is made now.
+
+    ``by_shortcut`` is the result of a demonstration that needs no SR, if one was made.
+    """
     if election is None:
         return True
     if election.stochastic == "ratio_test":
         return not ratio_is_low or election.failed_this_year is not None
-    return election.last_shown is None
+    return election.last_shown is None and not by_shortcut
 
 
 @dataclass(frozen=True)
@@ -95,14 +106,23 @@ class StochasticTests:
 
     election: Exclusion | None
     ratio_is_low: bool
-    demonstrated: bool | None
-    """None where the SR was not found."""
+    by_sr: bool | None
+    """The demonstration of 6.A.3.b.i. None where the SR was not found."""
+    by_shortcut: bool | None = None
+    """That of 6.A.3.b.ii or iii, where one is elected and made now."""
+
+    @property
+    def demonstrated(self) -> bool | None:
+        """By the method that is elected."""
+        return self.by_sr if self.by_shortcut is None else self.by_shortcut
 
     @property
     def ratio_barred(self) -> bool:
         """6.A.2.d: a low ratio is of no use once another test has failed on this year's data."""
-        declared = self.election is not None and self.election.failed_this_year is not None
-        return self.ratio_is_low and (declared or self.demonstrated is False)
+        own = self.election
+        declared = own is not None and own.failed_this_year is not None
+        adverse = own and own.demonstration == "adverse_scenarios" and self.by_shortcut is False
+        return self.ratio_is_low and bool(declared or adverse or self.by_sr is False)
 
     @property
     def ratio_passes(self) -> bool:
@@ -120,7 +140,7 @@ class StochasticTests:
     @property
     def any_passes(self) -> bool:
         """Whether or not the company relies on it."""
-        return self.excluded or self.ratio_passes or bool(self.demonstrated)
+        return self.excluded or self.ratio_passes or bool(self.by_sr)
 
 
 def deterministic_test_passes(
@@ -128,4 +148,5 @@ def deterministic_test_passes(
 ) -> bool:
     """6.B. An SR or a material guarantee fails it, whatever the net premiums (6.B.1.a)."""
     guaranteed = category.has_guarantee and not (election and election.non_material_guarantee)
-    return sr_excluded and not guaranteed and bool(premiums_pass)
+    certified = election is not None and election.conversions_certified is not None
+    return sr_excluded and not guaranteed and bool(premiums_pass or certified)

@@ -51,6 +51,8 @@ class Stochastic:
     """Of the scenarios, unless they run from 1."""
     margin: float = 0.0
     """What Method 1 adds for sampling error, once the starting assets are solved."""
+    weights: Floats | None = None
+    """Of the scenarios, where a picker chose them."""
 
     @property
     def reserve(self) -> float:
@@ -72,6 +74,8 @@ class Modeled:
     ratio_test: RatioTest
     stochastic: Mapping[str, Stochastic] = field(default_factory=dict)
     """By strategy, without the additional amount of 5.E. Empty unless passes have found it."""
+    shortcut: Mapping[str, float] = field(default_factory=dict)
+    """The same for what a demonstration compares in the SR's place, where one is elected."""
 
     @property
     def strategies(self) -> tuple[str, ...]:
@@ -95,7 +99,7 @@ class Modeled:
         return max(self.strategies, key=reserves)
 
 
-def _deterministic(projector: Projector, assets: Assets, segment: Segment) -> Deterministic:
+def deterministic(projector: Projector, assets: Assets, segment: Segment) -> Deterministic:
     steps, run = into_collar(
         lambda a: (gross_premium_valuation(r := projector.run(assets, a)), r), 0.0, segment.pimr
     )
@@ -144,14 +148,19 @@ def without_sr(
     block, profits = without_profits(segment, prudent, scenario)
     projector = Projector(block, scenario, {})
     dr = {
-        strategy: _deterministic(projector, segment.assets(prudent, strategy), segment)
+        strategy: deterministic(projector, segment.assets(prudent, strategy), segment)
         for strategy in strategies
     }
 
     # The ratio test starts from the DR's assets and strategy.
     higher = max(strategies, key=lambda strategy: dr[strategy].reserve)
-    basis, tested = prudent, block
-    if not segment.settings.rules.exclusion_test_has_margins:
+    basis, tested, with_margins = prudent, block, segment.settings.rules.exclusion_test_has_margins
+    if segment.election and segment.election.ratio_model == "cash_flow_testing":
+        # That model has the company's own strategy, and keeps any post-level profits.
+        if not with_margins and segment.settings.cft.basis == "anticipated":
+            basis = assumptions.basis("anticipated")
+        higher, tested = "company", segment.block(basis)
+    elif not with_margins:
         basis = assumptions.basis("anticipated")
         tested = without_profits(segment, basis, scenario)[0]
     assets, amount = segment.assets(basis, higher), dr[higher].steps[-1].starting_assets

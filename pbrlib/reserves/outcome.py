@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,12 +10,14 @@ import pandas as pd
 from pbrlib.manual.categories import Category
 from pbrlib.manual.editions import phase_in_share
 from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
 from pbrlib.reserves.collar import Step
 from pbrlib.reserves.exclusion import (
     RatioTest,
     StochasticTests,
     demonstration_passes,
     deterministic_test_passes,
+    given_test,
     needs_sr,
     net_premium_test_passes,
     pooled,
@@ -22,6 +25,7 @@ from pbrlib.reserves.exclusion import (
 from pbrlib.reserves.minimum import joint_strategies
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.settings.minimum import DeterministicMethod, StochasticMethod
+from pbrlib.settings.model import Settings
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,14 @@ class Outcome:
     sr_method1_margin: float
     sr_standard_error: float | None
     sert_ratio: float | None
+    sert_benefits: float
     sert_yrt_variant: float | None
     sert_passes: bool
     sert_barred: bool
     """Whether the ratio would pass, but for 6.A.2.d."""
     demonstration_passes: bool | None
+    demonstration_sr: float | None
+    """The exclusion group's SR that it compared, or what stood for that."""
     net_premium_test_passes: bool | None
     yrt_credit: float
     additional_amount: float
@@ -59,13 +66,13 @@ class Outcome:
     post_level_profits_removed: float
 
 
-def _phase_in(modeled: Modeled) -> tuple[float, float]:
-    """2.J: what comes off the DR and the SR."""
-    settings = modeled.segment.settings
-    if (amounts := settings.reserves.phase_in.get(modeled.segment.name)) is None:
+def phase_in(
+    settings: Settings, group: str, on: date, after_reinsurance: bool
+) -> tuple[float, float]:
+    """2.J: what comes off the DR and the SR of a group that passes no exclusion test."""
+    if (amounts := settings.reserves.phase_in.get(group)) is None:
         return 0.0, 0.0
-    share = phase_in_share(settings.rules, settings.valuation_date)
-    return share * (amounts.dr1 - amounts.dr2), share * (amounts.sr1 - amounts.sr2)
+    return amounts.held_back(phase_in_share(settings.rules, on), after_reinsurance)
 
 
 class Held(NamedTuple):
@@ -104,7 +111,8 @@ class Tested:
 
     @property
     def ratio_test(self) -> RatioTest:
-        return pooled([own.ratio_test for own in self.models])
+        given = given_test(self.models[0].segment.election, self.after_reinsurance)
+        return given or pooled([own.ratio_test for own in self.models])
 
     @property
     def _ratio_is_low(self) -> bool:
@@ -113,19 +121,55 @@ class Tested:
     @property
     def needs_sr(self) -> bool:
         """Whether ``outcome`` will read the models' SRs."""
-        return needs_sr(self.models[0].segment.election, self._ratio_is_low)
+        return needs_sr(
+            self.models[0].segment.election, self._ratio_is_low, self._passes(self._shortcut)
+        )
 
-    def _demonstrated(self) -> bool:
-        """Several segments' SRs are added, so no offset between them helps the group to pass."""
-        chosen = [(own, own.strategy(with_sr=True)) for own in self.models]
-        dr = total([own.deterministic[strategy].reserve for own, strategy in chosen])
-        sr = total([own.stochastic[strategy].reserve + own.added for own, strategy in chosen])
-        npr, deferred, credit = self.held
-        return demonstration_passes(dr - credit, npr - deferred, sr - credit)
+    def _compared(self, srs: Sequence[Mapping[str, float]]) -> tuple[float, float]:
+        """The DR and the SR, from each model's SRs by strategy.
+
+        Several segments' SRs are added, so no offset between them helps the group to pass.
+        """
+        pairs = [
+            max(
+                (
+                    (own.deterministic[name].reserve, sr[name] + own.added)
+                    for name in own.strategies
+                ),
+                key=lambda pair: (max(pair), pair[0]),
+            )
+            for own, sr in zip(self.models, srs, strict=True)
+        ]
+        dr, sr = (total(own) - self.held.yrt_credit for own in zip(*pairs, strict=True))
+        return dr, sr
+
+    @property
+    def _shortcut(self) -> tuple[float, float] | None:
+        return (
+            self._compared([own.shortcut for own in self.models])
+            if self.models[0].shortcut
+            else None
+        )
+
+    @property
+    def _in_full(self) -> tuple[float, float] | None:
+        srs = [{name: sr.reserve for name, sr in own.stochastic.items()} for own in self.models]
+        return self._compared(srs) if self.needs_sr else None
+
+    def _passes(self, compared: tuple[float, float] | None) -> bool | None:
+        if compared is None:
+            return None
+        npr, deferred, _ = self.held
+        return demonstration_passes(compared[0], npr - deferred, compared[1])
+
+    @property
+    def demonstration_sr(self) -> float | None:
+        compared = self._shortcut or self._in_full
+        return compared[1] if compared else None
 
     def stochastic_tests(self) -> StochasticTests:
-        demonstrated = self._demonstrated() if self.needs_sr else None
-        return StochasticTests(self.models[0].segment.election, self._ratio_is_low, demonstrated)
+        results = map(self._passes, (self._in_full, self._shortcut))
+        return StochasticTests(self.models[0].segment.election, self._ratio_is_low, *results)
 
     def premiums_pass(self) -> bool | None:
         if not self.models[0].segment.group.category.has_net_premium_test:
@@ -154,7 +198,9 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
     dr, sr = modeled.deterministic[strategy], modeled.stochastic[strategy] if with_sr else None
     funded = max(dr.reserve, sr.steps[-1].reserve + added) if sr else dr.reserve
     governing: Step = (sr if sr and funded > dr.reserve else dr).steps[-1]
-    dr_held_back, sr_held_back = _phase_in(modeled)
+    dr_held_back, sr_held_back = phase_in(
+        segment.settings, segment.name, segment.settings.valuation_date, after_reinsurance
+    )
     # 2.J.a: nothing is phased in for a reserve whose exclusion test is passed, even if it is held.
     sr_held_back = 0.0 if tests.any_passes else sr_held_back
     dr_held_back = 0.0 if dr_test_passes else dr_held_back
@@ -177,10 +223,12 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
         sr_method1_margin=sr.margin if sr else 0.0,
         sr_standard_error=sr.standard_error if sr else None,
         sert_ratio=test.ratio(after_reinsurance),
+        sert_benefits=test.benefits - test.yrt_benefits * after_reinsurance,
         sert_yrt_variant=test.yrt_variant(tested.held.yrt_credit) if after_reinsurance else None,
         sert_passes=tests.ratio_passes,
         sert_barred=tests.ratio_barred,
         demonstration_passes=tests.demonstrated,
+        demonstration_sr=tested.demonstration_sr,
         net_premium_test_passes=premiums_pass,
         yrt_credit=credit,
         additional_amount=added * with_sr,
@@ -192,6 +240,12 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
         modeled_reserve=max(dr.reserve, sr.reserve + added) if sr else dr.reserve,
         post_level_profits_removed=modeled.post_level_profits_removed,
     )
+
+
+def sixteen_reserves(modeled: Modeled, result: Outcome, after_reinsurance: bool) -> Floats:
+    """Of the ratio test."""
+    given = given_test(modeled.segment.election, after_reinsurance)
+    return given.reserves if given else modeled.ratio_test.reserves - result.yrt_credit
 
 
 def by_itself(modeled: Modeled, steps: pd.DataFrame) -> Outcome:

@@ -18,7 +18,7 @@ from pbrlib.inputs.holdings import columns as assets
 from pbrlib.inputs.policies import inforce
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
 from pbrlib.inputs.rate_tables.rate_sets import load_set
-from pbrlib.sample import lives, market, soa_report
+from pbrlib.sample import goes, lives, market, soa_report
 from pbrlib.sample.pricing import priced
 from pbrlib.settings import calibration
 from pbrlib.settings.load import FILE, settings_from
@@ -29,6 +29,7 @@ DEFAULT_POLICIES = 5000
 CALIBRATED_YEAR = 2023
 MOST_POLICIES = 1_000_000
 _SEED = 1949
+_FIRST_OF_GOES = 2026
 _OLDER_POLICIES = 90_000
 _ASSETS_A_POLICY = 20_000
 _TERM_PLANS = (("TERM10", 10, 0.6), ("TERM20", 20, 1.2), ("TERM30", 30, 1.2))
@@ -62,7 +63,10 @@ _TABLE_SETS = ("2015_vbt", "2001_cso", "2001_cso_ultimate", "2017_cso")
 
 
 def _params(
-    year: int | None, template: str = "params.yaml.j2", treaties: Collection[str] = _TREATIES
+    year: int | None,
+    template: str = "params.yaml.j2",
+    treaties: Collection[str] = _TREATIES,
+    scenarios: int = 1000,
 ) -> str:
     environment = Environment(
         loader=PackageLoader("pbrlib.sample"),
@@ -74,6 +78,8 @@ def _params(
         sample=year is not None,
         report=year == soa_report.YEAR,
         year=year,
+        goes=year is not None and year >= _FIRST_OF_GOES,
+        scenarios=scenarios,
         term_plans=_TERM_PLANS,
         treaties=treaties,
         mean_reversion_point=market.MEAN_REVERSION_POINTS.get(year or 0),
@@ -102,6 +108,8 @@ def _extracts(settings: Settings, year: int, count: int) -> dict[str, pd.DataFra
     newer = lives.policies(_SEED, "B", int(1.5 * count) + 200, ("2017-01-01", "2025-12-31"), *basis)
     newer = newer.iloc[: np.flatnonzero(_in_force(newer, DEFAULT_YEAR))[count - 1] + 1]
 
+    latest = lives.policies(_SEED, "C", len(newer) // 9, ("2026-01-01", "2026-12-31"), *basis)
+    newer = pd.concat([newer, latest], ignore_index=True)
     sold = newer[_in_force(newer, year)]
     current = pd.concat(
         priced(own, plans[str(name)], tables, year) for name, own in sold.groupby("plan")
@@ -155,7 +163,19 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
     ceding = [
         n for n, own in settings.reinsurance.items() if ceded_share(frames["inforce"], own).any()
     ]
-    files = _files(_params(year, treaties=ceding), frames, year)
+    # A thousand scenarios would be 230 MB of text.
+    count = 1000 if year < _FIRST_OF_GOES else 500 if policies >= 1000 else 200
+    files = _files(_params(year, treaties=ceding, scenarios=count), frames, year)
+    if year >= _FIRST_OF_GOES:
+        curve, months = (
+            np.round(np.array(market.CURVES[year]) / 100, 6),
+            12 * settings.scenarios.years,
+        )
+        made = goes.scenario_files(curve, _SEED, count, months)
+        files |= {
+            f"data/goes_{name}.csv": own.decode()
+            for name, own in zip(("stochastic", "sert"), made, strict=True)
+        }
     if year > CALIBRATED_YEAR and policies == DEFAULT_POLICIES:
         record = resources.files("pbrlib.sample") / calibration.FILE
         files[calibration.FILE] = record.read_text("utf-8")

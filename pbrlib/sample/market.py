@@ -17,7 +17,10 @@ CURVES = {
     2023: (5.40, 5.26, 4.79, 4.23, 4.01, 3.84, 3.88, 3.88, 4.20, 4.03),
     2024: (4.37, 4.24, 4.16, 4.25, 4.27, 4.38, 4.48, 4.58, 4.86, 4.78),
     2025: (3.67, 3.59, 3.48, 3.47, 3.55, 3.73, 3.94, 4.18, 4.79, 4.84),
+    2026: (3.60, 3.60, 3.60, 3.70, 3.80, 4.00, 4.20, 4.40, 4.90, 4.90),
 }
+MADE_UP_CURVE = 2026
+"""That year's is a stand-in."""
 MEAN_REVERSION_POINTS = {2022: 0.03, 2023: 0.0325, 2024: 0.0375, 2025: 0.04}
 # The month of the valuation's year that each stand-in table stands for.
 AS_OF = {
@@ -38,9 +41,9 @@ _LONG_TERM_SPREAD = np.array(
 )
 _NOT_THE_NAICS = "Stand-in: made up, not the NAIC's"
 _NOT_THE_SOAS = "Stand-in: made up, not the SOA's"
-_BONDS = 72
-# Made-up coupons before spread, for purchases in 2017 to 2025.
-_BASE_COUPON = np.array([2.4, 2.9, 2.2, 1.0, 1.5, 3.0, 4.0, 4.2, 4.3])
+_BONDS, _BOUGHT_A_YEAR = 72, 8
+# Made-up coupons before spread, for purchases in 2017 to 2026.
+_BASE_COUPON = np.array([2.4, 2.9, 2.2, 1.0, 1.5, 3.0, 4.0, 4.2, 4.3, 4.3])
 
 
 def treasury_rows(curves: Mapping[int, tuple[float, ...]]) -> pd.DataFrame:
@@ -49,7 +52,13 @@ def treasury_rows(curves: Mapping[int, tuple[float, ...]]) -> pd.DataFrame:
 
 
 def treasury(year: int) -> pd.DataFrame:
-    return treasury_rows({y: curve for y, curve in CURVES.items() if y <= year})
+    rows = treasury_rows({y: curve for y, curve in CURVES.items() if y <= year})
+    if year == MADE_UP_CURVE:
+        rows["source"] = [
+            *["US Treasury"] * (len(rows) - 1),
+            "Stand-in: made up, not the Treasury's",
+        ]
+    return rows
 
 
 def _grid(**axes: range | tuple[str, ...]) -> pd.DataFrame:
@@ -132,8 +141,9 @@ def term_to_100_lapses() -> pd.DataFrame:
 
 def bonds(seed: int, year: int, dollars: float) -> pd.DataFrame:
     """Those held at the year's end. The same bonds pass from year to year."""
-    draws = uniforms(seed, "sample/bonds", range(5), _BONDS)
-    bought_month = np.arange(_BONDS) * 12 * len(_BASE_COUPON) // _BONDS
+    count = _BOUGHT_A_YEAR * len(_BASE_COUPON)
+    draws = uniforms(seed, "sample/bonds", range(5), count)
+    bought_month = np.arange(count) * 12 // _BOUGHT_A_YEAR
     bought = add_months(as_dates("2017-01-15"), bought_month)
     term = np.array([5, 7, 10, 10, 20, 20, 30])[(draws[0] * 7).astype(np.int64)]
     rating = 2 + (draws[1] * 8).astype(np.int64)
@@ -145,7 +155,7 @@ def bonds(seed: int, year: int, dollars: float) -> pd.DataFrame:
     left = (month_number(matures) - month_number(today)) / (12 * term)
     coupon = _BASE_COUPON[bought_month // 12] + _LONG_TERM_SPREAD[rating - 1] / 100
     held = pd.DataFrame({
-        "asset_id": [f"SYN-BOND-{i:03d}" for i in range(1, _BONDS + 1)],
+        "asset_id": [f"SYN-BOND-{i:03d}" for i in range(1, count + 1)],
         "book_value": np.round(par * (1 + 0.06 * (draws[3] - 0.5) * left), 2),
         "par": par,
         "coupon": np.round(np.round(coupon * 8) / 800, 6),

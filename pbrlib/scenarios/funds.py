@@ -95,18 +95,30 @@ def _bond_returns(fund: BondFund, yields: Floats, shocks: Floats) -> Floats:
     return np.asarray((before + fund.k) / 12 - fund.duration * (after - before) + noise)
 
 
-def fund_returns(yields: Floats, shocks: Sequence[Floats]) -> Floats:
-    """Monthly returns by scenario, month from 0 and fund, from correlated shocks to ``FACTORS``."""
-    z = dict(zip(FACTORS, shocks, strict=True))
-    returns = {
-        name: _equity_returns(fund, z[f"{name} volatility"], z[f"{name} return"])
-        for name, fund in EQUITY_FUNDS.items()
-    } | {name: _bond_returns(fund, yields, z[name]) for name, fund in BOND_FUNDS.items()}
+def with_bond_funds(
+    yields: Floats, equity: Sequence[Floats], shocks: Sequence[Floats] = ()
+) -> Floats:
+    """Monthly returns by scenario, month from 0 and fund, from those of ``EQUITY_FUNDS``."""
+    noise = shocks or [np.zeros_like(equity[0])] * len(BOND_FUNDS)
+    returns = dict(zip(EQUITY_FUNDS, equity, strict=True)) | {
+        name: _bond_returns(fund, yields, z)
+        for (name, fund), z in zip(BOND_FUNDS.items(), noise, strict=True)
+    }
     returns["FIXED"] = 0.65 * returns["ITGVT"] + 0.35 * returns["LTCORP"]
     returns["BALANCED"] = 0.60 * returns["US"] + 0.40 * returns["FIXED"]
     paths = np.zeros((*yields.shape[:2], len(returns)))
     paths[:, 1:] = np.stack(list(returns.values()), axis=2)
     return paths
+
+
+def fund_returns(yields: Floats, shocks: Sequence[Floats]) -> Floats:
+    """The same, from correlated shocks to ``FACTORS``."""
+    z = dict(zip(FACTORS, shocks, strict=True))
+    equity = [
+        _equity_returns(fund, z[f"{name} volatility"], z[f"{name} return"])
+        for name, fund in EQUITY_FUNDS.items()
+    ]
+    return with_bond_funds(yields, equity, [z[name] for name in BOND_FUNDS])
 
 
 def steady_fund_returns(yields: Floats, equity_shocks: Floats) -> Floats:

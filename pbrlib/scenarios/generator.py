@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pbrlib.assumptions.risks import Distribution
 from pbrlib.numerics.types import Floats
-from pbrlib.scenarios.rates import RateModel
+from pbrlib.scenarios.economy import EconomicModel
 from pbrlib.settings.scenarios import Risk, Scenarios
 
 
@@ -16,7 +16,7 @@ from pbrlib.settings.scenarios import Risk, Scenarios
 class Generator:
     seed: int
     settings: Scenarios
-    rates: RateModel
+    economy: EconomicModel
     risks: Mapping[str, Risk]
     distributions: Mapping[str, Distribution]
     by_product: Mapping[str, Mapping[str, Distribution]] = field(default_factory=dict)

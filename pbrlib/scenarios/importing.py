@@ -11,8 +11,7 @@ from pbrlib.frames.market import TENORS, YIELD_COLUMNS
 from pbrlib.numerics.types import Floats
 from pbrlib.scenarios.accumulation import evident_kind, monthly_returns
 from pbrlib.scenarios.order import by_number, ranked
-from pbrlib.scenarios.sets import FUND_COLUMNS, ScenarioSet, joined
-from pbrlib.scenarios.stochastic import BLOCK
+from pbrlib.scenarios.sets import BLOCK, FUND_COLUMNS, ScenarioSet, joined
 from pbrlib.scenarios.streaming import NumberFile
 from pbrlib.settings.scenarios import ScenarioFile
 from pbrlib.text.names import folded

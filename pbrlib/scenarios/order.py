@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from pbrlib.numerics.types import Floats
+from pbrlib.scenarios.sets import BLOCK
 from pbrlib.scenarios.significance import significance
-from pbrlib.scenarios.stochastic import BLOCK
 
 T = TypeVar("T")
 

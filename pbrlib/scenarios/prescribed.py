@@ -7,7 +7,6 @@ import pandas as pd
 
 from pbrlib.numerics.types import Floats
 from pbrlib.scenarios.funds import steady_fund_returns
-from pbrlib.scenarios.rates import RateModel, yield_paths
 from pbrlib.scenarios.sets import ScenarioSet, index_of
 from pbrlib.scenarios.shocks import alternating, creep, pop
 
@@ -42,18 +41,6 @@ def exclusion_test_shocks(months: int) -> tuple[Floats, Floats, Floats]:
     spread = -long
     spread[9] = -2 * alternating(months, 36) / math.sqrt(24)
     return long, spread, equity
-
-
-def deterministic_set(
-    model: RateModel, long: Floats, spread: Floats, equity: Floats
-) -> ScenarioSet:
-    """Scenarios from given shocks, with none to any volatility."""
-    yields = yield_paths(model, long, spread, np.zeros_like(long))
-    return ScenarioSet(np.arange(1, len(long) + 1), yields, steady_fund_returns(yields, equity), {})
-
-
-def exclusion_test_set(model: RateModel, months: int) -> ScenarioSet:
-    return deterministic_set(model, *exclusion_test_shocks(months))
 
 
 def exclusion_test_index() -> pd.DataFrame:

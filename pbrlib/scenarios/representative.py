@@ -11,9 +11,8 @@ import pandas as pd
 
 from pbrlib.numerics.normal import cdf, quantile
 from pbrlib.numerics.types import Floats
-from pbrlib.scenarios.funds import steady_fund_returns
+from pbrlib.scenarios.funds import EQUITY_FUNDS, with_bond_funds
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.prescribed import deterministic_set
 from pbrlib.scenarios.sets import ScenarioSet, index_of
 from pbrlib.scenarios.shocks import CREEP_YEARS, creep, pop
 from pbrlib.settings.scenarios import ECONOMIC_RISKS, Representation
@@ -161,11 +160,13 @@ def _set_of(
         )
 
     interest = monthly("Interest")
-    economic = deterministic_set(generator.rates, interest, -interest, monthly("Equity"))
+    economic = generator.economy.shocked(interest, monthly("Equity"))
     if settings.central_scenario == "level":
         unshocked = np.asarray(~interest.any(axis=1))
-        yields = np.where(unshocked[:, None, None], generator.rates.curve, economic.yields)
-        funds = steady_fund_returns(yields, monthly("Equity"))
+        yields = np.where(unshocked[:, None, None], generator.economy.curve, economic.yields)
+        funds = with_bond_funds(
+            yields, [economic.funds[:, 1:, i] for i in range(len(EQUITY_FUNDS))]
+        )
         economic = replace(economic, yields=yields, funds=funds)
     # These scenarios stand for many years' claims, which centre on a year's mean, not its median.
     centred = {

@@ -12,6 +12,8 @@ from pbrlib.numerics.types import Floats, Ints
 
 FUNDS = ("US", "INTL", "SMALL", "AGGR", "MONEY", "ITGVT", "LTCORP", "FIXED", "BALANCED")
 FUND_COLUMNS = tuple(f"fund_{fund.lower()}" for fund in FUNDS)
+BLOCK = 50
+"""The scenarios that are made, read or written at a time."""
 INDEX_COLUMNS = ["scenario", "risk", "pattern", "percentile", "weight", "level"]
 
 
@@ -69,6 +71,11 @@ class ScenarioSet:
             **{name: self.funds[:, :, i].ravel() for i, name in enumerate(FUND_COLUMNS)},
             **{name: values.ravel() for name, values in sorted(self.ratios.items())},
         }
+
+
+def numbered(yields: Floats, funds: Floats) -> ScenarioSet:
+    """From 1, and with no other risk."""
+    return ScenarioSet(np.arange(1, len(yields) + 1), yields, funds, {})
 
 
 def joined(blocks: Iterable[ScenarioSet]) -> ScenarioSet:

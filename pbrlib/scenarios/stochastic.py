@@ -10,14 +10,10 @@ from pbrlib.errors import setting_error
 from pbrlib.numerics.matrices import cholesky, mixed
 from pbrlib.numerics.streams import normals
 from pbrlib.numerics.types import Floats, Ints
-from pbrlib.scenarios.funds import CORRELATIONS, FACTORS, fund_returns
+from pbrlib.scenarios.economy import LEVEL_STREAM
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.rates import RateModel, yield_paths
-from pbrlib.scenarios.sets import ScenarioSet, index_of
+from pbrlib.scenarios.sets import BLOCK, ScenarioSet, index_of
 from pbrlib.scenarios.shocks import yearly
-
-BLOCK = 50
-_RATE_STREAMS = ("Interest/long", "Interest/spread", "Interest/volatility")
 
 
 def correlation_factor(
@@ -46,15 +42,6 @@ def correlation_factor(
         raise setting_error(setting, message) from None
 
 
-def stochastic_yields(model: RateModel, seed: int, numbers: Ints, months: int) -> Floats:
-    yields = np.empty((len(numbers), months + 1, len(model.curve)))
-    for first in range(0, len(numbers), BLOCK):
-        rows = slice(first, first + BLOCK)
-        z1, z2, z3 = (normals(seed, name, numbers[rows], months) for name in _RATE_STREAMS)
-        yield_paths(model, z1, z2, z3, out=yields[rows])
-    return yields
-
-
 def stochastic_ratios(generator: Generator, numbers: Ints) -> dict[str, Floats]:
     """One draw a year for a single-year risk. A lifetime risk keeps its first year's."""
     seed, years = generator.seed, generator.settings.years
@@ -62,7 +49,7 @@ def stochastic_ratios(generator: Generator, numbers: Ints) -> dict[str, Floats]:
     pairs = generator.settings.correlations
     interest = np.zeros((len(numbers), years))
     if any("Interest" in pair[:2] for pair in pairs):
-        interest = yearly(normals(seed, _RATE_STREAMS[0], numbers, generator.months))
+        interest = yearly(normals(seed, LEVEL_STREAM, numbers, generator.months))
     own = [normals(seed, f"risk/{name}", numbers, years) for name in names]
     factor = correlation_factor(["Interest", *names], pairs, "scenarios.correlations")
     ratios = {}
@@ -86,11 +73,8 @@ def as_borne_by(product: str, generator: Generator, scenarios: ScenarioSet) -> S
 
 
 def stochastic_set(generator: Generator, numbers: Ints) -> ScenarioSet:
-    seed, months = generator.seed, generator.months
-    yields = stochastic_yields(generator.rates, seed, numbers, months)
-    shocks = [normals(seed, f"Equity/{factor}", numbers, months) for factor in FACTORS]
-    funds = fund_returns(yields, mixed(cholesky(CORRELATIONS), shocks))
-    return ScenarioSet(numbers, yields, funds, stochastic_ratios(generator, numbers))
+    economic = generator.economy.drawn(generator.seed, numbers, generator.months)
+    return replace(economic, ratios=stochastic_ratios(generator, numbers))
 
 
 def stochastic_blocks(generator: Generator) -> Iterator[ScenarioSet]:

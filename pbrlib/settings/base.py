@@ -1,5 +1,6 @@
 """What every section of the settings shares."""
 
+from datetime import date, timedelta
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -37,3 +38,12 @@ Years = Annotated[int, Field(ge=1, le=121)]
 # One value a policy year, from the first. The last holds for every later year.
 Fractions = Annotated[tuple[Fraction, ...], Field(min_length=1)]
 Commissions = Annotated[tuple[Commission, ...], Field(min_length=1)]
+
+
+def _month_end(day: date) -> date:
+    if (day + timedelta(days=1)).day != 1:
+        raise ValueError("must be the last day of a month")
+    return day
+
+
+MonthEnd = Annotated[date, AfterValidator(_month_end)]

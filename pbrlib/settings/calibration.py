@@ -10,7 +10,7 @@ from pbrlib.errors import InputError, Problem
 from pbrlib.interface import PRODUCTS
 from pbrlib.settings.base import Percentile, Section
 from pbrlib.settings.groups import GroupName
-from pbrlib.settings.minimum import StochasticMethod
+from pbrlib.settings.minimum import FROM_THE_POOL, StochasticMethod
 from pbrlib.settings.model import Settings
 from pbrlib.settings.simplified import Reference
 from pbrlib.text.decoding import decoded
@@ -27,7 +27,7 @@ _METHOD2_SETTINGS = {
     "dependent_risks",
     "correlations",
 }
-_PRUDENT_METHODS = ("method1_prudent", "method2", "reduced")
+_PRUDENT_METHODS = ("method1_prudent", "method2", *FROM_THE_POOL)
 _FROM_EXPERIENCE = {"events", "exposure", "ratio"}
 
 
@@ -144,11 +144,19 @@ def reference_of(group: str, calibration: Calibration | None, settings: Settings
     return aim_of(group, settings)
 
 
+def _scenario_source(settings: Settings) -> dict[str, object]:
+    """Nothing for the Academy's generator alone, since earlier records have no such entry."""
+    file = settings.scenarios.stochastic_file
+    source = f"imported, {file.layout}" if file else settings.generator
+    return {} if source == "academy" else {"scenarios": source}
+
+
 def method2_settings(settings: Settings) -> dict[str, object]:
     """What a percentile is calibrated for. In format 1, Method 2 bore no prescribed margins."""
     return settings.simplified.model_dump(mode="json", include=_METHOD2_SETTINGS) | {
         "central_scenario": settings.scenarios.central_scenario,
         "margins": "the reference's",
+        **_scenario_source(settings),
         **({"groups": settings.groups.model_dump(mode="json")} if settings.groups.are_set else {}),
     }
 
@@ -162,6 +170,8 @@ def election_settings(group: str, settings: Settings) -> dict[str, object]:
         "edition": settings.rules.year,
         "scenarios.stochastic_file": file and file.layout,
     }
+    if method == "method2" or not file:
+        found |= _scenario_source(settings)
     if group not in PRODUCTS:
         found["groups"] = list(settings.modeled_groups[group].plans)
     names = {"reserves": "materiality", "demonstration": "tolerated_chance"}
@@ -180,7 +190,7 @@ def election_settings(group: str, settings: Settings) -> dict[str, object]:
         names["simplified"] = "central_estimate aggregation dependent_risks correlations"
         names["simplified"] += " capital_percentile"
         names["scenarios"] += " central_scenario interest equity"
-    if method == "reduced":
+    if method in FROM_THE_POOL:
         names["demonstration"] += " pool reduced_cost"
     for section, keys in names.items():
         own = getattr(settings, section).model_dump(mode="json", include=set(keys.split()))

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from pbrlib.errors import Problem
 from pbrlib.manual.categories import Category
-from pbrlib.manual.modeled import EXCLUSION_RENEWAL_YEARS
+from pbrlib.manual.modeled import MOST_MONTHS_CARRIED
+from pbrlib.settings.exclusion_rules import exclusion_problems
 from pbrlib.settings.group_rules import group_problems
 from pbrlib.settings.load import FILE
 from pbrlib.settings.model import Settings
@@ -92,41 +93,17 @@ def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     edition, today, reserves = settings.rules, settings.valuation_date, settings.reserves
     if edition.company_improvement_required and not settings.mortality.improve_company_rates:
         yield "mortality.improve_company_rates", f"the {edition.year} edition requires it (9.C.2.h)"
-    if reserves.phase_in and not (edition.phase_in_months and today.year >= edition.year):
+    if reserves.phase_in and not (
+        edition.phase_in_months and settings.reporting_date.year >= edition.year
+    ):
         yield "reserves.phase_in", "is for valuations from 2026, under that edition (2.J)"
+    later = settings.reporting_date
+    months = 12 * (later.year - today.year) + later.month - today.month
+    if settings.carried_to and not 0 < months <= MOST_MONTHS_CARRIED:
+        yield "carried_to.valuation_date", f"must be one to three months after {today} (2.E)"
     for name, treaty in settings.reinsurance.items():
         for plan in sorted(set(treaty.plans) - settings.plans.keys()):
             yield f"reinsurance.{name}.plans", f"there is no plan {plan}"
-
-
-def _exclusion_problems(settings: Settings) -> Iterator[tuple[str, str]]:
-    today, reserves, groups = settings.valuation_date, settings.reserves, settings.modeled_groups
-    grouped = [name for group in reserves.aggregation_groups for name in group]
-    excluded = any(groups[name].exclusion_group in reserves.exclusions for name in grouped)
-    if len(set(grouped)) < len(grouped) or excluded:
-        yield (
-            "reserves.aggregation_groups",
-            "a product or modeled group is in one group at most, and then has no exclusion",
-        )
-    categories = {own.exclusion_group: own.category for own in groups.values()}
-    for name, election in reserves.exclusions.items():
-        category = categories[name]
-        setting, shown = f"reserves.exclusions.{name}", election.last_shown
-        if category.has_guarantee and election.stochastic == "certification":
-            yield setting, "ULSG may not use the certification method (6.A.1.a.iii)"
-        if shown and (shown > today or today.year - shown.year >= EXCLUSION_RENEWAL_YEARS):
-            yield setting, "last_shown must be in this calendar year or the two before (6.A.1.a)"
-        if election.deterministic and not category.has_net_premium_test:
-            yield setting, "term may not be excluded from the DR (6.B.1.b)"
-        if (
-            election.deterministic
-            and category.has_guarantee
-            and not election.non_material_guarantee
-        ):
-            yield (
-                setting,
-                "ULSG may be excluded from the DR only with a non-material guarantee (6.B.1.a)",
-            )
 
 
 def _simplification_problems(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -154,7 +131,7 @@ def inconsistencies(settings: Settings) -> list[Problem]:
             *_election_problems(settings),
             *(
                 group_problems(settings)
-                or (*_exclusion_problems(settings), *_simplification_problems(settings))
+                or (*exclusion_problems(settings), *_simplification_problems(settings))
             ),
         )
     ]

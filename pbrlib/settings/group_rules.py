@@ -23,11 +23,11 @@ def keyed(settings: Settings) -> Iterator[tuple[tuple[str, str], Kind, Collectio
         "exclusion group": "reserves.exclusions",
         "modeled group": "investments.pimr reserves.additional_amounts reserves.phase_in "
         "reserves.stochastic_method reserves.deterministic_method "
-        "simplified.method1_scenarios simplified.surplus",
+        "simplified.method1_scenarios simplified.surplus carried_to.additional_amounts",
     }
     for kind, places in kinds.items():
         for section, name in (place.split(".") for place in places.split()):
-            if isinstance(value := getattr(getattr(settings, section), name), Mapping):
+            if isinstance(value := getattr(getattr(settings, section), name, None), Mapping):
                 yield (section, name), kind, value.keys()
 
 

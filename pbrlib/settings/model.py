@@ -1,33 +1,28 @@
 """All of params.yaml."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from pbrlib.interface import PRODUCTS
 from pbrlib.manual.editions import OPERATIVE_DATE, Edition, EditionYear, edition_for
 from pbrlib.settings.assumptions import Expenses, Lapse, Mortality, Study
-from pbrlib.settings.base import Section
+from pbrlib.settings.base import MonthEnd, Section
 from pbrlib.settings.cft import CashFlowTesting
 from pbrlib.settings.files import ControlTotals, Files, TableSource, Waiver
+from pbrlib.settings.filing import CarriedTo, Filing
 from pbrlib.settings.groups import Group, Groups
 from pbrlib.settings.minimum import Reserves, Treaty
 from pbrlib.settings.plan_parts import TableNeed
 from pbrlib.settings.plans import Plan
 from pbrlib.settings.reserves import Investments, Npr
-from pbrlib.settings.scenarios import Risk, RiskName, Scenarios
+from pbrlib.settings.scenarios import BuiltIn, Risk, RiskName, Scenarios
 from pbrlib.settings.scope import FileName, SetAside, Texts
 from pbrlib.settings.simplified import Demonstration, Simplified
 
 TableSets = dict[str, Annotated[tuple[TableSource, ...], Field(min_length=1)]]
-
-
-def _month_end(day: date) -> date:
-    if (day + timedelta(days=1)).day != 1:
-        raise ValueError("must be the last day of a month")
-    return day
 
 
 class Company(Section):
@@ -39,7 +34,7 @@ class Company(Section):
 class Settings(Section):
     format: Literal[1, 2] = 1
     """The version of this file. In format 1, the checks that came with 2 only warn."""
-    valuation_date: Annotated[date, AfterValidator(_month_end)]
+    valuation_date: MonthEnd
     """The last day of a month."""
     edition: EditionYear | None = None
     """Of VM-20. Null takes 2026 from that year on, and 2024 before."""
@@ -78,10 +73,32 @@ class Settings(Section):
     demonstration: Demonstration = Demonstration()
     cft: CashFlowTesting = CashFlowTesting()
     """Cash flow testing."""
+    carried_to: CarriedTo | None = None
+    filing: Filing = Filing()
+
+    @property
+    def reporting_date(self) -> date:
+        return self.carried_to.valuation_date if self.carried_to else self.valuation_date
+
+    def carried(self, to: CarriedTo) -> "Settings":
+        """The settings under which the later date's policies are read and valued."""
+        files = self.files.model_copy(
+            update={
+                "inforce": self.files.inforce.model_copy(update={"path": to.inforce, "as_of": None})
+            }
+        )
+        changes = {"valuation_date": to.valuation_date, "control_totals": to.control_totals}
+        return self.model_copy(update={**changes, "files": files, "carried_to": None})
 
     @property
     def rules(self) -> Edition:
         return edition_for(self.valuation_date, self.edition)
+
+    @property
+    def generator(self) -> BuiltIn:
+        file, later = self.scenarios.stochastic_file, not self.rules.academy_generator_prescribed
+        new = file and (file.layout == "goes" or (later and file.layout != "academy"))
+        return self.scenarios.generator or ("stand_in" if new else "academy")
 
     @property
     def segment_names(self) -> tuple[str, ...]:

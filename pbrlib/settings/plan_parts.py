@@ -234,6 +234,11 @@ class BasePlan(Section):
         return 0.0
 
     @property
+    def vm51_code(self) -> str | None:
+        """Item 20 of VM-51, for a policy on one life."""
+        return None
+
+    @property
     def converts(self) -> bool:
         """To a permanent plan on guaranteed terms."""
         return False

@@ -14,6 +14,7 @@ MOST_SCENARIOS = 100_000
 Pattern = Literal["pop_up", "creep_up", "pop_down", "creep_down"]
 Target = Literal["mortality", "improvement", "lapse", "default_cost", "expense", "premium"]
 """What a risk's ratio multiplies. The last is the planned premiums of flexible-premium policies."""
+BuiltIn = Literal["academy", "stand_in"]
 ECONOMIC_RISKS = ("Equity", "Interest")
 
 
@@ -121,6 +122,9 @@ class ScenarioFile(Section):
     accumulation_factors: Literal["monthly", "cumulative"] | None = None
     """In the Academy's fund files: a month's growth, or all growth so far. Null only if evident."""
 
+    stand_in: bool = False
+    """The scenarios are not real. Every report says so."""
+
     @model_validator(mode="after")
     def _factors_are_the_academy_s(self) -> "ScenarioFile":
         if self.accumulation_factors and self.layout != "academy":
@@ -133,8 +137,11 @@ class Scenarios(Section):
     """Stochastic scenarios. From an imported file, the first so many."""
     years: int = Field(default=100, ge=1, le=122)
     """The length of each scenario. It must outlast every policy."""
+    generator: BuiltIn | None = None
+    """What makes the scenarios that no file gives. Null is the Academy's; but beside a stochastic_file
+    of the NAIC's, or from 2026 one of your own, it is the stand-in for the NAIC's."""
     mean_reversion_point: InterestRate | None = Field(default=None, gt=0)
-    """Null computes it from files.treasury by Appendix 1.D."""
+    """For the Academy's generator, as are the next two. Null computes it from files.treasury."""
     volatility_timing: Literal["current", "previous"] = "current"
     """Which month's volatility scales the long rate's shock. Unverified."""
     short_rate_floor: InterestRate | None = 0.0001

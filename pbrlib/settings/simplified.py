@@ -76,6 +76,6 @@ class Demonstration(Section):
     path_percentile: Percentile = 0.88
     """Of pop_up. That of pop_down is 1 less this."""
     reduced_cost: int = Field(default=100, ge=30, le=2000)
-    """What the reduced method and its rivals may spend, in scenarios projected."""
+    """What the reduced method may spend, in scenarios projected; and the size of a picked subset."""
     reduction_trials: int = Field(default=50, ge=0, le=10_000)
     """The sets on which those ways are compared. 0 leaves the comparison out."""

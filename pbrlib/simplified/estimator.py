@@ -20,6 +20,7 @@ from pbrlib.reserves.passes import Pass, PassMaker
 from pbrlib.reserves.search import stand_alone
 from pbrlib.reserves.stochastic import scenario_reserves
 from pbrlib.scenarios.sets import ScenarioSet, batched, joined
+from pbrlib.settings.minimum import Picker
 from pbrlib.simplified.deficiency_proxy import (
     Proxy,
     joined_paths,
@@ -29,6 +30,7 @@ from pbrlib.simplified.deficiency_proxy import (
     signed_reserves,
 )
 from pbrlib.simplified.picking import Picks, at_random
+from pbrlib.simplified.subsets import sight_of, subset, subset_cte
 from pbrlib.simplified.tail_sample import estimated_cte, tail_sample
 
 Population = Callable[[], Iterable[ScenarioSet]]
@@ -57,6 +59,8 @@ class Reduced:
     """By strategy."""
     numbers: Ints
     """The scenarios projected, in the order of their reserves."""
+    weights: Floats | None = None
+    """With a picker: the share of the population that each stands for."""
 
 
 @dataclass(frozen=True)
@@ -81,19 +85,42 @@ class _Survey:
     proxy: Proxy
     proxy_cost: float
     sample_size: int
+    picker: Picker | None
+    sight: Floats
+
+    def members(self, seed: int, trial: int) -> Ints:
+        """A picker draws nothing, so after its first trial it is tried on random halves."""
+        if not (self.picker and trial):
+            return np.arange(self.population)
+        draws = uniforms(seed, "reduced/half", [trial], self.population)[0]
+        return at_random(draws, self.population // 2).positions
 
     def sample(self, seed: int, trial: int) -> Picks:
         """The strategies share it."""
+        ranking = self.proxy.features[:, 0]
+        if self.picker:
+            rows = self.members(seed, trial)
+            picks = subset(self.picker, self.sight[rows], ranking[rows], self.sample_size)
+            return picks._replace(positions=rows[picks.positions])
         draws = uniforms(seed, "reduced/sample", [trial], self.sample_size)[0]
-        return tail_sample(self.proxy.features[:, 0], self.proxy.design, draws)
+        return tail_sample(ranking, self.proxy.design, draws)
+
+    def estimate(self, picks: Picks, deficiencies: Floats) -> Cte:
+        if self.picker:
+            return subset_cte(picks, scenario_reserves([deficiencies]))
+        proxy = self.proxy
+        return estimated_cte(proxy.features, proxy.design, picks, signed_reserves(deficiencies))
 
 
-def _survey(modeled: Modeled, population: Population, cost: int) -> _Survey | ScenarioSet:
+def _survey(
+    modeled: Modeled, population: Population, cost: int, picker: Picker | None = None
+) -> _Survey | ScenarioSet:
     """The scenarios themselves, where they are few enough for all to be projected."""
-    parts, held, count = [], list[ScenarioSet](), 0
+    parts, sights, held, count = [], [], list[ScenarioSet](), 0
     for batch in filter(len, population()):
         Projector(modeled.block, batch, {})  # which refuses scenarios that end before the policies
         parts.append(paths_of(modeled, batch))
+        sights.append(sight_of(picker, batch) if picker else np.zeros((len(batch), 0)))
         count += len(batch)
         held = [*held, batch.economic()] if count <= max(cost, LEAST_SAMPLE) else []
     if not count:
@@ -102,9 +129,8 @@ def _survey(modeled: Modeled, population: Population, cost: int) -> _Survey | Sc
         return joined(held)
     paths, spent = joined_paths(parts), proxy_cost(modeled, count)
     parts.clear()
-    return _Survey(
-        count, proxy_of(modeled, paths), spent, max(math.floor(cost - spent), LEAST_SAMPLE)
-    )
+    size = cost if picker else max(math.floor(cost - spent), LEAST_SAMPLE)
+    return _Survey(count, proxy_of(modeled, paths), spent, size, picker, np.concatenate(sights))
 
 
 def _fetched(population: Population, positions: Ints, count: int) -> ScenarioSet:
@@ -154,7 +180,7 @@ def _solved(reserve_from: Callable[[float], float], first: float, pimr: float) -
 
 
 def _estimated(
-    proxy: Proxy, strategy: str, picks: Picks, deficiencies: _Deficiencies, pimr: float
+    survey: _Survey, strategy: str, picks: Picks, deficiencies: _Deficiencies, pimr: float
 ) -> Stochastic:
     """The margin is added at fixed assets, so the iteration damps it just as it does the error."""
     found: dict[float, tuple[Cte, Floats]] = {}
@@ -162,12 +188,13 @@ def _estimated(
     def at(amount: float) -> Cte:
         if amount not in found:
             own = deficiencies(amount)
-            tail = estimated_cte(proxy.features, proxy.design, picks, signed_reserves(own))
-            found[amount] = tail, scenario_reserves([own])
+            found[amount] = survey.estimate(picks, own), scenario_reserves([own])
         return found[amount][0]
 
     steps = _solved(
-        lambda a: at(a).value + MARGIN * at(a).standard_error, proxy.starting_assets[strategy], pimr
+        lambda a: at(a).value + MARGIN * at(a).standard_error,
+        survey.proxy.starting_assets[strategy],
+        pimr,
     )
     solution = steps[-1].starting_assets
     if error := at(solution).standard_error:
@@ -189,25 +216,31 @@ def _from_sample(
     project = _projecting(modeled, sample, workers)
     found = {
         strategy: _estimated(
-            survey.proxy, strategy, picks, partial(project, strategy), modeled.segment.pimr
+            survey, strategy, picks, partial(project, strategy), modeled.segment.pimr
         )
         for strategy in modeled.strategies
     }
     margin = {strategy: MARGIN * (sr.standard_error or 0.0) for strategy, sr in found.items()}
     cost = len(sample) + survey.proxy_cost
-    return Reduced(found, len(sample), cost, survey.population, margin, sample.numbers)
+    weights = picks.weights / survey.population if survey.picker else None
+    return Reduced(found, len(sample), cost, survey.population, margin, sample.numbers, weights)
 
 
 def reduced(
-    modeled: Modeled, population: Population, cost: int, seed: int, workers: Workers
+    modeled: Modeled,
+    population: Population,
+    cost: int,
+    seed: int,
+    workers: Workers,
+    picker: Picker | None = None,
 ) -> Reduced:
     """The SR of the population under each strategy, for about ``cost`` scenarios.
 
     It reads the population twice. Standard errors are about the population's own SR, so one that
     is projected in full has neither error nor margin. The sample is never under ``LEAST_SAMPLE``,
-    whatever that costs.
+    whatever that costs. With a ``picker``, it is that picker's subset of ``cost`` scenarios.
     """
-    survey = _survey(modeled, population, cost)
+    survey = _survey(modeled, population, cost, picker)
     if isinstance(survey, ScenarioSet):
         return _in_full(modeled, survey, workers)
     return _from_sample(modeled, population, survey, seed, workers)
@@ -235,12 +268,13 @@ def trials(
     count: int,
     seed: int,
     workers: Workers,
+    picker: Picker | None = None,
 ) -> Trials:
     """``count`` independent samples, of which the first is the one that :func:`reduced` draws.
 
     It reads the population three times, and projects it from two amounts of starting assets.
     """
-    survey, pimr = _survey(modeled, population, cost), modeled.segment.pimr
+    survey, pimr = _survey(modeled, population, cost, picker), modeled.segment.pimr
     if isinstance(survey, ScenarioSet):
         first = _in_full(modeled, survey, workers)
     else:
@@ -262,6 +296,8 @@ def trials(
         if isinstance(survey, _Survey):
             picks = survey.sample(seed, trial)
             own = partial(deficiencies, picks.positions)
-            sr = _estimated(survey.proxy, strategy, picks, own, pimr)
+            sr = _estimated(survey, strategy, picks, own, pimr)
             results[trial], errors[trial] = sr.reserve, sr.standard_error
+            if len(members := survey.members(seed, trial)) < size:
+                results[trial] += target - ordinary_sr(members)
     return Trials(target, results, errors, ordinary)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from pbrlib.settings.calibration import Verdict
-from pbrlib.settings.minimum import StochasticMethod
+from pbrlib.settings.minimum import FROM_THE_POOL, StochasticMethod
 from pbrlib.settings.scenarios import Risk
 
 
@@ -18,7 +18,7 @@ class Candidate(NamedTuple):
 
 FULL = Candidate("full", 0)
 # The SOA report proposes Method 1 on fully stochastic scenarios, so that comes first.
-_PREFERRED: tuple[StochasticMethod, ...] = ("method1", "method1_prudent", "reduced", "method2")
+_PREFERRED: tuple[StochasticMethod, ...] = ("method1", "method1_prudent", *FROM_THE_POOL, "method2")
 # On the fully stochastic basis these have no margin: each one's name, and its sensitivities' words.
 _WITHOUT_MARGIN = {
     "lapse": ("lapses", "lapses"),

@@ -16,7 +16,6 @@ from pbrlib.reserves.npr import net_premium_reserves
 from pbrlib.reserves.outcome import by_itself
 from pbrlib.reserves.search import stand_alone
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.representative import representative_set
 from pbrlib.scenarios.sets import ScenarioSet, joined
 from pbrlib.scenarios.stochastic import stochastic_blocks
@@ -62,11 +61,13 @@ class Inner:
 
 def inner_scenarios(today: Generator, curve: Floats, name: str) -> Inner:
     generator = replace(
-        today, seed=stream_key(today.seed, f"inner/{name}"), rates=today.rates._replace(curve=curve)
+        today,
+        seed=stream_key(today.seed, f"inner/{name}"),
+        economy=today.economy.starting_from(curve),
     )
     return Inner(
         generator,
-        exclusion_test_set(generator.rates, generator.months),
+        generator.economy.exclusion_test(generator.months),
         joined(stochastic_blocks(generator)),
     )
 

@@ -17,8 +17,8 @@ from pbrlib.projection.driver import Projector
 from pbrlib.projection.lanes import Records
 from pbrlib.projection.mixed import parts_of
 from pbrlib.reserves.segment import Segment, model_segments
-from pbrlib.scenarios.prescribed import deterministic_set, level_set
-from pbrlib.scenarios.rates import RateModel
+from pbrlib.scenarios.economy import EconomicModel
+from pbrlib.scenarios.prescribed import level_set
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.shocks import pop
 from pbrlib.settings.simplified import OuterPath
@@ -32,12 +32,12 @@ class Rolled:
 
 
 def outer_scenario(
-    path: OuterPath, rates: RateModel, months: int, percentile: float
+    path: OuterPath, economy: EconomicModel, months: int, percentile: float
 ) -> ScenarioSet:
     if path == "level":
-        return level_set(rates.curve, months)
+        return level_set(economy.curve, months)
     shocks = (1 if path == "pop_up" else -1) * quantile(percentile) * pop(months)[None, :]
-    return deterministic_set(rates, shocks, -shocks, np.zeros_like(shocks))
+    return economy.shocked(shocks, np.zeros_like(shocks))
 
 
 def _month_starts(dates: Dates, months_on: np.ndarray | int) -> Dates:

@@ -11,6 +11,20 @@ from pbrlib.inputs.tabular.fields import Table
 from pbrlib.store.job import Job
 
 
+def _issue_years(rows: pd.DataFrame) -> dict[str, list[int]]:
+    """By plan, the first and the last. Grouped cells show them only to within a year."""
+    if rows.empty:
+        return {}
+    years = (
+        rows["issue_date"].dt.year
+        if "issue_date" in rows
+        else rows["calendar_year"] - rows["policy_year"] + 1
+    )
+    return {
+        str(plan): [int(own.min()), int(own.max())] for plan, own in years.groupby(rows["plan"])
+    }
+
+
 def run(job: Job) -> None:
     settings, confidence = job.settings, job.settings.study.confidence
     file = settings.files.experience
@@ -33,5 +47,6 @@ def run(job: Job) -> None:
         mortality=by_dimension(studies.deaths, confidence),
         lapse=by_dimension(studies.lapses, confidence),
         trends=pd.DataFrame(fitted, columns=["decrement", "basis", "change", "low", "high"]),
+        scope={"issue_years": _issue_years(source.frame) if source else {}},
         notices=notices,
     )

@@ -1,5 +1,7 @@
 """Read and check the inputs, and store them typed."""
 
+import pandas as pd
+
 from pbrlib.checks import provenance
 from pbrlib.checks.findings import findings
 from pbrlib.checks.validation import checked_extracts
@@ -19,7 +21,17 @@ def run(job: Job) -> None:
     read = [*provenance.files_read(extracts, settings), *[PRIOR_FOLDER] * bool(prior)]
     found = findings(job.root, extracts, settings)
     unused, book = [own.place for own in found.unused], extracts.files.ledger()
+    later = extracts.later
     job.write(
+        later_inforce=(later.frame("inforce") if later else pd.DataFrame()).reset_index(
+            names="row"
+        ),
+        later_account=later
+        and ledger.in_brief(
+            ledger.reconciliation(
+                pd.concat([later.files.ledger(), book[book["kind"] == "holdings"]])
+            )
+        ),
         **valuation_inputs(job.root, extracts, settings),
         tables=provenance.table_index(extracts.tables, unused),
         files=provenance.file_hashes(job.root, sorted(read)),

@@ -13,7 +13,7 @@ from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Deterministic, Modeled, Stochastic
-from pbrlib.reserves.outcome import Outcome
+from pbrlib.reserves.outcome import Outcome, sixteen_reserves
 from pbrlib.reserves.plan import Plan
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
@@ -64,12 +64,15 @@ def _holdings(job: Job, segments: list[Segment]) -> pd.DataFrame:
     return whole.assign(default_cost_bp=costs.max(axis=1).combine_first(whole["default_cost_bp"]))
 
 
-def _tables(modeled: Modeled, result: Outcome) -> dict[str, pd.DataFrame]:
+def _tables(
+    modeled: Modeled, result: Outcome, gross: tuple[Modeled, Outcome]
+) -> dict[str, pd.DataFrame]:
     solved: dict[str, Mapping[str, Deterministic | Stochastic]] = {"dr": modeled.deterministic}
-    reserves, numbers = np.zeros(0), None
+    reserves, numbers, weights = np.zeros(0), None, {}
     if result.sr is not None:
         solved["sr"], own = modeled.stochastic, modeled.stochastic[result.strategy]
         reserves, numbers = own.scenario_reserves, own.numbers
+        weights = {} if own.weights is None else {"weight": own.weights}
     numbers = np.arange(1, len(reserves) + 1) if numbers is None else numbers
     iterations = [
         (component, strategy, number, *step)
@@ -77,12 +80,13 @@ def _tables(modeled: Modeled, result: Outcome) -> dict[str, pd.DataFrame]:
         for strategy, search in by_strategy.items()
         for number, step in enumerate(search.steps, 1)
     ]
-    tested = {"pattern": NAMES, "reserve": modeled.ratio_test.reserves - result.yrt_credit}
+    tested = {"pattern": NAMES, "reserve": sixteen_reserves(modeled, result, True)}
+    tested["reserve_before_reinsurance"] = sixteen_reserves(*gross, False)
     return {
         "starting_assets": pd.DataFrame(
             iterations, columns=["component", "strategy", "iteration", "starting_assets", "reserve"]
         ),
-        "scenario_reserves": pd.DataFrame({"scenario": numbers, "reserve": reserves}),
+        "scenario_reserves": pd.DataFrame({"scenario": numbers, "reserve": reserves, **weights}),
         "cash_flows": _by_year(modeled.deterministic[result.strategy].projection),
         "exclusion_test": pd.DataFrame({"scenario": np.arange(1, len(NAMES) + 1), **tested}),
         "lapse_margins": modeled.lapse_margins,
@@ -102,7 +106,9 @@ def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
         barred = " Its ratio is low, but after a failed test the ratio test is barred (6.A.2.d)."
         yield text + barred * result.sert_barred
     if election and election.deterministic and result.dr is not None:
-        yield f"{name} is not excluded from the DR: it must pass both exclusion tests (6.B)."
+        yield f"{name} is not excluded from the DR: it must pass both exclusion tests (6.B)." + (
+            " This year's premiums fail, which ends its standing pass (6.B.4)."
+        ) * bool(election.closed_and_passed and result.net_premium_test_passes is False)
 
 
 def _shortage(bonds: pd.DataFrame, needed: Mapping[str, float]) -> Iterator[str]:
@@ -128,9 +134,10 @@ def run(job: Job) -> None:
             scenarios = read_stored(job.inputs["stochastic_set"], economic=True)
             pass_maker(job, plan, scenarios).finish(plan)
     after = plan.valued["after"]
+    before = plan.valued.get("before", after)
     scenario = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
     tables = stacked({
-        name: {**_tables(*pair), "asset_run_off": _run_off(*pair, scenario)}
+        name: {**_tables(*pair, before[name]), "asset_run_off": _run_off(*pair, scenario)}
         for name, pair in after.items()
     })  # fmt: skip
     needed: dict[str, float] = {}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pbrlib.reporting.assumptions_workbook import assumptions_workbook
 from pbrlib.reporting.demonstration_report import demonstration_pdf
+from pbrlib.reporting.filing.workbooks import filing_workbooks
 from pbrlib.reporting.narrative import read_narrative
 from pbrlib.reporting.results import Results
 from pbrlib.reporting.valuation_page import valuation_page
@@ -60,6 +61,7 @@ def run(job: Job) -> None:
         "demonstration": demonstration_pdf(results, narrative),
         "actuarial_report": draft.pdf(),
         "workbook": assumptions_workbook(results),
+        **filing_workbooks(results),
     }
     for name, content in reports.items():
         job.outputs[name].write_bytes(content)

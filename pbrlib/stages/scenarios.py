@@ -8,16 +8,18 @@ import pandas as pd
 from pbrlib.frames.market import YIELD_COLUMNS
 from pbrlib.progress import tracked
 from pbrlib.scenarios import sources
+from pbrlib.scenarios.economy import NAMES_OF
 from pbrlib.scenarios.files import write_scenarios
 from pbrlib.scenarios.prescribed import exclusion_test_index
+from pbrlib.scenarios.profile import Profiler
 from pbrlib.scenarios.representative import (
     Indexed,
     capital_set,
     one_standard_error_set,
     representative_set,
 )
-from pbrlib.scenarios.sets import ScenarioSet
-from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
+from pbrlib.scenarios.sets import BLOCK, ScenarioSet
+from pbrlib.scenarios.stochastic import stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 from pbrlib.settings.calibration import percentile_of
 from pbrlib.store.generator import stored_distributions
@@ -37,8 +39,8 @@ def _in_turn(by_product: Mapping[str, Indexed]) -> tuple[list[ScenarioSet], pd.D
 def run(job: Job) -> None:
     settings, simplified = job.settings, job.settings.simplified
     notices = sources.built_in_notices(settings)
-    rates = sources.rates_from(settings, job.frame("treasury"), "files.treasury", notices)
-    generator = sources.generator_from(settings, rates, *stored_distributions(job))
+    economy = sources.economy_from(settings, job.frame("treasury"), "files.treasury", notices)
+    generator = sources.generator_from(settings, economy, *stored_distributions(job))
     tables = []
 
     def store(name: str, blocks: Iterable[ScenarioSet], index: pd.DataFrame) -> None:
@@ -50,7 +52,11 @@ def run(job: Job) -> None:
     count = settings.scenarios.count
     file_numbers: list[int] = []
     blocks = sources.stochastic_source(generator, job.root, notices, file_numbers)
+    file, profiler = settings.scenarios.stochastic_file, Profiler(generator.months)
+    blocks = profiler.watching(blocks) if file else blocks
     store("stochastic", tracked(blocks, -(-count // BLOCK), "scenarios"), stochastic_index(count))
+    if file:
+        generator = sources.driven_by(profiler.profile(), generator, notices)
     renumbered = any(own != number for number, own in enumerate(file_numbers, 1))
     store(
         "exclusion_test",
@@ -64,14 +70,13 @@ def run(job: Job) -> None:
     store("representative", sets, index.assign(reserve_percentile=index["product"].map(used)))
     store("capital", *_in_turn({p: capital_set(own[p], capital) for p in own}))
     store("objectivity", *_in_turn({p: one_standard_error_set(own[p]) for p in own}))
-    file = settings.scenarios.stochastic_file
     job.write(
         percentiles=pd.concat(tables),
         generator={
-            "stochastic_source": file.path if file else "the built-in Academy generator",
+            "stochastic_source": file.path if file else NAMES_OF[settings.generator],
             "count": count,
-            "curve": dict(zip(YIELD_COLUMNS, rates.curve.tolist(), strict=True)),
-            "mean_reversion_point": rates.mean_reversion_point,
+            "curve": dict(zip(YIELD_COLUMNS, economy.curve.tolist(), strict=True)),
+            **generator.economy.record(),
             **({"file_numbers": file_numbers} if renumbered else {}),
         },
         notices=notices,

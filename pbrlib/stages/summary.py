@@ -18,7 +18,7 @@ _RATIOS = ("ae_ratios", "study_ae_ratios", "percentile", "skewness", "kurtosis",
 
 def _in_cents(value: Any, key: str = "") -> Any:
     """Dollars to the cent. Ratios keep their digits."""
-    if key in _RATIOS or key.startswith(("pct_", "sert_", "chance_")):
+    if key in _RATIOS or (key.startswith(("pct_", "sert_", "chance_")) and key != "sert_benefits"):
         return value
     if isinstance(value, dict):
         return {name: _in_cents(item, name) for name, item in value.items()}
@@ -105,6 +105,7 @@ def run(job: Job) -> None:
             "inputs_hash": _inputs_hash(job),
             **reserves,
             **in_brief(job.frame("reconciliation")),
+            **({"carried_to": _in_cents(later)} if (later := job.json("carried")) else {}),
             "prior": prior,
             "walk": _walk(job, prior),
             "notices": [*failures(checks), *(said for name in stages for said in job.json(name))],

@@ -9,10 +9,10 @@ from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.generator import Generator
 from pbrlib.scenarios.order import ranked
 from pbrlib.scenarios.representative import representative_set
-from pbrlib.scenarios.sets import batched
+from pbrlib.scenarios.sets import BLOCK, batched
 from pbrlib.scenarios.sources import stochastic_source
-from pbrlib.scenarios.stochastic import BLOCK
 from pbrlib.settings.calibration import percentile_of
+from pbrlib.settings.minimum import FROM_THE_POOL, PICKERS
 from pbrlib.settings.model import Settings
 from pbrlib.simplified import estimator
 from pbrlib.simplified.elected import by_method1, by_method2
@@ -61,11 +61,16 @@ def with_elected_sr(job: Job, modeled: Modeled) -> Modeled:
         return modeled
     generator, workers = stored_generator(job), Workers(job.threads)
     model = Model.of(modeled, with_correlations(job), generator, workers)
-    if method == "reduced":
+    if method in FROM_THE_POOL:
         cost = settings.demonstration.reduced_cost
-        found = estimator.reduced(modeled, pool_of(job, generator), cost, settings.seed, workers)
+        found = estimator.reduced(
+            modeled, pool_of(job, generator), cost, settings.seed, workers, PICKERS.get(method)
+        )
         return modeled.with_sr(
-            {name: replace(own, numbers=found.numbers) for name, own in found.by_strategy.items()}
+            {
+                name: replace(own, numbers=found.numbers, weights=found.weights)
+                for name, own in found.by_strategy.items()
+            }
         )
     if method == "method2":
         percentile = percentile_of(product, job.calibration, settings)

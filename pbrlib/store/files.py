@@ -24,7 +24,7 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 def _schema(path: Path, frame: pd.DataFrame) -> DataFrameSchema:
     """Only the policies have columns that their products define, and Parquet keeps their types."""
-    text = frame.select_dtypes("str").columns if path.name == "inforce.parquet" else ()
+    text = frame.select_dtypes("str").columns if path.name.endswith("inforce.parquet") else ()
     return schema_for(path, frame.columns, text)
 
 

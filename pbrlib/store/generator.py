@@ -3,12 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from pbrlib.assumptions.risks import Distribution
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.rates import rate_model
-from pbrlib.scenarios.sources import generator_from
+from pbrlib.scenarios.sources import generator_from, recorded_economy
 from pbrlib.store.job import Job
 
 Distributions = dict[str, Distribution]
@@ -25,7 +22,5 @@ def stored_distributions(job: Job) -> tuple[Distributions, dict[str, Distributio
 
 
 def stored_generator(job: Job) -> Generator:
-    stored = job.json("generator")
-    curve = np.array(list(stored["curve"].values()))
-    rates = rate_model(curve, stored["mean_reversion_point"], job.settings.scenarios)
-    return generator_from(job.settings, rates, *stored_distributions(job))
+    economy = recorded_economy(job.json("generator"), job.settings.scenarios)
+    return generator_from(job.settings, economy, *stored_distributions(job))

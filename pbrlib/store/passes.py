@@ -1,6 +1,7 @@
 """The plan of the SR's passes, from stored results. The projection stage and its shards share it."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 from pbrlib.numerics.parallel import SERIAL, Workers
 from pbrlib.numerics.types import Ints
@@ -8,6 +9,7 @@ from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.passes import PassMaker
 from pbrlib.reserves.plan import GROSS, Plan
 from pbrlib.reserves.segment import Segment
+from pbrlib.reserves.shortcuts import with_shortcut
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.store.elections import with_elected_sr
@@ -26,6 +28,9 @@ def first_plan(job: Job) -> Plan:
             pool.map(lambda s: without_sr(s, assumptions, exclusion, SERIAL), segments.values())
         )
     models = {name: with_elected_sr(job, own) for name, own in zip(segments, found, strict=True)}
+    stochastic = cache(lambda: read_stored(job.inputs["stochastic_set"], economic=True))
+    workers = Workers(job.threads)
+    models = {n: with_shortcut(own, exclusion, stochastic, workers) for n, own in models.items()}
     return Plan(models, job.frame("npr"), job.settings)
 
 

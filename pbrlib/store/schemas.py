@@ -16,6 +16,7 @@ _FAN = "series year mean p05 p50 p95"
 _REQUIRED = {
     "inputs/inforce": f"row policy_id plan issue_date issue_age {_LIFE} age_basis face_amount "
     "annual_premium premium_mode mortality_rating",
+    "inputs/later_inforce": "row",
     "inputs/experience": "row",
     "inputs/assets": "asset_id book_value par coupon maturity_date rating spread_bp",
     "inputs/treasury": "date ust_1y ust_20y",
@@ -76,6 +77,10 @@ _REQUIRED = {
     "results/findings": "file code check passed observed rows waiver",
     "results/assets": "asset_id kind book_value rating wal spread_bp book_yield default_cost_bp",
     "results/policy_reserves": "policy_id plan npr reserve",
+    "results/policy_listing": "policy_id plan product issue_year reserve tax_reserve",
+    "statement/lines": "side modeled_group product policies face_amount npr minimum_reserve",
+    "statement/by_plan": "plan issue_year policies face_amount npr reserve tax_reserve",
+    "statement/by_basis": "section table first_issue_year last_issue_year gross ceded",
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",
     "simplified/risk_margins": "product risk margin prorated_margin",
@@ -94,12 +99,13 @@ _TYPES = {
     "spouse_smoker "
     "observed rows dimension level decrement basis pool mortality_group product band item risk "
     "applies_to distribution period pattern series strategy component "
-    "kind material first second assumption "
+    "kind material first second assumption side modeled_group section valuation_table "
     "modelled_as rating_route call_schedule sink_schedule reference_rate "
     "method against verdict not_material not_lower path estimator block variant scenario_name",
     "int64": "row issue_age premium_mode rating wal attained_age projection_year policy_year "
     "calendar_year observation_year segment last_sufficient_year scenario year direction iteration "
-    "rate_cell issue_year grading_s grading_m grading_z grading_e grading_g "
+    "first_issue_year last_issue_year rate_cell issue_year grading_s grading_m "
+    "grading_z grading_e grading_g "
     "trials years_on scenarios population projected duration count coverage_years "
     "second_issue_age spouse_issue_age flat_extra_years premium_years",
     "bool": "stand_in passed stops_seal rider",

@@ -24,7 +24,7 @@ from pbrlib.store.packages import versions_with_needs
 _MODEL = "valuation_date edition plans groups mortality lapse expenses investments reinsurance"
 _ALL = " ".join(Settings.model_fields)
 SECTIONS = {
-    "ingest": _ALL.replace(" seed company", "").replace(" expenses", ""),
+    "ingest": _ALL.replace(" seed company", "").replace(" expenses", "").replace(" filing", ""),
     "experience": "files plans study mortality",
     "assumptions": "valuation_date edition files plans groups study mortality lapse expenses risks",
     "scenarios": "valuation_date edition seed scenarios risks simplified",
@@ -35,6 +35,10 @@ SECTIONS = {
     "cft": f"{_MODEL} cft",
     "simplified": f"{_MODEL} reserves seed scenarios risks simplified",
     "demonstration": f"{_MODEL} npr reserves seed scenarios risks simplified demonstration",
+    "statement": (
+        "valuation_date edition files plans groups study mortality npr "
+        "reinsurance reserves carried_to"
+    ),
     "summary": _ALL,
     "report": _ALL,
 }
@@ -65,7 +69,7 @@ WALK_FILE = "walk.json"
 
 FAILURE_FILE = "PBR_FAILURE_FILE"
 """The environment variable in which ``pbr run`` names a file for a failed stage's reason."""
-_DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic"}
+_DISTRIBUTIONS = {"ruamel": "ruamel.yaml", "pydantic_core": "pydantic", "docx": "python-docx"}
 
 
 def stamp_path(root: Path, stage: str) -> Path:
@@ -80,6 +84,7 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk
     names = sorted({_DISTRIBUTIONS.get(name, name) for name in packages})
     more = _WITH_AN_ELECTION if settings.reserves.elects else {}
     sections = SECTIONS[stage] + more.get(stage, "")
+    sections += " cft" * (stage == "projection" and settings.reserves.tests_cash_flows)
     content: dict[str, object] = {
         "engine": __version__,
         "code": source_hash(module),

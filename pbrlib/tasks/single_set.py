@@ -17,12 +17,12 @@ from pbrlib.inputs.treasury import read_treasury
 from pbrlib.interface import PRODUCTS
 from pbrlib.progress import tracked
 from pbrlib.scenarios import ny7, prescribed, sources
+from pbrlib.scenarios.economy import EconomicModel
 from pbrlib.scenarios.files import index_path, write_scenarios
 from pbrlib.scenarios.generator import Generator
-from pbrlib.scenarios.rates import RateModel
 from pbrlib.scenarios.representative import Indexed, representative_set
-from pbrlib.scenarios.sets import ScenarioSet, joined
-from pbrlib.scenarios.stochastic import BLOCK, stochastic_index
+from pbrlib.scenarios.sets import BLOCK, ScenarioSet, joined
+from pbrlib.scenarios.stochastic import stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 from pbrlib.settings.base import Percentile
 from pbrlib.settings.load import read_yaml, settings_from
@@ -101,10 +101,12 @@ def _register(settings: Settings, file: Path, product: str | None) -> RiskRegist
 
 
 def _generator(
-    settings: Settings, rates: RateModel, file: Path, product: str | None, notices: list[str]
+    settings: Settings, economy: EconomicModel, file: Path, product: str | None, notices: list[str]
 ) -> Generator:
     register = _register(settings, file, product)
-    generator = sources.generator_from(settings, rates, register.distributions, register.by_product)
+    generator = sources.generator_from(
+        settings, economy, register.distributions, register.by_product
+    )
     notices += register.notices
     differs = any(register.by_product.values())
     if product and not differs:
@@ -211,18 +213,25 @@ def single_set(
         curve = curve_on(history, settings.valuation_date, treasury.path)
         shifted = ny7.path_set(paths, curve, months)
         return ScenarioSource(kind, ny7.path_index(paths), lambda: [shifted], notices)
-    notices += sources.built_in_notices(settings, [kind])
-    rates = sources.rates_from(settings, history, treasury.path, notices)
+    notices += sources.built_in_notices(
+        settings,
+        [kind],
+    )
+    economy = sources.economy_from(settings, history, treasury.path, notices)
     generator = (
-        _generator(settings, rates, file, product, notices)
+        _generator(settings, economy, file, product, notices)
         if kind in _WITH_RISKS
-        else sources.generator_from(settings, rates, {})
+        else sources.generator_from(settings, economy, {})
     )
     if kind == "stochastic":
         index = stochastic_index(settings.scenarios.count)
         return ScenarioSource(
             kind, index, lambda: sources.stochastic_source(generator, root, notices), notices
         )
+    if kind == "representative" or (
+        settings.generator == "stand_in" and not settings.scenarios.exclusion_test_file
+    ):
+        generator = sources.with_its_file(generator, root, notices)
     if kind == "sert":
         whole, index = (
             sources.exclusion_test_source(generator, root, notices),

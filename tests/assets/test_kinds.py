@@ -215,7 +215,7 @@ def test_a_scenario_s_bytes_do_not_depend_on_its_neighbours(model, mixed, scenar
 def test_holdings_rolled_to_a_later_date_go_on_as_they_were(model, mixed, path):
     segment = with_all_kinds(model, mixed)
     assumptions = replace(model.assumptions, settings=segment.settings)
-    outer = outer_scenario(path, model.generator.rates, model.generator.months, 0.88)
+    outer = outer_scenario(path, model.generator.economy, model.generator.months, 0.88)
     rolled, basis = (
         rolled_forward(segment, assumptions, 3e6, outer, 4),
         assumptions.basis("central"),

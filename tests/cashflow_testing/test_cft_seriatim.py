@@ -68,7 +68,7 @@ def test_ending_surplus_is_worth_the_reserve_less_a_gross_premium_valuation(valu
     )
     held = group["minimum_reserve"] - group["deferred_premium"] + group["yrt_credit"]
     basis = parts.assumptions.basis("anticipated")
-    scenarios = path_set(SEVEN, parts.generator.rates.curve, 1200)
+    scenarios = path_set(SEVEN, parts.generator.economy.curve, 1200)
     run = Projector(segment.block(basis), scenarios, {}).run(segment.assets(basis), held)
     assert values(blocks(valued)[product]) == pytest.approx(held - run.present_value(), abs=0.05)
 
@@ -91,7 +91,7 @@ def test_the_company_is_the_sum_of_its_products_and_starts_and_ends_clean(valued
 def test_the_estimated_reserve_is_near_the_npr_ten_years_on(valued, parts, product):
     """The NPR is what these products hold. It is rolled forward on the central estimate."""
     segment, own = parts.segments[product], blocks(valued)[product]
-    scenario = path_set(SEVEN[-1:], parts.generator.rates.curve, 1200)
+    scenario = path_set(SEVEN[-1:], parts.generator.economy.curve, 1200)
     later = rolled_forward(segment, parts.assumptions, own["starting_assets"], scenario, 10)
     policies, rates = later.segment.policies, parts.extracts.valuation_rates
     steps = net_premium_reserves(
@@ -176,7 +176,7 @@ def test_the_shortcuts_asset_shares_are_the_block_at_issue(parts):
     segment = parts.segments["par_wl"]
     office = model_of("par_wl").office(segment.policies, segment.tables, segment.settings)
     shares, _ = model_office(
-        segment, office, parts.assumptions.basis("anticipated"), parts.generator.rates.curve
+        segment, office, parts.assumptions.basis("anticipated"), parts.generator.economy.curve
     )
     first, policies = shares.iloc[0], segment.policies
     billed, annual = policies["annual_premium"], policies["premium_mode"] == 1

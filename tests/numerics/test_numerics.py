@@ -84,7 +84,7 @@ def test_rates_have_the_same_bits_when_compiled_for_a_plain_cpu():
     program = (
         "import hashlib, numpy as np\n"
         "from pbrlib.scenarios.rates import RateModel\n"
-        "from pbrlib.scenarios.stochastic import stochastic_yields\n"
+        "from pbrlib.scenarios.academy import stochastic_yields\n"
         "model = RateModel(np.linspace(0.02, 0.04, 10), 0.035)\n"
         "print(hashlib.sha256(stochastic_yields(model, 1, np.arange(1, 70), 240)).hexdigest())"
     )

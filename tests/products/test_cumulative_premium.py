@@ -93,7 +93,7 @@ def test_premiums_paid_in_whole_cents_open_at_zero_on_any_valuation_date(paid, o
 
 
 def test_a_policy_rolled_forward_keeps_its_guarantee_and_its_premiums_paid(paid):
-    outer = outer_scenario("level", paid.generator.rates, paid.generator.months, 0.88)
+    outer = outer_scenario("level", paid.generator.economy, paid.generator.months, 0.88)
     rolled = rolled_forward(paid.segments["ulsg"], paid.assumptions, 3e5, outer, 5)
     policies = rolled.segment.policies
     assert len(policies) == 4 * len(ISSUED)

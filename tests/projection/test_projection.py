@@ -14,7 +14,7 @@ from pbrlib.projection.flows import CashFlows
 from pbrlib.projection.life_values import full_preliminary_term
 from pbrlib.projection.tile import LiabilityTile, economy_of
 from pbrlib.reserves.deterministic import direct_iteration, starting_assets
-from pbrlib.scenarios.prescribed import exclusion_test_set, level_set
+from pbrlib.scenarios.prescribed import level_set
 from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.settings.files import TableSource
 from tests.support.company import PRODUCTS
@@ -65,7 +65,7 @@ def test_lives_and_assets_are_accounted_for(varied, product):
 
 @pytest.mark.parametrize("product", PRODUCTS)
 def test_policies_sum_to_the_total(varied, product):
-    scenario = exclusion_test_set(varied.generator.rates, 1200).only(5)
+    scenario = varied.generator.economy.exclusion_test(1200).only(5)
     run = _run(varied, product, scenario)
     block = varied.segments[product].block(varied.assumptions.basis("prudent"))
     values = policy_values(block, scenario, run)

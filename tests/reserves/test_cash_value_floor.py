@@ -119,7 +119,7 @@ def test_the_explanation_works_the_floor_from_both_values(own, given):
 def test_today_s_value_is_no_floor_at_a_future_date(own):
     segment = own.segments["par_wl"]
     segment = replace(segment, policies=segment.policies.assign(cash_value=90_000.0))
-    outer = outer_scenario("level", own.generator.rates, own.generator.months, 0.88)
+    outer = outer_scenario("level", own.generator.economy, own.generator.months, 0.88)
     later = rolled_forward(segment, own.assumptions, 5e4, outer, 1)
     steps = net_premium_reserves(
         later.segment.policies,

@@ -9,7 +9,6 @@ from pbrlib.reserves.collar import Step, damping, neighbour
 from pbrlib.reserves.cte import cte, with_error
 from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.search import stand_alone
-from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.stochastic import stochastic_set
 from tests.support.company import Company
 
@@ -19,7 +18,7 @@ def test_the_error_is_the_spread_over_independent_samples(tmp_path):
     company = Company(tmp_path, ["ULSG"])
     company.write("inforce", company.read("inforce").head(3))
     model, count = company.model(), 128
-    sixteen = exclusion_test_set(model.generator.rates, model.generator.months)
+    sixteen = model.generator.economy.exclusion_test(model.generator.months)
     modeled = without_sr(model.segments["ulsg"], model.assumptions, sixteen, SERIAL, ("company",))
     found = []
     for sample in range(60):

@@ -8,7 +8,6 @@ from pbrlib import api
 from pbrlib.frames.market import TENOR_YEARS, YIELD_COLUMNS
 from pbrlib.scenarios.accumulation import evident_kind
 from pbrlib.scenarios.importing import imported_blocks
-from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.rates import rate_model, yield_paths
 from pbrlib.scenarios.sets import FUNDS, joined
 from pbrlib.scenarios.stochastic import stochastic_set
@@ -21,7 +20,7 @@ def sets(model):
     generator = model.generator
     return {
         "stochastic": stochastic_set(generator, np.arange(1, 61)),
-        "sixteen": exclusion_test_set(generator.rates, generator.months),
+        "sixteen": generator.economy.exclusion_test(generator.months),
     }
 
 

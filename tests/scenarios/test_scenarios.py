@@ -13,7 +13,7 @@ from pbrlib.assumptions.risks import POINT_SCORES, Distribution, binomial
 from pbrlib.frames.market import TENORS
 from pbrlib.inputs.treasury import read_treasury
 from pbrlib.scenarios.mean_reversion import mean_reversion_point
-from pbrlib.scenarios.prescribed import exclusion_test_set, exclusion_test_shocks
+from pbrlib.scenarios.prescribed import exclusion_test_shocks
 from pbrlib.scenarios.rates import RateModel, yield_paths
 from pbrlib.scenarios.representative import ONE_STANDARD_ERROR, representative_set, section_weights
 from pbrlib.scenarios.sets import FUNDS
@@ -131,7 +131,7 @@ def test_the_exclusion_test_scenarios_have_the_shapes_of_appendix_1_e(model):
     assert not long[8:11].any()
     assert not equity[8:10].any()
 
-    yields = exclusion_test_set(model.generator.rates, 1200).yields
+    yields = model.generator.economy.exclusion_test(1200).yields
     twenty, slope = yields[:, :, 8], yields[:, :, 8] - yields[:, :, 2]
     assert twenty[0, 120] > twenty[8, 120] > twenty[11, 120] > twenty[2, 120]
     assert (twenty[8, -1], slope[8, -1]) == pytest.approx((0.0375, 0.01), abs=1e-4)

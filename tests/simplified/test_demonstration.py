@@ -120,7 +120,7 @@ def test_a_rolled_block_goes_on_as_the_first_projection_did(varied, product, pat
     and declared rates start afresh from the book yield.
     """
     segment, assumptions, held = varied.segments[product], varied.assumptions, 3e5
-    outer = outer_scenario(path, varied.generator.rates, varied.generator.months, 0.88)
+    outer = outer_scenario(path, varied.generator.economy, varied.generator.months, 0.88)
     rolled = rolled_forward(segment, assumptions, held, outer, 3)
 
     def project(segment, assumptions, scenario, amount):

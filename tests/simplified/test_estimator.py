@@ -12,7 +12,6 @@ from pbrlib.reserves.modeled import without_sr
 from pbrlib.reserves.passes import Pass, PassMaker
 from pbrlib.reserves.search import stand_alone
 from pbrlib.reserves.stochastic import scenario_reserves
-from pbrlib.scenarios.prescribed import exclusion_test_set
 from pbrlib.scenarios.sets import joined
 from pbrlib.scenarios.stochastic import stochastic_set
 from pbrlib.simplified.estimator import LEAST_SAMPLE, reduced, trials
@@ -24,7 +23,7 @@ PIMR, COUNT, COST = 20_000.0, 400, 70
 
 def modeled_of(company, product, strategies=("company",)):
     model = company.model()
-    sixteen = exclusion_test_set(model.generator.rates, model.generator.months)
+    sixteen = model.generator.economy.exclusion_test(model.generator.months)
     return without_sr(model.segments[product], model.assumptions, sixteen, SERIAL, strategies)
 
 

@@ -164,7 +164,7 @@ def test_a_level_central_scenario_keeps_today_s_curve_unless_rates_are_shocked(t
     usual, index = representative_set(term_company.model().generator, 0.88, 0.999)
     generator = term_company.set({"scenarios.central_scenario": "level"}).model().generator
     level, shocked = representative_set(generator, 0.88, 0.999)[0], index["risk"] == "Interest"
-    assert (level.yields[~shocked] == generator.rates.curve).all()
+    assert (level.yields[~shocked] == generator.economy.curve).all()
     assert (level.yields[shocked] == usual.yields[shocked]).all()
 
 

@@ -20,7 +20,7 @@ from pbrlib.checks.findings import findings
 from pbrlib.cli.main import main
 from pbrlib.reserves.segment import model_segments
 from pbrlib.sample.company import sample_files
-from pbrlib.scenarios.sources import generator_from, rates_from
+from pbrlib.scenarios.sources import economy_from, generator_from
 from pbrlib.settings.load import load_settings
 from pbrlib.store.stamps import STAGES
 from pbrlib.workspace.workflow import run_stages
@@ -167,7 +167,7 @@ class Model:
             self.frame("future_improvement"),
             self.derived.shock_curve,
         )
-        rates = rates_from(settings, self.frame("treasury"), "treasury", [])
-        self.generator = generator_from(settings, rates, self.derived.risks.distributions)
+        economy = economy_from(settings, self.frame("treasury"), "treasury", [])
+        self.generator = generator_from(settings, economy, self.derived.risks.distributions)
         parts = self.frame("inforce"), self.frame("assets"), self.credit, self.tables, settings
         self.segments = {segment.name: segment for segment in model_segments(*parts)}

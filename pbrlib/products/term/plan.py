@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pbrlib.manual.mortality import AGES
+from pbrlib.manual.vm51 import LEVEL_TERM, RETURN_OF_PREMIUM
 from pbrlib.numerics.types import Ints
 from pbrlib.settings.base import (
     Age,
@@ -194,6 +195,13 @@ class TermPlan(BasePlan):
     @property
     def fee(self) -> float:
         return self.policy_fee
+
+    @property
+    def vm51_code(self) -> str:
+        if self.decreasing or self.annually_renewable:
+            return "028" if self.decreasing else "020"
+        codes, other = (RETURN_OF_PREMIUM, "045") if self.endowment else (LEVEL_TERM, "027")
+        return codes.get(self.level_years or 0, other)
 
     @property
     def converts(self) -> bool:

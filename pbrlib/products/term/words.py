@@ -52,4 +52,5 @@ PART = Words(
     approximations=[
         "A term policy's premium jump is rounded to one decimal place for its shock lapse."
     ],
+    supplement_lines={"term": 1},
 )

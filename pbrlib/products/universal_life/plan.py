@@ -188,6 +188,11 @@ class UniversalPlan(BasePlan):
         return self.premium_pattern == "planned"
 
     @property
+    def vm51_code(self) -> str:
+        """The census does not show the death benefit option."""
+        return "074" if self.guarantee else "064"
+
+    @property
     def lends(self) -> bool:
         return self.loans is not None
 

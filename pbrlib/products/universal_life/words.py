@@ -109,4 +109,5 @@ PART = Words(
         "A universal life policy whose funds are exhausted pays no more than its pattern of "
         "premiums, and lapses at the end of any grace period that its plan is given."
     ],
+    supplement_lines={"ulsg": 2, "accum_ul": 5},
 )

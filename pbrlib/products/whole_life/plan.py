@@ -151,6 +151,14 @@ class WholeLifePlan(BasePlan):
         return self.policy_fee
 
     @property
+    def vm51_code(self) -> str:
+        if len(set(self.death_benefits)) > 1:
+            return "018"
+        return (
+            "012" if self.single_premium else "013" if len(set(self.premium_scale)) > 1 else "010"
+        )
+
+    @property
     def lends(self) -> bool:
         return self.loans is not None
 

@@ -52,4 +52,5 @@ PART = Words(
     {"par_wl": "Participating whole life", "nonpar_wl": "Non-participating whole life"},
     _features,
     _declared,
+    supplement_lines={"nonpar_wl": 3, "par_wl": 4},
 )

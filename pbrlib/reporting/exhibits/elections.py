@@ -19,6 +19,10 @@ HOW = {
     "margin to a central estimate",
     "reduced": "ranks a large set of scenarios by a cheap proxy, projects a sample from its tail, "
     "and adds a margin for its own error",
+    "significance": "ranks a large set of scenarios by their discount factors at the 20-year yield, "
+    "projects the middle one of each equal band, and adds one standard error",
+    "clusters": "groups a large set of scenarios by their yields and a cheap proxy, weights the "
+    "most central of each group by the group's size, and adds one standard error",
 }
 
 
@@ -75,7 +79,7 @@ def recorded(r: Results, *products: str) -> Table | str:
         return label, lambda g: cell(g["election"][key])
 
     if not (compared := [name for name in products or elected(r) if r.groups[name]["election"]]):
-        return "No comparison with the full SR is on record. To make one, run: pbr recalibrate"
+        return "No comparison with the full SR is on record. A recalibration makes one."
     lines = [
         line("Compared at", "valuation_date", str),
         line("Scenarios projected then", "scenarios", num),

@@ -20,7 +20,10 @@ TESTS = {
     "ratio_test": "the ratio test",
     "demonstration": "the demonstration test",
     "certification": "certification",
+    "earlier_pass": "an earlier pass of another test",
 }
+_SIDES = {True: "after reinsurance", False: "before reinsurance"}
+_RESERVE = {True: "reserve", False: "reserve_before_reinsurance"}
 
 
 def elections(r: Results, test: str | None = None) -> dict[str, Exclusion]:
@@ -48,6 +51,11 @@ def what_is_excluded(r: Results) -> Iterator[str]:
             if left_out
             else "It does not pass, so all three reserves are computed."
         )
+        if years := own.closed_and_passed:
+            yield (
+                "It has no new issues, and passed the net premium test in "
+                f"{listed(map(str, sorted(years)))} (VM-20 6.B.4)."
+            )
     if barred := [product_name(name) for name, g in r.groups.items() if g["sert_barred"]]:
         yield (
             f"For {listed(barred)} the ratio is low enough, but another test has failed on this "
@@ -60,6 +68,8 @@ def _deterministic_test(r: Results, g: Row) -> str:
     passes = deterministic_test_passes(
         r.group(name).category, elections(r).get(name), g["sr"] is None, premiums_pass
     )
+    if passes and not premiums_pass:
+        return "certified"
     return "deemed to fail" if premiums_pass and not passes else _result(premiums_pass, "not open")
 
 
@@ -84,41 +94,57 @@ def _tested_with(r: Results, result: str, name: str) -> pd.DataFrame:
     return frame[frame["product"].isin(members)]
 
 
-def _terms(r: Results, g: Row) -> tuple[float, float, float | None]:
-    """a, b and c. The last is read back from the ratio."""
+def _terms(r: Results, g: Row, after: bool) -> tuple[float, float]:
+    """a and b."""
     rows = _tested_with(r, "exclusion_test", g["product"])
-    own = {number: total(same["reserve"]) for number, same in rows.groupby("scenario")}
-    a = own.pop(BASELINE_SCENARIO)
-    b = max(own.values())
-    return a, b, (b - a) / g["sert_ratio"] if g["sert_ratio"] else None
+    own = {number: total(same[_RESERVE[after]]) for number, same in rows.groupby("scenario")}
+    return own.pop(BASELINE_SCENARIO), max(own.values())
 
 
-def ratio_test(r: Results) -> Table:
+def _model(r: Results, name: str) -> str:
+    own = elections(r).get(name)
+    if own and own.ratio_figures:
+        return f"another system's, {own.ratio_figures.made_on}"
+    return "cash flow testing" if own and own.ratio_model == "cash_flow_testing" else "the DR's"
+
+
+def ratio_test(r: Results, after: bool = True) -> Table:
+    def side(g: Row) -> Row:
+        return g if after else dict(g["before_reinsurance"])
+
     lines: list[Line] = [
-        ("a: baseline reserve", lambda g: usd(_terms(r, g)[0])),
-        ("b: largest of the others", lambda g: usd(_terms(r, g)[1])),
-        ("c: value of benefits", lambda g: usd(_terms(r, g)[2])),
-        ("Ratio, (b − a) ÷ c", lambda g: pct(g["sert_ratio"], 2)),
-        ("Ratio before reinsurance", lambda g: pct(g["before_reinsurance"]["sert_ratio"], 2)),
+        ("a: baseline reserve", lambda g: usd(_terms(r, g, after)[0])),
+        ("b: largest of the others", lambda g: usd(_terms(r, g, after)[1])),
+        ("c: value of benefits", lambda g: usd(side(g)["sert_benefits"])),
+        ("Ratio, (b − a) ÷ c", lambda g: pct(side(g)["sert_ratio"], 2)),
     ]
-    if any(g["sert_yrt_variant"] is not None for g in r.groups.values()):
+    if after and any(g["sert_yrt_variant"] is not None for g in r.groups.values()):
         lines.append(("YRT variant (6.A.2.c)", lambda g: pct(g["sert_yrt_variant"], 2, "")))
-    title = f"The ratio test, which is passed under {percent(EXCLUSION_RATIO_LIMIT, 0)}"
+    if r.settings.reserves.tests_cash_flows:
+        lines.append(("Model (6.A.2.b.i)", lambda g: _model(r, g["product"])))
+    title = (
+        f"The ratio test {_SIDES[after]}, which is passed under {percent(EXCLUSION_RATIO_LIMIT, 0)}"
+    )
     return r.across(title, r.source("VM-20 6.A.2", "exclusion_test", "summary"), lines)
 
 
-def sixteen(r: Results) -> Table:
+def sides(r: Results) -> tuple[bool, ...]:
+    """Of reinsurance: after, and before where that differs."""
+    return (True, False) if r.settings.reinsurance else (True,)
+
+
+def sixteen(r: Results, after: bool = True) -> Table:
     by_product = [r.rows("exclusion_test", product=name) for name in r.groups]
     rows: list[list[Cell]] = [
         [
             f"{same[0]['scenario']}. {sentence_case(same[0]['pattern'])}",
-            *(usd(row["reserve"]) for row in same),
+            *(usd(row[_RESERVE[after]]) for row in same),
         ]
         for same in zip(*by_product, strict=True)
     ]
     headings = ["Scenario", *map(product_name, r.groups)]
-    source = r.source("VM-20 6.A.2 and Appendix 1.E", "exclusion_test")
-    return Table("The adjusted DR in each scenario, after reinsurance", headings, rows, source)
+    source = r.source("VM-20 6.A.2 and Appendix 1", "exclusion_test")
+    return Table(f"The adjusted DR in each scenario, {_SIDES[after]}", headings, rows, source)
 
 
 def net_premium_test(r: Results) -> Table | str:
@@ -144,6 +170,7 @@ def exclusion_tests(r: Results) -> Iterator[Block]:
     yield from what_is_excluded(r)
     yield from how_tested(r)
     yield outcomes(r)
-    yield ratio_test(r)
-    yield replace(sixteen(r), folded=True)
+    for after in sides(r):
+        yield ratio_test(r, after)
+        yield replace(sixteen(r, after), folded=True)
     yield net_premium_test(r)

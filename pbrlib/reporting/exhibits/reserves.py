@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbrlib.frames.groups import aggregated_in
+from pbrlib.frames.groups import aggregated_in, modeled_in
 from pbrlib.interface import PRODUCTS
 from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
@@ -131,7 +131,44 @@ def categories(r: Results) -> Table:
     rows.append(["Total", *sizes, *(usd(r.summary[key]) for key in keys)])
     headings = ["Category", "Policies", "Face amount", "Before reinsurance", "After reinsurance"]
     source = r.source("VM-20 2.A", "summary")
-    return Table("Minimum reserve by reserving category", headings, rows, source, totalled=True)
+    title = f"Minimum reserve by reserving category at {r.summary['valuation_date']}"
+    return Table(title, headings, rows, source, totalled=True)
+
+
+def carried(r: Results) -> Iterator[Block]:
+    if not (to := r.settings.carried_to):
+        return
+    later = modeled_in(r.reported)
+    gap = (
+        "stays the same"
+        if to.adjustment == "same_excess"
+        else "moves with the face amount in force"
+    )
+    yield (
+        f"The DR and the SR are found at {r.summary['valuation_date']}, from that day's policies, "
+        f"assets, yields and tables, and the NPR again at {to.valuation_date}. The gap between each "
+        f"modeled reserve and the NPR less the premium asset {gap}. Only the added amounts allow "
+        "for any move in the markets between the dates."
+    )
+
+    def both(label: str, key: str) -> list[Line]:
+        return [
+            (f"{label} at {r.summary['valuation_date']}", lambda g: modeled(g[key])),
+            (f"{label} at {to.valuation_date}", lambda g: modeled(later[g["product"]][key])),
+        ]
+
+    added: Line = (
+        "Added to the DR and SR",
+        lambda g: usd(to.additional_amounts.get(g["product"], 0.0)),
+    )
+    lines = [
+        *both("NPR", "npr"),
+        *both("DR", "dr"),
+        *both("SR", "sr"),
+        added,
+        *both("Minimum reserve", "minimum_reserve"),
+    ]
+    yield r.across("The adjustment, after reinsurance", r.source("VM-20 2.E", "summary"), lines)
 
 
 def movement(r: Results) -> str:
@@ -189,7 +226,7 @@ def how_to_walk(r: Results) -> str:
     return f"To split the change by cause, run: pbr diff {shlex.quote(r.summary['prior']['name'])}"
 
 
-def walk(r: Results) -> Iterator[Block]:
+def walk(r: Results, advising: bool = True) -> Iterator[Block]:
     prior, steps = r.summary["prior"], r.summary["walk"]
     if prior or not steps:
         yield movement(r)
@@ -203,5 +240,5 @@ def walk(r: Results) -> Iterator[Block]:
         yield from in_a_walk(steps)
         yield _waterfall(r)
         yield walk_steps(r)
-    elif prior:
+    elif prior and advising:
         yield how_to_walk(r)

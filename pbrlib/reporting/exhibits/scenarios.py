@@ -23,9 +23,13 @@ def origin(r: Results) -> str:
     generator = r.values["generator"]
     text = f"The {number(r.scenario_count)} stochastic scenarios come from "
     text += f"{generator['stochastic_source']}."
-    if not r.settings.scenarios.stochastic_file:
-        point = percent(generator["mean_reversion_point"], 2)
-        text += f" Its seed is {r.settings.seed}, and its mean reversion point {point}."
+    if file := r.settings.scenarios.stochastic_file:
+        text += " They are stand-ins." * file.stand_in
+        text += " The representative scenarios of interest and equity are derived from them."
+    else:
+        point = generator["mean_reversion_point"]
+        text += f" Its seed is {r.settings.seed}"
+        text += f", and its mean reversion point {percent(point, 2)}." if point else "."
     if "file_numbers" in generator:
         text += " The file numbers them otherwise; results/scenarios/generator.json lists how."
     return text

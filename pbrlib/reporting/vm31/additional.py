@@ -1,15 +1,21 @@
 """3.D.11: additional information."""
 
 from pbrlib.interface import words_of
-from pbrlib.reporting.cells import usd
+from pbrlib.reporting.cells import pct, usd
 from pbrlib.reporting.document import Bullets
 from pbrlib.reporting.exhibits import elections, modeled, reserves, scenarios
 from pbrlib.reporting.formats import dollars, listed
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Line, Results
 from pbrlib.reporting.vm31.answers import Answers, Ask, Part, not_applicable
+from pbrlib.scenarios.economy import NAMES_OF
 
 _ALL = "all together"
+_BUILT_IN = {
+    "academy": " The built-in generator follows the Academy's equations, but some of its constants "
+    "are unverified, and its draws are not the prescribed ones.",
+    "stand_in": " The stand-in has the form of the NAIC's generator, but not its calibration.",
+}
 
 
 def _margins(r: Results) -> Answers:
@@ -68,6 +74,7 @@ def _phase_in(r: Results) -> list[Part]:
 
     lines = [
         *map(line, ("dr1", "dr2", "sr1", "sr2")),
+        ("Share of the business that is left", lambda g: pct(given[g["product"]].scale)),
         modeled.amount("Taken off the DR now", "dr_phase_in"),
         modeled.amount("Taken off the SR now", "sr_phase_in"),
     ]
@@ -108,13 +115,19 @@ def additional_information(r: Results) -> Answers:
             else not_applicable("every SR is excluded")
         ),
     )
+    later, today = r.settings.carried_to, r.summary["valuation_date"]
     yield (
         "D.11.h",
         [
-            "The NPR, DR and SR are all calculated at "
-            f"{r.summary['valuation_date']}, from the policies, "
-            "bonds, Treasury yields, spreads and default costs in the files listed in Appendix 2."
+            f"The NPR is calculated from the policies in force at {later.valuation_date}."
+            if later
+            else f"The NPR, DR and SR are all calculated at {today}, from the policies, bonds, "
+            "Treasury yields, spreads and default costs in the files listed in Appendix 2."
         ],
+    )
+    yield (
+        "D.11.i",
+        [*reserves.carried(r)] or not_applicable("every reserve is found at the valuation date"),
     )
     yield "D.11.j", _approximations(r)
     yield (
@@ -138,13 +151,14 @@ def additional_information(r: Results) -> Answers:
     )
     yield "D.11.n", _phase_in(r)
     own = r.settings.scenarios
-    tested = own.exclusion_test_file.path if own.exclusion_test_file else "the built-in generator"
+    tested = (
+        own.exclusion_test_file.path if own.exclusion_test_file else NAMES_OF[r.settings.generator]
+    )
     yield (
         "D.11.o",
         [
             f"{scenarios.origin(r)} Those of the DR and the ratio test come from {tested}."
-            + " The built-in generator follows the Academy's equations, but some of its constants are "
-            "unverified, and its draws are not the prescribed ones."
+            + _BUILT_IN[r.settings.generator]
             * (not (own.stochastic_file and own.exclusion_test_file)),
             scenarios.interest_fans(r),
         ],

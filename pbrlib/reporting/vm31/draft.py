@@ -7,7 +7,7 @@ from pbrlib.reporting.cells import Cell, PageOf
 from pbrlib.reporting.document import Block, Contents, Heading, Note, Signature, Table
 from pbrlib.reporting.exhibits import data
 from pbrlib.reporting.formats import counted
-from pbrlib.reporting.narrative import FOLDER, Narrative, file_for
+from pbrlib.reporting.narrative import Narrative
 from pbrlib.reporting.pdf import actuary_s, front_matter, typeset
 from pbrlib.reporting.results import Results
 from pbrlib.reporting.vm31 import (
@@ -81,23 +81,27 @@ class Draft:
         order = (
             "The headers and their order are those of VM-31 Section 3 in the 2026 Valuation Manual. "
             "What is not headed “From the actuary” is drawn from the results and the settings. "
-            "The files assumptions.xlsx and demonstration.pdf go with this report."
+            "The files assumptions.xlsx, vm20_supplement.xlsx, vm31_templates.xlsx and "
+            "demonstration.pdf go with this report."
         )
-        return Note("warning", "Draft", [text, order])
+        reviews = {own.reviewed for own in self.narrative.values() if own.reviewed}
+        stale = [
+            f"The actuary's words were last reviewed for {day}, which is not this report's date."
+            for day in sorted(reviews - {self.results.settings.reporting_date})
+        ]
+        return Note("warning", "Draft", [text, *stale, order])
 
     def _appendices(self) -> Iterator[Block]:
         yield Heading(1, "Appendix 1. What the actuary has still to write")
         rows: list[list[Cell]] = [
             [place, outline()[place].header, PageOf(place)] for place in self.open_items
         ]
-        title = f"Write each as a text file in {FOLDER}/, named for its item, as in B.1.txt"
+        title = "Items that are open"
         yield Table(title, ["Item", "Header", "Page"], rows).or_else("Nothing.")
         yield Heading(1, "Appendix 2. Inputs")
         yield data.sources(self.results)
         yield data.file_hashes(self.results)
-        if used := [
-            [file_for(p), self.narrative[p].sha256] for p in outline() if p in self.narrative
-        ]:
+        if used := sorted({(own.file, own.sha256) for own in self.narrative.values()}):
             title = "The actuary's text, which the hash of the inputs does not cover"
             yield Table(title, ["File", "SHA-256"], used)
 

@@ -7,9 +7,10 @@ from pbrlib.reporting.exhibits import elections, modeled
 from pbrlib.reporting.exhibits.assumptions import anticipated
 from pbrlib.reporting.exhibits.experience import has_experience
 from pbrlib.reporting.exhibits.groups import segments
+from pbrlib.reporting.filing.templates import template_c
 from pbrlib.reporting.formats import listed, rate
 from pbrlib.reporting.results import Results
-from pbrlib.reporting.vm31.answers import Answers
+from pbrlib.reporting.vm31.answers import Answers, Ask
 
 
 def assumptions(r: Results) -> Answers:
@@ -30,7 +31,10 @@ def assumptions(r: Results) -> Answers:
         rows,
         r.source("VM-20 9.C.2 and 9.D.1", "mortality", "lapse"),
     )
-    yield "D.1.c", [table.or_else("The company has no experience in the study period.")]
+    filing = r.settings.filing
+    complete = not rows or (filing.study_year and filing.study_lag_months is not None)
+    none = "The company has no experience in the study period."
+    yield "D.1.c", [table.or_else(none), *[template_c(r)] * bool(rows), *[Ask()] * bool(complete)]
     yield (
         "D.1.d",
         [

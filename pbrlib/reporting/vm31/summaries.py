@@ -4,7 +4,8 @@ from pbrlib.numerics.sums import total
 from pbrlib.reporting.cells import Cell, Number, num, usd
 from pbrlib.reporting.document import Bullets, Table
 from pbrlib.reporting.exhibits import data, modeled, plans, reserves
-from pbrlib.reporting.formats import counted, dollars, listed
+from pbrlib.reporting.filing import statement, supplement, templates
+from pbrlib.reporting.formats import counted, dollars, listed, without_commands
 from pbrlib.reporting.partial import partial_of
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results, Row
@@ -20,10 +21,14 @@ def _year(summary: Row | None, ceded: bool) -> list[Cell]:
     return [usd(reserve), usd(face, "not recorded"), num(reserves.summed(groups, "policies"))]
 
 
+def _years(r: Results) -> tuple[Row, Row | None]:
+    return r.reported, r.last_year or r.summary["prior"]
+
+
 def _high_level(r: Results) -> Table:
     headings, columns = [""], []
     for side, ceded in (("After reinsurance", True), ("Before reinsurance", False)):
-        for summary in (r.summary, r.summary["prior"]):
+        for summary in _years(r):
             headings.append(f"{side}, {summary['valuation_date'] if summary else 'prior year'}")
             columns.append(_year(summary, ceded))
     labels = ["Total VM-20 reserve", "Face amount", "Policy count"]
@@ -44,7 +49,7 @@ def _by_product(r: Results) -> Table:
             return usd(0.0)
         return usd((g if ceded else g["before_reinsurance"])["minimum_reserve"])
 
-    years = r.summary, r.summary["prior"]
+    years = _years(r)
     rows = [
         [
             product_name(name),
@@ -72,12 +77,23 @@ def executive_summary(r: Results) -> Answers:
             data.reconciliation(r, "policies"),
         ],
     )
-    yield "B.3", [plans.in_force(r), *(plans.description(r, name) for name in r.plans())]
+    described = (plans.description(r, name) for name in r.plans())
+    complete = [Ask()] * (not templates.unwritten_plans(r))
+    yield (
+        "B.3",
+        [
+            "Template A is in the companion file vm31_templates.xlsx.",
+            plans.in_force(r),
+            *described,
+            *complete,
+        ],
+    )
     parts: list[Part] = [
-        f"The minimum reserve is {dollars(r.summary['minimum_reserve'])} after reinsurance, and "
-        f"{dollars(r.summary['minimum_reserve_before_reinsurance'])} before it. A policy that is "
+        f"At {r.reported['valuation_date']} the minimum reserve is "
+        f"{dollars(r.reported['minimum_reserve'])} after reinsurance, and "
+        f"{dollars(r.reported['minimum_reserve_before_reinsurance'])} before it. A policy that is "
         "reinsured counts in full on both sides.",
-        *filter(None, [partial_of(r.summary)]),
+        *filter(None, [partial_of(r.reported)]),
         _high_level(r),
         _by_product(r),
     ]
@@ -90,10 +106,10 @@ def executive_summary(r: Results) -> Answers:
 
 def life_summary(r: Results) -> Answers:
     yield "C.1", [modeled.standard(r), *[Ask()] * bool(r.settings.reserves.materiality)]
-    notices = r.summary["notices"]
+    notices = [without_commands(notice) for notice in r.summary["notices"]]
     raised: list[Part] = ["The valuation raised these notices:", Bullets(notices)]
     yield "C.2", [modeled.margins(r), *(raised if notices else ["The valuation raised no notice."])]
-    yield "C.3", [*reserves.walk(r)]
+    yield "C.3", [*reserves.walk(r, advising=False)]
     bonds = r.frames["assets"]
     yield (
         "C.5",
@@ -102,5 +118,21 @@ def life_summary(r: Results) -> Answers:
             f"{dollars(total(bonds['book_value']))}. No hedge or derivative is modeled."
         ],
     )
-    yield "C.8", [*reserves.how_it_is_set(r), reserves.both_sides(r)]
-    yield "C.10", [reserves.categories(r)]
+    sections = (supplement.part_1b(r, own) for own in supplement.sections_in_use(r))
+    known = supplement.last_year_s(r, "after") is not None
+    said = (
+        "This is the companion file vm20_supplement.xlsx, without any empty "
+        f"section. {supplement.UNVERIFIED}"
+    )
+    yield "C.8", [said, supplement.part_1a(r), *sections, *[Ask()] * known]
+    yield "C.9", [supplement.part_2(r), *[Ask()] * bool(r.settings.filing.exemption)]
+    yield (
+        "C.10",
+        [
+            statement.reconciliation(r),
+            statement.exhibit_5(r),
+            *reserves.how_it_is_set(r),
+            reserves.both_sides(r),
+            reserves.categories(r),
+        ],
+    )

@@ -10,6 +10,7 @@ import pandas as pd
 from pbrlib.frames.groups import modeled_in
 from pbrlib.numerics.types import Floats
 from pbrlib.progress import tracked
+from pbrlib.scenarios.economy import NAMES_OF
 from pbrlib.scenarios.generator import Generator
 from pbrlib.scenarios.representative import one_standard_error_set
 from pbrlib.simplified import reduction
@@ -43,7 +44,7 @@ def _later(
     dates = list(pairs(dict.fromkeys(settings.paths), sorted(set(settings.years))))
     dates = dates[job.share_of(len(dates))] if in_part else dates
     for path, years in tracked(dates, len(dates), "future dates"):
-        outer = outer_scenario(path, today.rates, today.months, settings.path_percentile)
+        outer = outer_scenario(path, today.economy, today.months, settings.path_percentile)
         inner = inner_scenarios(today, outer.yields[0, 12 * years], f"{path}/{years}")
         for name, runner in runners.items():
             model, held = runner.model, groups[name]["minimum_reserve"]
@@ -94,7 +95,10 @@ def full_evidence(job: Job, references: Mapping[str, References]) -> Evidence:
     evidence = Evidence(pools, gathered if shards else _later(job, runners, generator))
     if generator.settings.stochastic_file and any(evidence.later.values()):
         evidence.notices.append(
-            "At future dates the demonstration uses the built-in generator, not the imported file."
+            "No file starts from a future date, so there the demonstration uses "
+            + NAMES_OF[job.settings.generator]
+            + ", fitted to the imported scenarios" * (job.settings.generator == "stand_in")
+            + "."
         )
     if settings.reduction_trials and cost >= count:
         evidence.notices.append(

@@ -9,7 +9,7 @@ import numpy as np
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.cte import cte
 from pbrlib.scenarios.files import read_stored
-from pbrlib.settings.minimum import StochasticMethod
+from pbrlib.settings.minimum import FROM_THE_POOL, PICKERS, StochasticMethod
 from pbrlib.settings.simplified import Reference
 from pbrlib.simplified import estimator
 from pbrlib.simplified.demonstration import Pool, Test, dated_test, method1_samples, sampled_test
@@ -30,7 +30,7 @@ def elected_of(job: Job, product: str) -> Candidate | None:
     if (method := settings.reserves.sr_method(product)) == "full":
         return None
     count = settings.simplified.elected_count(product, settings.scenarios.count)
-    counts = {"method2": 0, "reduced": settings.demonstration.reduced_cost}
+    counts = {"method2": 0} | dict.fromkeys(FROM_THE_POOL, settings.demonstration.reduced_cost)
     return Candidate(method, counts.get(method, count))
 
 
@@ -95,6 +95,7 @@ class Trials:
             _REDUCED_TRIALS,
             settings.seed,
             runner.model.workers,
+            PICKERS.get(candidate.method),
         )
         results, target = (x - self.group["yrt_credit"] for x in (found.results, found.target))
         yield (candidate, "sr"), self._sampled(candidate, results, target, target)
@@ -119,7 +120,7 @@ class Trials:
             damping = cte(reserves).standard_error / sr.standard_error if sr.standard_error else 1.0
             prudent = Pool(reserves, sr.value, damping)
             tests.update(self._method1("method1_prudent", prudent, section5))
-        if self.elected and self.elected.method == "reduced":
+        if self.elected and self.elected.method in FROM_THE_POOL:
             tests.update(self._reduced(self.elected))
         for name in targets:
             tests.update(self._method2(name))
