@@ -16,6 +16,8 @@ _CHECK = "Every column that holds data is read, or is listed under ignored_colum
 
 
 def _read_by_settings(kind: str, settings: Settings) -> set[str]:
+    if kind == "experience":
+        return set(settings.filing.vm51.columns.values())
     aside = settings.set_aside
     rules: dict[str, Mapping[str, HoldingsRule]] = {
         "inforce": aside.policies,

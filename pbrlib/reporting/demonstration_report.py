@@ -15,7 +15,15 @@ from pbrlib.reporting.exhibits import (
     simplified,
 )
 from pbrlib.reporting.exhibits.margins_argued import argued
-from pbrlib.reporting.formats import dollars, listed, number, percent, rate, sentence_case
+from pbrlib.reporting.formats import (
+    dollars,
+    listed,
+    number,
+    percent,
+    rate,
+    sentence_case,
+    without_commands,
+)
 from pbrlib.reporting.methods import is_elected, method_name
 from pbrlib.reporting.narrative import Narrative
 from pbrlib.reporting.pdf import actuary_s, front_matter, typeset
@@ -321,7 +329,7 @@ def demonstration_blocks(r: Results, narrative: Narrative) -> Iterator[Block]:
     yield from _introduction(r)
     if notices := r.summary["notices"]:
         yield Heading(2, "The valuation's notices")
-        yield Bullets(notices)
+        yield Bullets([without_commands(notice) for notice in notices])
     for product in r.groups:
         yield from _chapter(r, product, narrative)
     yield from _appendix(r)

@@ -154,15 +154,11 @@ def without_sr(
 
     # The ratio test starts from the DR's assets and strategy.
     higher = max(strategies, key=lambda strategy: dr[strategy].reserve)
-    basis, tested, with_margins = prudent, block, segment.settings.rules.exclusion_test_has_margins
-    if segment.election and segment.election.ratio_model == "cash_flow_testing":
-        # That model has the company's own strategy, and keeps any post-level profits.
-        if not with_margins and segment.settings.cft.basis == "anticipated":
-            basis = assumptions.basis("anticipated")
+    basis = prudent if segment.ratio_basis == "prudent" else assumptions.basis("anticipated")
+    if segment.tests_cash_flows:
         higher, tested = "company", segment.block(basis)
-    elif not with_margins:
-        basis = assumptions.basis("anticipated")
-        tested = without_profits(segment, basis, scenario)[0]
+    else:
+        tested = block if basis is prudent else without_profits(segment, basis, scenario)[0]
     assets, amount = segment.assets(basis, higher), dr[higher].steps[-1].starting_assets
     test = _ratio_test(segment, tested, assets, amount, exclusion_set, workers)
     return Modeled(segment, scenario, margins, prudent, block, profits, dr, test)

@@ -8,7 +8,7 @@ import pandas as pd
 from pbrlib.assets.credit import Credit
 from pbrlib.assets.portfolio import Assets, segment_assets
 from pbrlib.assets.purchases import alternative_strategy
-from pbrlib.assumptions.basis import Basis
+from pbrlib.assumptions.basis import Basis, BasisName
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.rates import Tables
 from pbrlib.frames.treaties import ceded_share
@@ -68,6 +68,17 @@ class Segment:
     @property
     def election(self) -> Exclusion | None:
         return self.settings.reserves.exclusions.get(self.group.exclusion_group)
+
+    @property
+    def tests_cash_flows(self) -> bool:
+        """Whether its ratio test has the company's own strategy, and keeps post-level profits."""
+        return self.election is not None and self.election.ratio_model == "cash_flow_testing"
+
+    @property
+    def ratio_basis(self) -> BasisName:
+        if self.settings.rules.exclusion_test_has_margins:
+            return "prudent"
+        return self.settings.cft.basis if self.tests_cash_flows else "anticipated"
 
     def rows_of(self, by_policy: pd.DataFrame) -> pd.DataFrame:
         return by_policy[by_policy["plan"].isin(self.group.plans)]

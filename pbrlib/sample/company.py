@@ -26,7 +26,8 @@ from pbrlib.settings.model import Settings
 
 DEFAULT_YEAR = 2024
 DEFAULT_POLICIES = 5000
-CALIBRATED_YEAR = 2023
+CALIBRATIONS = {2023: calibration.FILE, 2026: "calibration_2026.json"}
+"""The sample's record, as it stands once it is calibrated at the end of each of these years."""
 MOST_POLICIES = 1_000_000
 _SEED = 1949
 _FIRST_OF_GOES = 2026
@@ -176,8 +177,10 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
             f"data/goes_{name}.csv": own.decode()
             for name, own in zip(("stochastic", "sert"), made, strict=True)
         }
-    if year > CALIBRATED_YEAR and policies == DEFAULT_POLICIES:
-        record = resources.files("pbrlib.sample") / calibration.FILE
+    # The first is left for the user to make.
+    if year > min(CALIBRATIONS) and policies == DEFAULT_POLICIES:
+        latest = max(own for own in CALIBRATIONS if own <= year)
+        record = resources.files("pbrlib.sample") / CALIBRATIONS[latest]
         files[calibration.FILE] = record.read_text("utf-8")
     return files
 

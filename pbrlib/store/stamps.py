@@ -15,6 +15,7 @@ from pathlib import Path
 from pbrlib import __version__
 from pbrlib.errors import InputError
 from pbrlib.settings.calibration import Calibration, in_effect
+from pbrlib.settings.filing import Filing
 from pbrlib.settings.load import FILE, load_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.settings.pruning import holders
@@ -24,7 +25,7 @@ from pbrlib.store.packages import versions_with_needs
 _MODEL = "valuation_date edition plans groups mortality lapse expenses investments reinsurance"
 _ALL = " ".join(Settings.model_fields)
 SECTIONS = {
-    "ingest": _ALL.replace(" seed company", "").replace(" expenses", "").replace(" filing", ""),
+    "ingest": _ALL.replace(" seed company", "").replace(" expenses", ""),
     "experience": "files plans study mortality",
     "assumptions": "valuation_date edition files plans groups study mortality lapse expenses risks",
     "scenarios": "valuation_date edition seed scenarios risks simplified",
@@ -50,7 +51,8 @@ _OF_MORTALITY = (
 )
 UNREAD = {
     "ingest": f"{_OF_PLANS} {_OF_MORTALITY} investments.expense lapse.bands lapse.anticipated "
-    "lapse.anticipated_multiple lapse.margin_percentile lapse.least_margin lapse.greatest_margin",
+    "lapse.anticipated_multiple lapse.margin_percentile lapse.least_margin lapse.greatest_margin "
+    + " ".join(f"filing.{name}" for name in Filing.model_fields if name != "vm51"),
     "experience": f"plans.*.expenses {_OF_MORTALITY}",
     "npr": _OF_PLANS,
 }

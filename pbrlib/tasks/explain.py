@@ -185,9 +185,9 @@ def _result(job: Job, kind: str, number: int, product: str) -> Mapping[Any, Any]
     return found.to_dict("records")[0]
 
 
-def _start(job: Job, kind: str, how: _Kind, product: str) -> Mapping[Any, Any]:
+def _start(job: Job, kind: str, how: _Kind, segment: Segment) -> Mapping[Any, Any]:
     """The strategy and starting assets from which the valuation projected these scenarios."""
-    group = modeled_in(job.json("minimum"))[product]
+    group = modeled_in(job.json("minimum"))[product := segment.name]
     if kind != "sr" and how.every_risk:
         return {**group, "starting_assets": fixed_assets(group, job.settings.simplified)}
     if kind == "representative":
@@ -196,9 +196,10 @@ def _start(job: Job, kind: str, how: _Kind, product: str) -> Mapping[Any, Any]:
     steps, component = job.frame("starting_assets"), kind.replace("sert", "dr")
     steps = steps[(steps["product"] == product) & (steps["component"] == component)]
     last = steps.drop_duplicates("strategy", keep="last").to_dict("records")
-    if kind == "sert":
+    if kind == "sert" and not segment.tests_cash_flows:
         return max(last, key=lambda step: step["reserve"])
-    return next(step for step in last if step["strategy"] == group["strategy"])
+    strategy = "company" if kind == "sert" else group["strategy"]
+    return next(step for step in last if step["strategy"] == strategy)
 
 
 def _reserve(
@@ -256,9 +257,7 @@ def explain_holding(root: Path, name: str, scenario: str = "dr") -> HoldingExpla
         raise InputError(Problem("this holding's segment has no policies", value=asset_id))
     how = _how(kind, modeled_in(job.json("methods"))[segment.name])
     number = number if kind == "dr" else _result(job, kind, number, segment.name)["scenario"]
-    basis = (
-        "prudent" if kind == "sert" and job.settings.rules.exclusion_test_has_margins else how.basis
-    )
+    basis = segment.ratio_basis if kind == "sert" else how.basis
     directions = directions_from(job.frame("lapse_margins")) if basis == "prudent" else None
     return HoldingExplanation(
         segment.assets(stored_assumptions(job).basis(basis, directions)),
@@ -278,20 +277,25 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     stored = _for_one(_row(job.frame("policy_reserves"), policy_id))
     segment = next(own for own in stored_segments(job) if stored["plan"] in own.group.plans)
     how = _how(kind, modeled_in(job.json("methods"))[segment.name])
+    if kind == "sert" and segment.election and segment.election.ratio_figures:
+        raise InputError(f"the ratio test of {segment.name} is another system's; try dr")
     result = None if kind == "dr" else _result(job, kind, number, segment.name)
     start, number = (
-        _start(job, kind, how, segment.name),
+        _start(job, kind, how, segment),
         result["scenario"] if result else number,
     )
 
-    name = "prudent" if kind == "sert" and settings.rules.exclusion_test_has_margins else how.basis
+    name = segment.ratio_basis if kind == "sert" else how.basis
     directions = directions_from(job.frame("lapse_margins")) if name == "prudent" else None
     basis = stored_assumptions(job).basis(name, directions)
     risks: Mapping[str, Risk] = settings.risks if how.every_risk else {}
     path = _path(job, how, number, segment.name)
     path = path if how.every_risk else path.economic()
     tested_on = _one_scenario(job.inputs["exclusion_set"], DETERMINISTIC_SCENARIO)
-    whole = without_profits(segment, basis, tested_on)[0]
+    if kind == "sert" and segment.tests_cash_flows:
+        whole = segment.block(basis)
+    else:
+        whole = without_profits(segment, basis, tested_on)[0]
     run = Projector(whole, path, risks).run(
         segment.assets(basis, start["strategy"]), start["starting_assets"]
     )

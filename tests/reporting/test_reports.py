@@ -1,4 +1,4 @@
-"""The four reports, read back as their readers would."""
+"""The reports, read back as their readers would."""
 
 import csv
 import io
@@ -40,7 +40,8 @@ from tests.support.reports import (
 )
 
 PDFS = ("pbr_actuarial_report.pdf", "demonstration.pdf")
-FILES = ("index.html", *PDFS, "assumptions.xlsx")
+FILED = ("vm20_supplement.xlsx", "vm31_templates.xlsx", "annual_statement.xlsx")
+FILES = ("index.html", *PDFS, "assumptions.xlsx", *FILED)
 WORDS = 'Ours: #strong[no] $x$ <b> _y_ \\ "é" // kept'
 
 
@@ -203,7 +204,7 @@ def test_the_draft_keeps_vm31_s_order_and_its_page_numbers_are_true(sample):
             assert re.search(rf"{re.escape(heading)}[ .]+{page + 1}\b", pages[1]), heading
 
     text = " ".join(pages)
-    marked = re.findall(r"For the actuary to write, in data/narrative/(\S+)\.txt", text)
+    marked = re.findall(r"For the actuary to write: item (\S+)", text)
     appendix = text[text.rindex("Appendix 1. What") : text.rindex("Appendix 2. Inputs")]
     assert re.findall(r" ([BCD]\.\d+(?:\.[a-z])?) [A-Z]", appendix) == marked
     assert all(

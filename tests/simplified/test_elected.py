@@ -13,6 +13,7 @@ from pbrlib.checks.elections import findings_on_results
 from pbrlib.projection.tile import LiabilityTile
 from pbrlib.reserves.cte import cte
 from pbrlib.settings.calibration import FILE, with_calibration
+from pbrlib.settings.minimum import FROM_THE_POOL, PICKERS
 from pbrlib.simplified.elected import Figure, solved
 from pbrlib.simplified.proposal import FULL, Candidate, proposed
 from pbrlib.tasks.calibration import calibration, with_comparisons
@@ -24,6 +25,8 @@ NAMES = {
     "method1_prudent": "prudent Method 1 with 50 scenarios",
     "method2": "Method 2",
     "reduced": "the reduced method",
+    "significance": "a subset picked by significance",
+    "clusters": "a subset picked by clusters",
 }
 QUICK = {"pool": 300, "years": [1], "paths": ["level", "pop_down"], "reduction_trials": 0}
 
@@ -98,6 +101,13 @@ def test_the_elected_figure_follows_from_its_scenarios_and_is_its_starting_asset
         tail = np.sort(reserves)[-15:]
         error = np.sqrt((tail.var(ddof=1) + 0.7 * (tail.mean() - tail[0]) ** 2) / 15)
         assert figure == pytest.approx(tail.mean() + error, abs=0.05)
+    if own["sr_method"] in PICKERS:
+        weights = elected.result("projection/scenario_reserves.csv")["weight"]
+        assert weights.sum() == pytest.approx(QUICK["pool"])
+        # Each pick is written out as many times as it stands for.
+        tail = np.sort(np.repeat(reserves, np.rint(weights).astype(int)))[-90:]
+        assert figure - own["sr_method1_margin"] == pytest.approx(tail.mean(), abs=0.05)
+        assert own["sr_method1_margin"] > 0
     if own["sr_method"] == "method2":
         assert own["method2"]["reserve"] == pytest.approx(figure, abs=0.05)
 
@@ -127,7 +137,7 @@ def test_the_comparison_is_with_the_sr_of_a_run_that_elects_nothing(full, electe
     company = recalibrated(elect(ulsg(tmp_path), method))
     own, plain = group(company.run("report")), group(full)
     compared = own["election"]
-    if method != "reduced":  # Its target is the SR of the whole pool.
+    if method not in FROM_THE_POOL:  # Its target is the SR of the whole pool.
         assert compared["sr"] == pytest.approx(plain["sr"] - 300_000, abs=0.02)
         assert compared["minimum_reserve_with_sr"] == pytest.approx(
             plain["minimum_reserve"], abs=0.03

@@ -64,13 +64,14 @@ def pbr(*arguments, folder="."):
 
 
 class Company:
-    def __init__(self, root, plans=None, census_step=8):
+    def __init__(self, root, plans=None, census_step=8, year=2024):
         """With only ``plans``, if given, and every ``census_step``-th row of the census."""
         self.root = Path(root)
         (self.root / "data").mkdir(parents=True, exist_ok=True)
-        for name, text in sample().items():
+        for name, text in sample(year).items():
             (self.root / name).write_text(text, "utf-8")
-        self.params = json.loads(json.dumps(YAML(typ="safe").load(sample()["params.yaml"])))
+        params = YAML(typ="safe").load(sample(year)["params.yaml"])
+        self.params = json.loads(json.dumps(params))
         self.write("experience", self.read("experience").iloc[::census_step])
         if plans:
             for name in ("inforce", "experience"):
