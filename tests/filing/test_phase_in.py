@@ -51,13 +51,15 @@ def test_the_four_reserves_are_those_of_two_whole_valuations(opening, elected, t
     new = ulsg(company)
     for side in (lambda own: own, lambda own: own["before_reinsurance"]):
         four = [side(own)[name] for name in ("dr", "sr") for own in (new, old)]
-        assert [side(elected["ulsg"])[key] for key in ("dr1", "dr2", "sr1", "sr2")] == pytest.approx(four, abs=0.005)
+        assert [
+            side(elected["ulsg"])[key] for key in ("dr1", "dr2", "sr1", "sr2")
+        ] == pytest.approx(four, abs=0.005)
         assert len(set(four)) == 4
 
 
 def test_a_year_later_two_thirds_of_the_difference_is_held_back(elected, tmp_path):
     company = Company(tmp_path, ["ULSG"], year=2026).set({"reinsurance.q": TREATY})
-    company.set({"npr.guarantee_period": "whole"})  # So that the SR binds.
+    company.set({"reserves.additional_amounts.ulsg": 1e6})  # So that the SR binds.
     plain = ulsg(company)
     assert not (plain["sert_passes"] or plain["demonstration_passes"])
     amounts = elected["ulsg"] | {"scale": 0.9}

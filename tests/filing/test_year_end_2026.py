@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pbrlib.reporting.exhibits.holdings import duration
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.rates import TWENTY_YEAR
 from tests.support.company import Company
@@ -192,3 +193,10 @@ def test_the_stand_in_generator_fails_the_check_in_any_year(term_company):
     failed = term_company.set({"scenarios.generator": "stand_in"}).failed()["scenarios.generator"]
     assert failed["stops_seal"]
     assert "the stand-in generator" in failed["observed"]
+
+
+def test_the_duration_of_a_level_annuity():
+    """Of 20 yearly payments at 5%, in arrears: 1.05/0.05 - 20/(1.05^20 - 1). Ours come at mid-year."""
+    cash, book = np.append(np.ones(20), 0), np.zeros(21)
+    book[0] = (1 - 1.05**-20) / 0.05 * 1.05**0.5
+    assert duration(book, cash) == pytest.approx(21 - 20 / (1.05**20 - 1) - 0.5)

@@ -7,7 +7,9 @@ import pandas as pd
 
 from pbrlib.assets.credit import Credit
 from pbrlib.frames.holdings import KINDS, NO_DESIGNATION, VENDOR, are_plain, has_options
+from pbrlib.numerics.elementary import exp_each
 from pbrlib.numerics.sums import total
+from pbrlib.numerics.types import Floats
 from pbrlib.reporting import reserve_charts
 from pbrlib.reporting.cells import Cell, num, pct, usd
 from pbrlib.reporting.document import Block, Figures, Table
@@ -113,6 +115,30 @@ def run_off(r: Results) -> Figures:
         if frame["book_value"].any()
     ]
     return Figures(charts, r.source("VM-20 7.F", "asset_run_off"))
+
+
+def duration(book: Floats, cash: Floats) -> float | None:
+    """Macaulay's, at the yield that gives the opening book value. Each year's cash comes in its
+    middle, and whatever is held at the start of the last year is taken at book value then."""
+    times = np.append(np.arange(len(cash) - 1) + 0.5, len(cash) - 1)
+    flows, low, high = np.append(cash[:-1], book[-1]), -0.5, 1.0
+    if book[0] <= 0 or len(cash) < 2:
+        return None
+    for _ in range(50):
+        values = flows * exp_each(-(middle := (low + high) / 2) * times)
+        low, high = (middle, high) if total(values) > book[0] else (low, middle)
+    return total(times * values) / total(values)
+
+
+def durations(r: Results) -> Table:
+    def years(g: Row) -> Cell:
+        own = r.frame("asset_run_off", product=g["product"])
+        return num(duration(own["book_value"].to_numpy(), own["asset_cash_flow"].to_numpy()), 1)
+
+    title = (
+        "Macaulay duration of the starting assets, from their yearly run-off in the DR's scenario"
+    )
+    return r.across(title, r.source("VM-31 3.D.6.d", "asset_run_off"), [("Years", years)])
 
 
 def net_spread_factors(r: Results) -> Table:

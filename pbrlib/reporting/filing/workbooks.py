@@ -1,6 +1,7 @@
 """The workbooks that are filed, or that the annual statement is filled in from."""
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.exhibits import exclusion
@@ -12,20 +13,39 @@ _TAX = (
     "The tax reserve is the greater of the cash value and 92.81% of the reserve, but no more than "
     "the reserve. The statute's text was not to hand: have it checked."
 )
-_WIDEST, _FIGURE = 60, 17
+_WIDEST, _FIGURE, _LINE = 60, 17, 15
+
+
+def _widths(table: Table) -> list[int]:
+    longest = (
+        max(len(cell) if isinstance(cell, str) else 0 for cell in cells)
+        for cells in zip([""] * len(table.headings), *table.rows, strict=True)
+    )
+    return [min(max(own + 3, _FIGURE), _WIDEST) for own in longest]
+
+
+def _height(texts: Iterable[object], widths: Iterable[int]) -> float:
+    """Not every spreadsheet program fits a row to its wrapped text."""
+    pairs = zip(texts, widths, strict=False)
+    lines = (len(textwrap.wrap(text, width - 2)) for text, width in pairs if isinstance(text, str))
+    return _LINE * max([1, *lines])
 
 
 def _workbook(r: Results, title: str, sheets: Mapping[str, tuple[str, Sequence[Table]]]) -> bytes:
     """``sheets`` has each one's note and tables."""
     book = Book(title, r.summary)
     for name, (note, tables) in sheets.items():
-        sheet, row = book.sheet(name, title, note), HEADER_ROW
-        book.text(sheet, HEADER_ROW - 1, 0, " ".join(cautions_of(r.summary)), bold=True)
+        sheet, row, widths = book.sheet(name, title), HEADER_ROW, _widths(tables[0])
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        for y, text in enumerate((note, " ".join(cautions_of(r.summary))), HEADER_ROW - 2):
+            sheet.merge_range(y, 0, y, len(widths) - 1, "")
+            book.text(sheet, y, 0, text, text_wrap=True, valign="top", italic=True)
+            sheet.set_row(y, _height([text], [sum(widths)]))
         for table in tables:
+            for y, cells in enumerate([table.headings, *table.rows], row + 1):
+                sheet.set_row(y, _height(cells, widths))
             row = book.table(sheet, row, table, wrapped=True)
-        for column, cells in enumerate(zip(*tables[0].rows, strict=True)):
-            longest = max(len(cell) if isinstance(cell, str) else 0 for cell in cells)
-            sheet.set_column(column, column, min(max(longest + 3, _FIGURE), _WIDEST))
     return book.content()
 
 

@@ -43,20 +43,32 @@
   text(weight: "bold", fill: rust, c.text)
 } else { c.text }
 
-// Figures never wrap. The wordiest column takes what room is left, and any slack is shared.
+// The wordiest column takes what room is left, and any slack is shared. The others wrap further, as
+// far as their longest words, only where it would be left too narrow to read.
 #let widths(b, room) = {
-  let needs = b.headings.enumerate().map(((i, name)) => {
+  let sizes = b.headings.enumerate().map(((i, name)) => {
+    let texts = b.rows.map(row => row.at(i).at("text", default: "000")).dedup()
+    let widest(texts) = calc.max(0pt, ..texts.map(it => measure(if b.totalled or i > 0 { strong(it) } else { it }).width))
     let word = calc.max(..name.split(" ").map(it => measure(strong(it)).width))
-    let texts = b.rows.map(row => row.at(i).at("text", default: "000"))
-    let widest = calc.max(0pt, ..texts.map(it => measure(if b.totalled or i > 0 { strong(it) } else { it }).width))
-    calc.max(word, widest, 0.55 * measure(strong(name)).width) + 9pt
+    (
+      need: calc.max(word, widest(texts), 0.55 * measure(strong(name)).width) + 9pt,
+      least: () => calc.max(word, widest(texts.map(it => it.split(" ")).flatten().dedup())) + 9pt,
+    )
   })
+  let needs = sizes.map(it => it.need)
+  let slack = room - needs.sum()
+  if slack >= 0pt { return needs.map(need => need + calc.min(slack / needs.len(), 50pt)) }
   let words = needs.enumerate().map(((i, need)) => if b.numeric.at(i) { 0pt } else { need })
   let wordy = words.position(need => need == calc.max(..words))
-  let slack = room - needs.sum()
-  needs.enumerate().map(((i, need)) => if slack >= 0pt {
-    need + calc.min(slack / needs.len(), 50pt)
-  } else if i == wordy { 1fr } else { calc.min(need, if needs.len() > 3 { 105pt } else { 160pt }) })
+  let most = if needs.len() > 3 { 105pt } else { 160pt }
+  let given = needs.enumerate().map(((i, need)) => if i == wordy { 0pt } else { calc.min(need, most) })
+  let short = calc.min(needs.at(wordy), 140pt) - (room - given.sum())
+  if short > 0pt {
+    let spare = given.zip(sizes).map(((own, size)) => calc.max(own - (size.least)(), 0pt))
+    let share = calc.min(short / calc.max(spare.sum(), 1pt), 1)
+    given = given.zip(spare).map(((own, more)) => own - share * more)
+  }
+  given.enumerate().map(((i, own)) => if i == wordy { 1fr } else { own })
 }
 
 #let tabled(b) = {

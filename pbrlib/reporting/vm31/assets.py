@@ -89,7 +89,7 @@ def assets(r: Results) -> Answers:
         ],
     )
     yield "D.6.c", _segmentation(r)
-    yield "D.6.d", [*holdings.portfolio(r), holdings.run_off(r)]
+    yield "D.6.d", [*holdings.portfolio(r), holdings.durations(r), holdings.run_off(r)]
     yield "D.6.e", [*holdings.market_values(r)]
     yield (
         "D.6.h",
