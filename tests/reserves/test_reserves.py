@@ -23,7 +23,7 @@ def valued(tmp_path_factory):
     return (
         valued_sample(tmp_path_factory)
         .set({"company.name": "<b>A & B</b>"})
-        .run("summary", "report")
+        .run("statement", "summary", "report")
     )
 
 

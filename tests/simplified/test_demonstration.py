@@ -192,7 +192,7 @@ def calibrated(tmp_path_factory):
     company.set({"reserves.materiality": {"dollars": 0, "share": 0.02}}).run_to("simplified")
     record = calibration(job_of("demonstration", company.root))
     (company.root / FILE).write_bytes(with_calibration(company.root, record))
-    return company.run("scenarios", "simplified", "demonstration", "summary")
+    return company.run("scenarios", "simplified", "demonstration", "statement", "summary")
 
 
 def test_a_calibrated_method_2_just_reaches_its_reference(calibrated):
@@ -259,9 +259,9 @@ def test_an_added_amount_uses_up_the_npr_s_headroom(tmp_path):
 def test_a_low_percentile_fails_the_demonstration(calibrated):
     def method2(percentile):
         calibrated.set({"simplified.use_calibration": False, "simplified.percentile": percentile})
-        summary = calibrated.run("scenarios", "simplified", "demonstration", "summary").result(
-            "summary.json"
-        )
+        summary = calibrated.run(
+            "scenarios", "simplified", "demonstration", "statement", "summary"
+        ).result("summary.json")
         return summary["groups"]["term"]["demonstration"]["verdicts"]["method2"]
 
     assert method2(0.6) == {"fully_stochastic": "fails", "sr": "fails"}

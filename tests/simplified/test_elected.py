@@ -60,7 +60,7 @@ def recalibrated(company):
     (company.root / FILE).write_bytes(with_calibration(company.root, record := calibration(job)))
     company.run_to("demonstration")
     (company.root / FILE).write_bytes(with_calibration(company.root, with_comparisons(record, job)))
-    return company.run("ingest", "summary")
+    return company.run("ingest", "statement", "summary")
 
 
 def group(company, name="summary.json"):
@@ -103,9 +103,9 @@ def test_the_elected_figure_follows_from_its_scenarios_and_is_its_starting_asset
         assert figure == pytest.approx(tail.mean() + error, abs=0.05)
     if own["sr_method"] in PICKERS:
         weights = elected.result("projection/scenario_reserves.csv")["weight"]
-        assert weights.sum() == pytest.approx(QUICK["pool"])
+        assert weights.sum() == pytest.approx(1)
         # Each pick is written out as many times as it stands for.
-        tail = np.sort(np.repeat(reserves, np.rint(weights).astype(int)))[-90:]
+        tail = np.sort(np.repeat(reserves, np.rint(QUICK["pool"] * weights).astype(int)))[-90:]
         assert figure - own["sr_method1_margin"] == pytest.approx(tail.mean(), abs=0.05)
         assert own["sr_method1_margin"] > 0
     if own["sr_method"] == "method2":
