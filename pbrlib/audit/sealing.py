@@ -29,6 +29,7 @@ from pbrlib.workspace.runner import Session
 from pbrlib.workspace.seals import history, records
 from pbrlib.workspace.signatures import commit_message
 from pbrlib.workspace.storage import digest_of
+from pbrlib.workspace.versions import git_of
 
 _CHECKED = ("results/inputs", "results")
 _INPUTS_IN_GIT = (FILE, calibration.FILE, WALK_FILE)
@@ -161,7 +162,7 @@ def _retired(git: Git, workflow: dict[str, bytes]) -> list[str]:
 
 
 def seal(session: Session, name: str, reason: str | None, sign: bool = True) -> Manifest:
-    root, git = session.root, Git(session.root)
+    root, git = session.root, git_of(session.root)
     _refuse_taken(git, name)
     person = git.identity()
 
@@ -189,7 +190,7 @@ def seal(session: Session, name: str, reason: str | None, sign: bool = True) -> 
     message, signed = commit_message(manifest), sign and git.has_a_signing_key()
     index, retired = root / ".pbr" / "index", _retired(git, workflow)
     git.commit_and_tag(committed | kept, name, message, index, retired, signed)
-    git.do("checkout-index", "--force", "--", *kept)
+    git.check_out(kept)
     if signed:
         try:
             options = ["--force", "--sign", "--cleanup=whitespace", "--file=-"]

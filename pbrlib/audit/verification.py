@@ -20,6 +20,7 @@ from pbrlib.workspace.runner import alone_in
 from pbrlib.workspace.seals import FETCH_HISTORY, Record, Seal, opened_seal, records
 from pbrlib.workspace.signatures import commit_message, signer
 from pbrlib.workspace.storage import Storage, copied, digest_of, folder_listing
+from pbrlib.workspace.versions import git_of
 
 WHOLE, MISSING, DAMAGED = "whole", "missing", "damaged"
 
@@ -144,8 +145,7 @@ def _differing(git: Git, revision: str, manifest: Manifest) -> list[str]:
     return [
         path
         for path, sha256 in wanted.items()
-        if hashlib.sha256(git.ask("cat-file", "blob", f"{revision}:{path}") or b"").hexdigest()
-        != sha256
+        if hashlib.sha256(git.blob(revision, path) or b"").hexdigest() != sha256
     ]
 
 
@@ -158,12 +158,10 @@ def _in_git(git: Git, record: Record, manifest: Manifest, repair: bool) -> Itera
         yield Fault(name, "git", f"{', '.join(differing)} missing or damaged. {advice}")
     elif not record.tag:
         if mended := repair and name not in git.tags():
-            person = dict.fromkeys(("GIT_COMMITTER_NAME", "GIT_COMMITTER_EMAIL"), "pbr")
-            options = ["--annotate", "--no-sign", "--file=-", name, revision]
-            git.do("tag", *options, given=commit_message(manifest).encode(), **person)
+            git.restore_tag(name, revision, commit_message(manifest))
         yield Fault(name, "git", "its tag is missing, or is on another commit", mended)
     if record.commit and record.tag and not git.is_shallow():
-        first = git.ask("cat-file", "blob", f"{record.commit}:{manifest_path(name)}")
+        first = git.blob(record.commit, manifest_path(name))
         if first not in (None, manifest.as_bytes()):
             problem = f"its manifest is not the one first committed, in {record.commit[:12]}"
             yield Fault(name, "git", problem)
@@ -230,7 +228,7 @@ def _check_claims(seal: Seal, folder: Path, scratch: Path) -> str:
 def verify(root: Path, repair: bool, exports: Sequence[Seal] = ()) -> Verification:
     """``exports`` are further copies to mend from."""
     root, found, seals = root.resolve(), Verification(), []
-    git = Git(root)
+    git = git_of(root)
     with alone_in(root), tempfile.TemporaryDirectory(dir=root / ".pbr") as scratch:
         keeper, known = _Keeper(root, Path(scratch), exports), records(git)
         found.places = ["git", *(store.name for store in keeper.storage.stores)]

@@ -133,6 +133,11 @@ class _Blend:
         economy = self.side("economy").content["scenarios"]
         kept = ("edition", "seed", "npr", "reinsurance", "reserves")
         elects = self.side("method").settings.reserves.elects
+        # A file may hold no more scenarios than its own valuation took.
+        counts = [
+            method["scenarios"]["count"],
+            *[economy["count"]] * bool(economy["stochastic_file"]),
+        ]
         return {
             **{name: method[name] for name in kept},
             **{name: self.side(step).content[name] for name, step in _SECTIONS.items()},
@@ -150,7 +155,7 @@ class _Blend:
             "plans": {name: self._plan(name) for name in both[0]["plans"] | both[1]["plans"]},
             "scenarios": method["scenarios"]
             | {name: economy[name] for name in _SCENARIO_SETTINGS}
-            | {"years": max(side["scenarios"]["years"] for side in both)}
+            | {"years": max(side["scenarios"]["years"] for side in both), "count": min(counts)}
             | ({} if elects else {"correlations": []}),
             **{name: method[name] if elects else {} for name in _FOR_ELECTIONS},
         }

@@ -1,5 +1,6 @@
 """pbr seal, history, export, reproduce and verify."""
 
+import os
 import sys
 from functools import partial
 from pathlib import Path
@@ -21,13 +22,19 @@ def seal(
         str | None, Option("--reason", "-m", metavar="TEXT", help="Why it is sealed.")
     ] = None,
     sign: Annotated[bool, Option(help="Sign with git's SSH or GPG key, if it has one.")] = True,
+    by: Annotated[
+        str | None, Option(metavar='"NAME <EMAIL>"', help="Who seals it, in place of git's user.")
+    ] = None,
 ) -> None:
     """Record the finished valuation under a name that is never reused."""
     from pbrlib.audit import sealing
     from pbrlib.workspace import runner, seals
+    from pbrlib.workspace.git import person_named
     from pbrlib.workspace.signatures import signer
 
     with runner.opened(require_workspace(), say=say) as session:
+        if by:  # The session puts the environment back.
+            os.environ.update(person_named(by))
         made = sealing.seal(session, name, reason, sign)
     if not made.reason:
         say("note: the seal records no reason; --reason gives one.")

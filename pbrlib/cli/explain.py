@@ -8,7 +8,7 @@ from typer import Argument, Option
 from pbrlib.cli.output import warn
 from pbrlib.cli.workspace import require_workspace
 from pbrlib.errors import InputError
-from pbrlib.workspace.git import keep_out_of_git
+from pbrlib.workspace.versions import keep_out_of_git
 
 
 def explain(

@@ -76,8 +76,9 @@ def options(
 
 def main() -> None:
     gc.set_threshold(100_000)  # The usual search for garbage takes a fifth of the imports' time.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         app(prog_name="pbr")
     except InputError as error:

@@ -15,7 +15,8 @@ from pbrlib.errors import InputError
 from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import is_elected, method_name
 from pbrlib.reporting.products import compared_in_total
-from pbrlib.workspace.data_folder import unread_files
+from pbrlib.workspace.data_folder import open_elsewhere, unread_files
+from pbrlib.workspace.location import sync_notices
 from pbrlib.workspace.repository import plain_dvc_notices
 
 
@@ -85,7 +86,8 @@ def require_workspace() -> Path:
         raise InputError(
             "there is no params.yaml here; run pbr in a workspace, or make one with pbr init"
         )
-    warn(plain_dvc_notices(Path("params.yaml")), "note")
+    notes = plain_dvc_notices(Path("params.yaml")) + sync_notices(Path()) + open_elsewhere(Path())
+    warn(notes, "note")
     return Path()
 
 

@@ -1,12 +1,12 @@
 """What a stage is given: the files that its rule declares, and nothing else."""
 
+import functools
 import os
 import pickle
 import shutil
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.settings.calibration import Calibration
 from pbrlib.settings.model import Settings
 from pbrlib.store.files import read_frame, read_json, write_frame, write_json
+from pbrlib.store.holding import patiently
 from pbrlib.store.stamps import FAILURE_FILE, stamped_settings
 
 
@@ -30,11 +31,11 @@ class Job:
     threads: int = 1
     root: Path = Path()
 
-    @cached_property
+    @functools.cached_property
     def settings(self) -> Settings:
         return stamped_settings(self.inputs["stamp"])
 
-    @cached_property
+    @functools.cached_property
     def calibration(self) -> Calibration | None:
         record = self.json("stamp").get("calibration")
         return Calibration.model_validate(record) if record else None
@@ -94,7 +95,7 @@ def _whole_or_not_at_all(stage: Callable[[Job], None], job: Job, name: str) -> N
                 path.parent.mkdir(parents=True, exist_ok=True)
             stage(replace(job, outputs=outputs))
             for key, path in outputs.items():
-                shutil.move(path, job.outputs[key])
+                patiently(functools.partial(shutil.move, path, job.outputs[key]))
         finally:
             shutil.rmtree(partial, ignore_errors=True)
 

@@ -10,8 +10,9 @@ from pathlib import Path
 from pbrlib import __version__
 from pbrlib.errors import InputError
 from pbrlib.sources import workflow_home
-from pbrlib.workspace.git import Git
+from pbrlib.workspace.location import refuse_deep_folder
 from pbrlib.workspace.repository import create_repository, open_repository
+from pbrlib.workspace.versions import git_of
 
 WORKFLOW_PATTERNS = ("Snakefile", "dvc.yaml", "rules/*.smk", "scripts/*.py")
 PROFILE_PATTERNS = ("profiles/*/config.yaml",)
@@ -21,7 +22,7 @@ _RECORD = ".workflow.json"
 _SUPPORT = {
     ".gitignore": "__pycache__/\n.snakemake/\n.pbr/\n/data\n*.seal.zip\n*.xlsx\n",
     ".gitattributes": "* text=auto eol=lf\n",
-    ".dvcignore": "__pycache__\n~$*\n.~lock.*\n",
+    ".dvcignore": "__pycache__\n~$*\n.~lock.*\ndesktop.ini\nThumbs.db\n.DS_Store\n",
 }
 
 
@@ -97,9 +98,9 @@ def create_workspace(root: Path, files: Mapping[str, str | bytes]) -> None:
     """A git and DVC repository holding ``files`` and the workflow. Nothing is overwritten."""
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise InputError(f"{root} already exists and is not an empty folder; choose another")
-    git = Git(root)
+    refuse_deep_folder(root.resolve() if root.exists() else root.resolve().parent)
     write_files(root, {**_with_record(), **workflow_files(PROFILE_PATTERNS), **files, **_SUPPORT})
-    git.do("init", "--quiet", "--initial-branch=main")
+    git_of(root).create()
     with contextlib.redirect_stdout(io.StringIO()), contextlib.chdir(root):
         create_repository(Path.cwd())
         with open_repository(Path.cwd()) as repository:

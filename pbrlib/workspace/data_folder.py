@@ -4,6 +4,7 @@ import contextlib
 import filecmp
 import json
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from pbrlib.workspace.repository import Repository
 from pbrlib.workspace.storage import digest_of
 
 _OURS = ("data/last_seal", "data/narrative", "data/README.md")
+_CLUTTER = re.compile(r"(?i)(\.|~\$).*|desktop\.ini|thumbs\.db")
 
 
 def refuse_linked_folders(root: Path) -> None:
@@ -65,9 +67,19 @@ def unread_files(root: Path, read: Iterable[str]) -> list[str]:
         path.relative_to(root).as_posix()
         for path in sorted((root / "data").rglob("*"))
         if path.is_file()
-        and not path.name.startswith((".", "~$"))
+        and not _CLUTTER.fullmatch(path.name)
         and not any(path.resolve().is_relative_to(own) for own in known)
     ]
     return [f"no setting names these files, so they are not read: {', '.join(names)}."] * bool(
         names
     )
+
+
+def open_elsewhere(root: Path) -> list[str]:
+    """Excel and Word keep a small file beside each that they have open."""
+    return [
+        f"{path.relative_to(root).as_posix()} seems to be open. Only what was last saved is read."
+        for mark in sorted((root / "data").rglob("~$*"))
+        for path in sorted(mark.parent.iterdir())
+        if path != mark and mark.name[2:] in (path.name, path.name[1:], path.name[2:])
+    ]

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pbrlib.errors import InputError, Problem, VerificationError
 from pbrlib.text.archives import DAMAGED, chunks, refuse_oversized, room_for
-from pbrlib.workspace.git import keep_out_of_git
 from pbrlib.workspace.manifest import MOST_RECORD_BYTES, Stored, inside, parse_manifest
 from pbrlib.workspace.seals import Seal
 from pbrlib.workspace.storage import digest_of
+from pbrlib.workspace.versions import keep_out_of_git
 
 _MANIFEST, _SIGNATURE, _ENVIRONMENT = "manifest.json", "signed-commit.txt", "environment"
 _SUMS = f"{_ENVIRONMENT}/SHA256SUMS"

@@ -9,12 +9,28 @@ from pathlib import Path
 
 from pbrlib.errors import InputError, StageError, VerificationError
 
+WHO = (
+    'a seal records who made it, and git does not know who you are. Add --by "Your Name '
+    '<you@example.com>", or run once:\n  git config --global user.name "Your Name"\n'
+    "  git config --global user.email you@example.com"
+)
+
+
+def person_named(text: str) -> dict[str, str]:
+    """The environment in which git takes this for its user."""
+    if not (found := re.fullmatch(r"\s*([^<>\s][^<>]*?)\s*<([^<>\s]+)>\s*", text)):
+        raise InputError(
+            f'{text!r}: give a name and an address, as in "Your Name <you@example.com>"'
+        )
+    parts = {"NAME": found[1], "EMAIL": found[2]}
+    return {f"GIT_{role}_{k}": v for role in ("AUTHOR", "COMMITTER") for k, v in parts.items()}
+
 
 class Git:
+    """Through the git program."""
+
     def __init__(self, root: Path) -> None:
-        if not (program := shutil.which("git")):
-            raise InputError("a workspace needs git, which is not on the PATH; install it")
-        self._program, self.root = program, root
+        self._program, self.root = shutil.which("git") or "git", root
 
     def _run(
         self, *arguments: str, given: bytes, **variables: str
@@ -39,6 +55,35 @@ class Git:
                 f"git {arguments[0]} failed: {done.stderr.decode(errors='replace').strip()}"
             )
         return done.stdout.decode().strip()
+
+    def create(self) -> None:
+        self.do("init", "--quiet", "--initial-branch=main")
+
+    def blob(self, revision: str, path: str) -> bytes | None:
+        """None where it is missing or damaged."""
+        return self.ask("cat-file", "blob", f"{revision}:{path}")
+
+    def lacks(self, revision: str, path: str) -> bool:
+        """Whether the revision can be read, and has no such file."""
+        return self.ask("ls-tree", "--name-only", revision, path) == b""
+
+    def commit_text(self, revision: str) -> bytes:
+        return self.ask("cat-file", "commit", revision) or b""
+
+    def check_out(self, paths: Iterable[str]) -> None:
+        self.do("checkout-index", "--force", "--", *paths)
+
+    def restore_tag(self, name: str, revision: str, message: str) -> None:
+        person = dict.fromkeys(("GIT_COMMITTER_NAME", "GIT_COMMITTER_EMAIL"), "pbr")
+        options = ["--annotate", "--no-sign", "--file=-", name, revision]
+        self.do("tag", *options, given=message.encode(), **person)
+
+    def excludes(self) -> tuple[Path, str] | None:
+        """The repository's private list of what to ignore, and this folder's place in it."""
+        if not (found := self.ask("rev-parse", "--git-path", "info/exclude", "--show-prefix")):
+            return None
+        listing, folder = os.fsdecode(found).split("\n")[:2]
+        return self.root / listing, folder
 
     def tags(self) -> list[str]:
         return self.do("tag", "--list").split() if (self.root / ".git").exists() else []
@@ -73,8 +118,7 @@ class Git:
 
     def file(self, revision: str, path: str) -> bytes | None:
         """None where the revision has no such file. A damaged one is an error."""
-        content = self.ask("cat-file", "blob", f"{revision}:{path}")
-        if content is None and self.ask("ls-tree", "--name-only", revision, path) != b"":
+        if (content := self.blob(revision, path)) is None and not self.lacks(revision, path):
             raise VerificationError(f"git cannot read {path} at {revision}; try: git fsck")
         return content
 
@@ -82,11 +126,7 @@ class Git:
         """Name and address, which git must have been told rather than guess."""
         found = self.ask("-c", "user.useConfigOnly=true", "var", "GIT_AUTHOR_IDENT")
         if not found or not self.ask("-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"):
-            raise InputError(
-                "a seal records who made it, and git does not know who you are. Run:\n"
-                '  git config --global user.name "Your Name"\n'
-                "  git config --global user.email you@example.com"
-            )
+            raise InputError(WHO)
         return found.decode().rsplit(" ", 2)[0]
 
     def commit_and_tag(
@@ -128,18 +168,3 @@ class Git:
         moves += f"update HEAD {commit} {head}\n" if head else f"create HEAD {commit}\n"
         self.do("update-ref", "-m", f"seal {tag}", "--stdin", given=moves.encode())
         self.do("update-index", "-z", "--index-info", given=entries.encode())
-
-
-def keep_out_of_git(path: Path) -> None:
-    """For what holds policy data, under any name and in whichever repository it is written."""
-    path = path.resolve()
-    if not shutil.which("git") or not path.parent.is_dir():
-        return
-    found = Git(path.parent).ask("rev-parse", "--git-path", "info/exclude", "--show-prefix")
-    if found:
-        listing, folder = os.fsdecode(found).split("\n")[:2]
-        pattern = os.fsencode(re.sub(r"([\\*?\[ ])", r"\\\1", f"/{folder}{path.name}"))
-        (file := path.parent / listing).parent.mkdir(exist_ok=True)
-        if pattern not in (file.read_bytes().splitlines() if file.exists() else ()):
-            with file.open("ab") as patterns:
-                patterns.write(b"\n" + pattern + b"\n")

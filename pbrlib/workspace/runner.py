@@ -19,9 +19,11 @@ from pbrlib.errors import ConvergenceError, InputError, StageError
 from pbrlib.reporting.narrative import read_narrative
 from pbrlib.settings.load import FILE, load_settings
 from pbrlib.settings.model import Settings
+from pbrlib.store.holding import patiently, refuse_held
 from pbrlib.store.stamps import FAILURE_FILE, STAGES, write_stamps
 from pbrlib.workspace.creation import require_current_workflow
 from pbrlib.workspace.data_folder import refuse_linked_folders, refuse_restored_damage
+from pbrlib.workspace.location import refuse_deep_folder
 from pbrlib.workspace.prior import refresh_prior
 from pbrlib.workspace.repository import Repository, Stage, dvc_error, open_repository
 from pbrlib.workspace.undo import undone_if_refused
@@ -58,7 +60,8 @@ def _guarded(root: Path, name: str) -> Iterator[None]:
     """Keeps a whole copy of one of DVC's records until DVC has finished with it."""
     kept = root / ".pbr" / f"{name}.whole"
     if (root / name).exists():
-        shutil.copyfile(root / name, root / ".pbr" / "copy").replace(kept)
+        copy = shutil.copyfile(root / name, root / ".pbr" / "copy")
+        patiently(lambda: copy.replace(kept))
     try:
         yield
     except BaseException:
@@ -199,6 +202,11 @@ class Session:
             wanted, stale = STAGES[: STAGES.index(last) + 1], self.stale()
             if not stale:
                 return []
+            with self._stages() as stages:
+                earliest = min((STAGES.index(own) for own in stale if own in STAGES), default=0)
+                refuse_held(
+                    self.root, (p for own in wanted[earliest:] for p in stages[own].outputs)
+                )
             first, rest = wanted[: len(_CHECKING_STAGES)], wanted[len(_CHECKING_STAGES) :]
             with self._checking():
                 read_narrative(self.root, self.settings().modeled_groups)
@@ -240,6 +248,7 @@ def opened(
     say: Callable[[str], None] = lambda message: None,
 ) -> Iterator[Session]:
     root = root.resolve()
+    refuse_deep_folder(root)
     # The stages' commands must find this installation, whether or not it is activated.
     programs = [sysconfig.get_path("scripts"), str(Path(sys.executable).parent)]
     variables = {

@@ -10,6 +10,7 @@ from pbrlib.workspace.git import Git
 from pbrlib.workspace.manifest import Manifest, Stored, manifest_path, parse_manifest
 from pbrlib.workspace.signatures import is_signed_seal
 from pbrlib.workspace.storage import Storage, digest_of
+from pbrlib.workspace.versions import git_of
 
 FETCH_HISTORY = "This clone is shallow. Run: git fetch --unshallow --tags"
 
@@ -84,7 +85,7 @@ def records(git: Git) -> dict[str, Record]:
     commits, tags = git.first_commits("seals"), {}
     for name in git.tags():
         tag = f"refs/tags/{name}"
-        if git.ask("ls-tree", "--name-only", tag, manifest_path(name)) != b"":
+        if not git.lacks(tag, manifest_path(name)):
             tags[name] = tag
     paths = [*map(Path, commits), *git.root.glob(manifest_path("*"))]
     names = {path.parent.name for path in paths if path.match(manifest_path("*"))}
@@ -96,7 +97,7 @@ def records(git: Git) -> dict[str, Record]:
 
 def history(root: Path) -> list[Manifest]:
     """By valuation date, then as they were sealed."""
-    git = Git(root)
+    git = git_of(root)
     manifests = [record.manifest(git) for record in records(git).values()]
     return sorted(manifests, key=lambda m: (m.valuation_date, m.sealed_at, m.name))
 
@@ -115,13 +116,13 @@ def opened_seal(record: Record, git: Git, storage: Storage) -> Seal:
         return "\n".join([*causes, "To see what each remote holds, run: pbr verify"])
 
     revisions = filter(None, (record.tag, record.commit))
-    commits = (git.ask("cat-file", "commit", revision) or b"" for revision in revisions)
+    commits = map(git.commit_text, revisions)
     signed = next((commit for commit in commits if is_signed_seal(commit, record.name)), None)
     return Seal(record.manifest(git), signed, copies, advice)
 
 
 def workspace_seal(root: Path, name: str) -> Seal:
-    git = Git(root)
+    git = git_of(root)
     if name not in (found := records(git)):
         known = ", ".join(found) or "none"
         raise InputError(f"there is no seal {name!r}; the seals here are: {known}")

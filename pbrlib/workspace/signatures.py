@@ -9,6 +9,7 @@ from pathlib import Path
 from pbrlib.errors import VerificationError
 from pbrlib.workspace.git import Git
 from pbrlib.workspace.manifest import Manifest
+from pbrlib.workspace.versions import git_of
 
 NOBODY = "nobody"
 _HEADER = re.compile(rb"(?m)^gpgsig(?:-sha256)? (.*\n(?: .*\n)*)")
@@ -35,7 +36,7 @@ def _said(*command: str, given: bytes) -> tuple[bool, str]:
     return not done.returncode, done.stdout.decode(errors="replace")
 
 
-def _by_ssh(file: str, signed: bytes, git: Git | None) -> str | None:
+def _by_ssh(file: str, signed: bytes, git: Git) -> str | None:
     def keygen(action: str, *options: str) -> tuple[bool, str]:
         return _said("ssh-keygen", "-Y", action, "-n", "git", "-s", file, *options, given=signed)
 
@@ -43,7 +44,7 @@ def _by_ssh(file: str, signed: bytes, git: Git | None) -> str | None:
     if not good:
         return None
     key = f"the SSH key {said.split()[-1]}"
-    if git and (allowed := git.setting("gpg.ssh.allowedSignersFile", "path")):
+    if allowed := git.setting("gpg.ssh.allowedSignersFile", "path"):
         revoked = git.setting("gpg.ssh.revocationFile", "path")
         options = ["-f", str(git.root / allowed)]
         for name in keygen("find-principals", *options)[1].splitlines():
@@ -85,7 +86,7 @@ def signer(commit: bytes | None, manifest: Manifest, folder: Path) -> str:
             return f"NOT CHECKED: there is a signature, but {program} is not installed"
         with tempfile.TemporaryDirectory() as scratch:
             (file := Path(scratch, "signature")).write_bytes(signature)
-            git = Git(folder) if shutil.which("git") else None
+            git = git_of(folder)
             name = _by_ssh(str(file), signed, git) if ssh else _by_gpg(str(file), signed)
     if name is None:
         raise VerificationError(

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from pbrlib.errors import StageError
-from pbrlib.workspace.git import Git
 from pbrlib.workspace.repository import Store, open_repository
+from pbrlib.workspace.versions import git_of
 
 
 def digest_of(path: Path, kind: str = "sha256") -> str:
@@ -57,5 +57,5 @@ class Storage:
                     yield target
             except StageError as error:
                 self.failures[store.name] = error
-        origin = Git(self._root).setting("remote.origin.url").removeprefix("file://")
+        origin = git_of(self._root).setting("remote.origin.url").removeprefix("file://")
         yield from copied(_in_cache(self._root / origin, md5), target)
