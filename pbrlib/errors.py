@@ -1,10 +1,15 @@
 """Errors that a user can mend, and notices that a reader of the results should see."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 MOST_PROBLEMS_SHOWN = 200
+MOST_PER_CAUSE = 1000
+_FEW, _ROWS_NAMED, _VALUES_NAMED = 5, 8, 30
+_FIGURE = re.compile(r"(?<![\w.])\d[\d,.-]*(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -17,10 +22,15 @@ class Problem:
     column: str | None = None
     value: str | None = None
     setting: str | None = None
+    sheet: str | None = None
+    cell: str | None = None
+    """With ``sheet``, where a workbook holds the setting."""
 
     def __str__(self) -> str:
         place = [
             self.file,
+            self.sheet and f"sheet {self.sheet}",
+            self.cell and f"cell {self.cell}",
             None if self.row is None else f"row {self.row}",
             None if self.column is None else f"column {self.column}",
             None if self.setting is None else f"setting {self.setting}",
@@ -28,6 +38,44 @@ class Problem:
         ]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message
+
+
+def alike(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """Those that differ only in their rows and figures, or only in their settings, go together."""
+    groups: dict[object, list[Problem]] = {}
+    for own in problems:
+        in_rows = own.file, own.column, _FIGURE.sub("", own.message)
+        key = in_rows if own.row else (own.file, own.message, own.value, 0) if own.setting else own
+        groups.setdefault(key, []).append(own)
+    return list(groups.values())
+
+
+def _some(texts: Sequence[str], most: int) -> str:
+    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+
+
+def the_rest(group: Sequence[Problem]) -> str:
+    """Of like problems, once the first has been shown."""
+    if not group[0].row:
+        names = [f"{own.setting}" + f" ({own.cell})" * bool(own.cell) for own in group[1:]]
+        return f"{len(names):,} more like it: {_some(names, _VALUES_NAMED)}"
+    counts = Counter(own.value for own in group if own.value is not None)
+    values = [f"{value!r} ({count:,})" for value, count in counts.most_common()]
+    few = 1 < len(values) <= _VALUES_NAMED
+    return (
+        "at least " * (len(group) >= MOST_PER_CAUSE)
+        + f"{len(group) - 1:,} more like it, in rows "
+        + _some([str(own.row) for own in group[1:]], _ROWS_NAMED)
+        + f". The values: {', '.join(values)}" * few
+    )
+
+
+def _lines(problems: Iterable[Problem]) -> Iterator[str]:
+    for group in alike(problems):
+        if len(group) > _FEW:
+            yield f"{group[0]}\n    and {the_rest(group)}"
+        else:
+            yield from map(str, group)
 
 
 class InputError(ValueError):
@@ -39,9 +87,9 @@ class InputError(ValueError):
         self.problems = (
             (problems,) if isinstance(problems, Problem) else tuple(dict.fromkeys(problems))
         )
-        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
-        if len(self.problems) > MOST_PROBLEMS_SHOWN:
-            lines.append(f"and {len(self.problems) - MOST_PROBLEMS_SHOWN:,} more problems")
+        lines = list(_lines(self.problems))
+        if (more := len(lines) - MOST_PROBLEMS_SHOWN) > 0:
+            lines[MOST_PROBLEMS_SHOWN:] = [f"and {more:,} more problems"]
         super().__init__("\n".join(lines))
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, cast
 
 from pbrlib.manual.categories import Category
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from pbrlib.reporting.explain.npr import Valued
     from pbrlib.reserves.npr_notice_parts import Valuer
     from pbrlib.reserves.npr_parts import Lives, Steps
+    from pbrlib.settings.draft import PlanFacts, Stub
     from pbrlib.settings.model import Settings
     from pbrlib.settings.plan_parts import BasePlan, Idle
 
@@ -169,6 +171,12 @@ def formulas_of(product: str) -> Formulas:
 
 def words_of(product: str) -> Words:
     return cast(Words, _module(product, "words").PART)
+
+
+def stub_of(product: str) -> Callable[[PlanFacts], Stub | None]:
+    """``stub.py``, if it has one: a draft of a plan, or None for a plan that is not its own."""
+    drafts = find_spec(f"pbrlib.products.{REGISTRY[product]}.stub")
+    return _module(product, "stub").PART if drafts else lambda facts: None
 
 
 def pricing_of(product: str) -> Callable[[DataFrame, Any, Tables, int], DataFrame]:

@@ -17,7 +17,7 @@ from pbrlib.frames.groups import modeled_in
 from pbrlib.inputs.prior import PRIOR_FOLDER
 from pbrlib.numerics.sums import total
 from pbrlib.settings import calibration
-from pbrlib.settings.load import FILE, load_settings, read_yaml
+from pbrlib.settings.load import FILE, load_settings, read_settings
 from pbrlib.settings.minimum import Reserves as Elections
 from pbrlib.store.files import read_json, write_json
 from pbrlib.store.stamps import STAGES, WALK_FILE, stamp_path, write_stamps
@@ -185,7 +185,7 @@ def diff(session: Session, names: tuple[str, str], with_walk: bool) -> Compariso
         for name, folder in zip(names, folders, strict=True):
             _lay_out(session, name, folder)
         # As typed, so that a default that a later engine adds is no change of the user's.
-        settings = [json.loads(json.dumps(read_yaml(f / FILE), default=str)) for f in folders]
+        settings = [json.loads(json.dumps(read_settings(f / FILE), default=str)) for f in folders]
         tables = changed_leaves(*map(_table_hashes, folders))
         listed = (
             _changed_files(first, second),

@@ -131,12 +131,16 @@ def _trailer_findings(name: str, source: Source) -> Iterator[Finding]:
             )
 
 
+def title_date(title: str, day_first: bool = False) -> date | None:
+    """The date that the text above an extract's header gives it."""
+    day, year = _TITLE_DATE.search(title), _TITLE_YEAR.search(title)
+    stated = values.day(day[1], day_first) if day else None
+    return stated or (date(int(year[1]), 12, 31) if year else None)
+
+
 def _date_findings(name: str, source: Source, today: date) -> Iterator[Finding]:
-    title, stated = source.grid.title, getattr(source.reading, "as_of", None)
-    if found := _TITLE_DATE.search(title):
-        stated = stated or values.day(found[1], source.style.day_first)
-    if found := _TITLE_YEAR.search(title):
-        stated = stated or date(int(found[1]), 12, 31)
+    stated = getattr(source.reading, "as_of", None)
+    stated = stated or title_date(source.grid.title, source.style.day_first)
     for heading in DATE_COLUMNS:
         if (column := ledger.column_named(source, heading)) is not None:
             days = {values.day(text.strip(), source.style.day_first) for text in set(column)}

@@ -33,6 +33,7 @@ app = typer.Typer(
 for command in (
     workspace.init,
     workspace.check,
+    workspace.convert,
     workspace.run,
     what_if.what_if,
     explain.explain,

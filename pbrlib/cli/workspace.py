@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from pbrlib.cli.options import Cores, Profile
 from pbrlib.cli.output import print_table, say, warn
-from pbrlib.errors import InputError
+from pbrlib.errors import InputError, Problem
 from pbrlib.frames.groups import modeled_in
 from pbrlib.reporting.methods import is_elected, method_name
 from pbrlib.reporting.products import compared_in_total
@@ -25,8 +25,29 @@ class Preset(StrEnum):
     small_mutual = "small-mutual"
 
 
+def _init_from(directory: Path, paths: list[Path]) -> None:
+    from pbrlib.checks.review import beyond_the_draft
+    from pbrlib.drafting.workspace import drafted
+    from pbrlib.workspace.creation import create_workspace
+
+    create_workspace(directory, (draft := drafted(paths)).files)
+    print(f"Made {directory}, from:", *draft.found, sep="\n  ")
+    print("\nWhat remains:", *(f"{n}. {step}" for n, step in enumerate(draft.steps, 1)), sep="\n  ")
+    if problems := beyond_the_draft(directory):
+        print(f"\npbr check will also ask for these:\n{InputError(problems)}")
+
+
 def init(
     directory: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    more: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
+    exports: Annotated[
+        list[Path] | None,
+        Option(
+            "--from",
+            metavar="FILE...",
+            help="Draft it from your own exports, or from a folder of them.",
+        ),
+    ] = None,
     sample: Annotated[
         int | None,
         Option(
@@ -48,7 +69,14 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Make a git and DVC workspace: the sample company, or commented templates."""
+    """Make a workspace: from your exports, of a sample company, or of commented templates."""
+    if exports or more:
+        if not exports or preset or sample is not None or policies is not None:
+            raise InputError(
+                "give your files after --from, with no --sample, --policies or --preset"
+            )
+        _init_from(directory, [*exports, *(more or ())])
+        return
     from pbrlib.sample.company import (
         DEFAULT_POLICIES,
         DEFAULT_YEAR,
@@ -100,28 +128,79 @@ def upgrade() -> None:
     print("The workflow was already current." if kept is None else "Upgraded. Now run: pbr run")
 
 
-def check() -> None:
+def _write_problems(
+    out: Path | None, root: Path, problems: Sequence[Problem], warnings: Sequence[str]
+) -> None:
+    if out:
+        from pbrlib.tasks.problem_workbook import problem_workbook
+        from pbrlib.workspace.versions import keep_out_of_git
+
+        out.write_bytes(problem_workbook(root, problems, warnings))
+        keep_out_of_git(out)
+        say(f"Wrote {out}.")
+
+
+def check(
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE.xlsx", help="Also write a workbook, with each problem beside its row."
+        ),
+    ] = None,
+) -> None:
     """Validate every input and setting, and list all problems at once."""
     root = require_workspace()
     from pbrlib.checks import check as checking
     from pbrlib.checks.findings import findings
     from pbrlib.checks.provenance import files_read
+    from pbrlib.checks.review import review
     from pbrlib.frames.policies import policy_count
     from pbrlib.inputs.ledger import in_brief, reconciliation
+    from pbrlib.settings.load import FILE, by_cell, load_settings
     from pbrlib.workspace.prior import refresh_prior
 
-    settings = checking.checked_settings(root)
-    refresh_prior(root, settings.valuation_date)
-    checked = checking.check(root, settings)
+    if out and (
+        out.suffix.lower() != ".xlsx" or out.resolve().is_relative_to(Path("data").resolve())
+    ):
+        raise InputError(f"{out}: give a name that ends in .xlsx, outside data/")
+    try:
+        with by_cell(root / FILE):
+            settings = load_settings(root / FILE)
+            refresh_prior(root, settings.valuation_date)
+            checked = checking.check(root, settings)
+            notices = findings(root, checked.extracts, settings).notices + checked.notices
+    except InputError as first:
+        found = review(root, first)
+        warn(found.notes, "note")
+        warn(found.warnings)
+        _write_problems(out, root, found.refusal.problems, found.warnings)
+        raise found.refusal from None
     warn(
         checked.extracts.notes + unread_files(root, files_read(checked.extracts, settings)), "note"
     )
-    warn(findings(root, checked.extracts, settings).notices + checked.notices)
+    warn(notices)
+    _write_problems(out, root, (), notices)
     print(
         f"The inputs are valid: {policy_count(checked.extracts.frame('inforce')):,} policies "
         f"at {settings.valuation_date}."
     )
     _print_account(in_brief(reconciliation(checked.extracts.files.ledger())))
+
+
+class Form(StrEnum):
+    workbook = "workbook"
+    yaml = "yaml"
+
+
+def convert(form: Annotated[Form, Argument(help="Where they are to be.")]) -> None:
+    """Move the plans and assumptions to an Excel workbook, or back to params.yaml."""
+    root = require_workspace()
+    from pbrlib.tasks.conversion import BOOK, to_workbook, to_yaml
+
+    if form == Form.workbook:
+        print(f"They are now in {BOOK}. The old file, with its comments, is {to_workbook(root)}.")
+    else:
+        print(f"They are now in params.yaml. The old workbook is {to_yaml(root)}.")
 
 
 def _print_reserves(reserves: dict[str, Any]) -> None:

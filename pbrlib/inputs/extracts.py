@@ -35,6 +35,8 @@ class Extracts:
     tables: Tables
     valuation_rates: pd.DataFrame
     notices: list[str]
+    priced: bool = False
+    """Whether the policies could be given their premiums and rates."""
     later: "Extracts | None" = None
     """The policies alone, at the date that the valuation is carried to."""
 
@@ -198,7 +200,8 @@ def read_extracts(root: Path, settings: Settings, problems: Problems) -> Extract
     files.tables.update(with_unisex_scales(files.tables, settings, problems))
     yields = files.tables.get("corporate_yields")
     rates, notices = rate_table(settings.npr.valuation_rates, yields.frame if yields else None)
-    extracts = Extracts(files, tables, rates, notices)
+    priced = bool(tables) and not contradictions and "inforce" in files.tables
+    extracts = Extracts(files, tables, rates, notices, priced)
     _completed(extracts, files.tables.get("experience"), settings, problems, not contradictions)
     problems.extend(_credit_problems(files, settings))
     if settings.carried_to and "inforce" in files.tables and not contradictions:

@@ -27,16 +27,6 @@ from pbrlib.settings.options import options_of
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
 from pbrlib.text.names import folded
 
-READING_SECTIONS = (
-    "valuation_date",
-    "files",
-    "plans",
-    "groups",
-    "risks",
-    "vm20_from",
-    "set_aside",
-    "ignored_columns",
-)
 Reader = Callable[[Path, InputFile], Table]
 
 
@@ -183,7 +173,7 @@ def read_policies(root: Path, settings: Settings, problems: Problems) -> InputFi
 
 
 def read_files(root: Path, settings: Settings, problems: Problems) -> InputFiles:
-    """Those that can be read. It needs only the settings of ``READING_SECTIONS``."""
+    """Those that can be read."""
     files = InputFiles()
     for name, reader in _readers(files, settings, problems).items():
         files.read(name, reader, root, settings, problems)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pbrlib.errors import Problem, Problems
-from pbrlib.inputs.tabular.fields import MOST_PER_CAUSE, Table
+from pbrlib.errors import MOST_PER_CAUSE, Problem, Problems
+from pbrlib.inputs.tabular.fields import Table
 from pbrlib.inputs.tabular.large import Texts
 from pbrlib.inputs.tabular.source import Source, distinct
 from pbrlib.numerics.sums import total

@@ -10,13 +10,13 @@ import pandas as pd
 
 from pbrlib.errors import InputError, Problem
 from pbrlib.inputs.tabular.grid import split
-from pbrlib.inputs.tabular.sheets import WORKBOOK_MARKS, Rows, workbook_rows
 from pbrlib.manual import ratings
 from pbrlib.manual.modeled import WORST_RATING
 from pbrlib.settings.files import InputFile
 from pbrlib.text import values
 from pbrlib.text.decoding import content_of, decode
 from pbrlib.text.names import folded, words
+from pbrlib.text.sheets import WORKBOOK_MARKS, Rows, workbook_rows
 
 _TITLE = re.compile(r"(?i)\btable\s+([A-K])\b")
 _DAY = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}")

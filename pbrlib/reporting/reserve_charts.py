@@ -28,6 +28,9 @@ PATHS = {"level": "Level rates", "pop_up": "Rates pop up", "pop_down": "Rates po
 _MARKS = {"level": (GREY, "o-"), "pop_up": (BLUE, "^--"), "pop_down": (VERMILION, "v:")}
 _FEWEST_SCENARIOS, _POINTS = 10, 100
 
+# Matplotlib turns a square for its own, and not every system rounds that alike.
+_DIAMOND = [(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1)]
+
 
 def cash_flows(flows: pd.DataFrame, name: str) -> Chart:
     benefits = flows[
@@ -108,7 +111,15 @@ def methods(group: Mapping[str, Any], sr: float | None, name: str) -> Chart:
             values = [own[key] for own in results.values()]
             c.axes.plot(range(len(results)), values, mark, color=colour, label=label)
         second = group["method2"]["reserve"]
-        c.axes.plot([len(results)], [second], "D", color=GREEN, label="Method 2")
+        c.axes.plot(
+            [len(results)],
+            [second],
+            marker=_DIAMOND,
+            linestyle="",
+            markersize=8,
+            color=GREEN,
+            label="Method 2",
+        )
         c.axes.axhline(
             group["fully_stochastic"], color="black", linestyle="--", label="Fully stochastic"
         )

@@ -33,13 +33,12 @@ def _aligned(column: int, numeric: bool) -> dict[str, Any]:
     return {"align": "right"} if numeric else {"align": "left", "indent": min(column, 1)}
 
 
-class Book:
-    def __init__(self, title: str, summary: Mapping[str, Any]) -> None:
-        self._file, self._summary = io.BytesIO(), summary
+class PlainBook:
+    def __init__(self, title: str, created: str = "2000-01-01") -> None:
+        self._file = io.BytesIO()
         self._styles: dict[tuple[tuple[str, Any], ...], Any] = {}
         self.book = Workbook(self._file, {"in_memory": True})
-        created = datetime.fromisoformat(summary["valuation_date"])
-        self.book.set_properties({"title": title, "created": created})
+        self.book.set_properties({"title": title, "created": datetime.fromisoformat(created)})
 
     def style(self, **properties: Any) -> Any:
         key = tuple(sorted(properties.items()))
@@ -62,22 +61,6 @@ class Book:
         else:
             self.text(sheet, row, column, str(cell), **style)
 
-    def sheet(self, name: str, title: str, note: str = "") -> Sheet:
-        """Under its title, each sheet says which valuation it is from."""
-        sheet, own = self.book.add_worksheet(name), self._summary
-        sheet.hide_gridlines(2)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        self.text(sheet, 0, 0, title, **_TITLE)
-        stamp = f"{dict(stamp_of(own))['Company']} · {own['valuation_date']} · pbrlib {__version__}"
-        self.text(
-            sheet, 1, 0, f"{stamp} · inputs {own['inputs_hash'][:12]}{page_mark(own)}", **_QUIET
-        )
-        if page_mark(own):
-            sheet.set_footer(page_mark(own).strip(" ·"))
-        self.text(sheet, 2, 0, note, **_QUIET)
-        return sheet
-
     def headings(self, sheet: Sheet, row: int, texts: Iterable[str], right: Iterable[bool]) -> None:
         for column, (text, numeric) in enumerate(zip(texts, right, strict=True)):
             self.text(sheet, row, column, text, **_aligned(column, numeric), **_HEADING)
@@ -96,14 +79,6 @@ class Book:
                 self.cell(sheet, row + 1 + y, x, cell, **_aligned(x, numeric[x]), bold=bold, **wrap)
         self.text(sheet, row + len(table.rows) + 2, 0, table.source, **_QUIET)
         return row + len(table.rows) + 4
-
-    def identity(self, sheet: Sheet, row: int) -> int:
-        """The whole stamp, and what is not real."""
-        rows = [
-            *stamp_of(self._summary),
-            *(("Not for filing", c) for c in cautions_of(self._summary)),
-        ]
-        return self.table(sheet, row, Table("This valuation", ["Item", "Value"], rows)) - 1
 
     def frame(self, sheet: Sheet, frame: pd.DataFrame, columns: Sequence[Column]) -> None:
         """As the sheet's one table, with a filter and a header that stays in view."""
@@ -130,3 +105,35 @@ class Book:
         self.book.close()
         with zipfile.ZipFile(self._file) as made:
             return zipped({name: made.read(name) for name in made.namelist()})
+
+
+class Book(PlainBook):
+    """Of a valuation."""
+
+    def __init__(self, title: str, summary: Mapping[str, Any]) -> None:
+        super().__init__(title, summary["valuation_date"])
+        self._summary = summary
+
+    def sheet(self, name: str, title: str, note: str = "") -> Sheet:
+        """Under its title, each sheet says which valuation it is from."""
+        sheet, own = self.book.add_worksheet(name), self._summary
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        self.text(sheet, 0, 0, title, **_TITLE)
+        stamp = f"{dict(stamp_of(own))['Company']} · {own['valuation_date']} · pbrlib {__version__}"
+        self.text(
+            sheet, 1, 0, f"{stamp} · inputs {own['inputs_hash'][:12]}{page_mark(own)}", **_QUIET
+        )
+        if page_mark(own):
+            sheet.set_footer(page_mark(own).strip(" ·"))
+        self.text(sheet, 2, 0, note, **_QUIET)
+        return sheet
+
+    def identity(self, sheet: Sheet, row: int) -> int:
+        """The whole stamp, and what is not real."""
+        rows = [
+            *stamp_of(self._summary),
+            *(("Not for filing", c) for c in cautions_of(self._summary)),
+        ]
+        return self.table(sheet, row, Table("This valuation", ["Item", "Value"], rows)) - 1

@@ -1,8 +1,10 @@
 """The files of a new workspace: the synthetic sample company's, or templates."""
 
 from collections.abc import Collection
+from datetime import date
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -196,6 +198,27 @@ def small_mutual_files() -> dict[str, str | bytes]:
     exports = {f"data/{file.name}": file.read_bytes() for file in _SMALL_MUTUAL.iterdir()}
     swaps = {"swap_spreads": market.swap_spreads().assign(as_of=f"{DEFAULT_YEAR}-12")}
     return {**_files(params, _market(DEFAULT_YEAR) | swaps, DEFAULT_YEAR), **exports}
+
+
+def stand_in_tables(day: date) -> dict[str, str]:
+    """Made-up tables for those that cannot be shipped, by name; and the real curve, if known."""
+    frames = {
+        "spreads": market.spreads(),
+        "default_costs": market.default_costs(),
+        "swap_spreads": market.swap_spreads(),
+        "historical_improvement": market.historical_improvement(),
+        "future_improvement": market.future_improvement(),
+    }
+    frames = {name: own.assign(as_of=f"{day:%Y-%m}") for name, own in frames.items()}
+    known = day.month == 12 and day.year in market.CURVES.keys() - {market.MADE_UP_CURVE}
+    frames["treasury"] = market.treasury(day.year) if known else market.treasury_rows({})
+    frames["term_to_100_lapses"] = market.term_to_100_lapses()
+    return {name: _csv(own) for name, own in frames.items()}
+
+
+def example_settings() -> dict[str, Any]:
+    """Those of the template."""
+    return dict(YAML(typ="safe", pure=True).load(_params(None)))
 
 
 def template_files() -> dict[str, str]:

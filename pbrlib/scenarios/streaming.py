@@ -13,12 +13,12 @@ import pyarrow.parquet as pq
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.inputs.tabular.fields import Field
 from pbrlib.inputs.tabular.grid import Grid, read_grid
-from pbrlib.inputs.tabular.sheets import WORKBOOK_MARKS
 from pbrlib.inputs.tabular.source import typed
 from pbrlib.numerics.types import Floats
 from pbrlib.settings.files import Reading
 from pbrlib.text.decoding import encoding_of
 from pbrlib.text.names import folded
+from pbrlib.text.sheets import WORKBOOK_MARKS
 
 _FIRST_BYTES = 1 << 18
 _BATCH_BYTES = 1 << 22

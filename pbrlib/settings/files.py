@@ -11,14 +11,14 @@ from pbrlib.settings.rates import MaleShare
 from pbrlib.text.values import month_end
 
 
-def _in_data_folder(path: str) -> str:
+def in_data_folder(path: str) -> str:
     path = path.replace("\\", "/")
     if not path.startswith("data/") or ".." in path.split("/"):
         raise ValueError("must be inside data/, so that it is versioned with the results")
     return path
 
 
-DataPath = Annotated[str, AfterValidator(_in_data_folder)]
+DataPath = Annotated[str, AfterValidator(in_data_folder)]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 

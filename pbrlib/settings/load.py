@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,15 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.interface import PRODUCTS
+from pbrlib.settings.files import in_data_folder
 from pbrlib.settings.model import Settings
+from pbrlib.settings.places import OPEN, as_in_errors, leaves, whole_schema
+from pbrlib.settings.workbook import Workbook, read_workbook
 from pbrlib.text.decoding import decoded
 
 FILE = "params.yaml"
+WORKBOOK = "workbook"
+"""The setting that names a workbook of further settings."""
 _MOST_BYTES = 5_000_000
 _MOST_REPEATED = 100_000
 _MOST_DEPTH = 40
@@ -75,9 +81,48 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
+def _workbook_of(content: Mapping[str, Any], path: Path) -> Workbook | None:
+    if (name := content.get(WORKBOOK)) is None:
+        return None
+    try:
+        name = in_data_folder(str(name))
+    except ValueError as error:
+        raise InputError(Problem(str(error), path.name, setting=WORKBOOK)) from None
+    return read_workbook(path.parent / name, name)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """As they are typed, with those of any workbook that the file names."""
+    content = read_yaml(path)
+    if (book := _workbook_of(content, path)) is None:
+        return content
+    message = f"is in {book.file} too; keep each section in one place"
+    Problems(
+        Problem(message, path.name, setting=name) for name in book.content if name in content
+    ).raise_any()
+    return {name: own for name, own in content.items() if name != WORKBOOK} | book.content
+
+
+@contextmanager
+def by_cell(path: Path) -> Iterator[None]:
+    """A refusal names the cell of each setting that is in a workbook."""
+    try:
+        yield
+    except InputError as error:
+        book = None
+        with suppress(InputError):
+            book = _workbook_of(read_yaml(path), path)
+        if book is None:
+            raise
+        raise InputError(
+            book.locate(own) if own.file == path.name and "in one place" not in own.message else own
+            for own in error.problems
+        ) from None
+
+
 @cache
 def _known_keys() -> list[str]:
-    schema = Settings.model_json_schema()
+    schema = whole_schema()
     parts = [schema, *schema["$defs"].values()]
     return sorted({key for part in parts for key in part.get("properties", ())})
 
@@ -105,6 +150,20 @@ def _section_problems(name: str, error: ValidationError, file: str) -> Iterator[
     return (_described(name, details, file) for details in error.errors())
 
 
+def _left_open(name: str, section: Any, file: str) -> Iterator[Problem]:
+    for place, value in leaves(section, (name,)):
+        if value == OPEN or (isinstance(value, list) and OPEN in value):
+            message = f"is still {OPEN}; give it a value, or delete it if it does not apply"
+            yield Problem(message, file, setting=as_in_errors(place))
+
+
+def _follows(problem: Problem, left_open: Collection[Problem]) -> bool:
+    """Whether it says no more than that a setting is still open."""
+    names = [f"{own.setting}." for own in left_open]
+    inside = any(f"{problem.setting}.".startswith(name) for name in names)
+    return inside or (bool(names) and OPEN in problem.message)
+
+
 def settings_from(
     content: Mapping[str, Any], sections: Collection[str] | None = None, file: str = FILE
 ) -> Settings:
@@ -119,10 +178,12 @@ def settings_from(
     for name in sections or fields:
         field = fields[name]
         if name in content:
+            problems.extend(left := list(_left_open(name, content[name], file)))
             try:
                 values[name] = _adapter(name).validate_python(content[name])
             except ValidationError as error:
-                problems.extend(_section_problems(name, error, file))
+                found = _section_problems(name, error, file)
+                problems.extend(own for own in found if not _follows(own, left))
         elif field.is_required():
             problems.append(Problem("this setting is required", file, setting=name))
         else:
@@ -140,4 +201,5 @@ def _adapter(name: str) -> TypeAdapter[Any]:
 
 
 def load_settings(path: Path, sections: Collection[str] | None = None) -> Settings:
-    return settings_from(read_yaml(path), sections, path.name)
+    with by_cell(path):
+        return settings_from(read_settings(path), sections, path.name)

@@ -15,7 +15,7 @@ from pbrlib.inputs.extracts import rating_problems
 from pbrlib.inputs.input_files import InputFiles
 from pbrlib.manual.modeled import THRESHOLD_RATING
 from pbrlib.reporting.cft_section import cft_page
-from pbrlib.settings.load import FILE, read_yaml, settings_from
+from pbrlib.settings.load import FILE, read_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.stages.cft import asset_share_part, gathered
 from pbrlib.workspace.workflow import job_of
@@ -35,7 +35,7 @@ PAGE = Path("reports") / "cft.html"
 
 
 def stands_alone(root: Path) -> bool:
-    return not read_yaml(root / FILE).get("plans")
+    return not read_settings(root / FILE).get("plans")
 
 
 def _read_bonds(root: Path, settings: Settings, files: InputFiles, problems: Problems) -> None:
@@ -62,7 +62,7 @@ def _failed_checks(files: InputFiles, settings: Settings) -> list[str]:
 
 def run_alone(root: Path) -> None:
     """Write results/cft/ and reports/cft.html. Nothing is replaced unless all the input is sound."""
-    content, problems = read_yaml(root / FILE), Problems()
+    content, problems = read_settings(root / FILE), Problems()
     settings = settings_from(
         content,
         _SECTIONS

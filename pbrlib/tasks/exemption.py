@@ -7,7 +7,7 @@ from typing import Any
 from pbrlib.errors import InputError
 from pbrlib.reserves.exemption import barred_plans, exemption
 from pbrlib.settings.changes import changed
-from pbrlib.settings.load import FILE, read_yaml, settings_from
+from pbrlib.settings.load import FILE, read_settings, settings_from
 
 _NEEDED = (
     "give the exemption premium, as --premium or as filing.exemption.premium. It is last year's "
@@ -21,7 +21,7 @@ def exemption_of(root: Path, premium: float | None, group_premium: float | None)
     in_workspace = (root / FILE).exists()
     given = {"premium": premium, "group_premium": group_premium}
     content = changed(
-        read_yaml(root / FILE) if in_workspace else {},
+        read_settings(root / FILE) if in_workspace else {},
         {f"filing.exemption.{name}": value for name, value in given.items() if value is not None},
     )
     settings = settings_from(content, ["filing", *["plans", "groups", "reserves"] * in_workspace])

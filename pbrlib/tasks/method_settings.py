@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.scenarios.stochastic import correlation_factor
-from pbrlib.settings.load import FILE, read_yaml, settings_from
+from pbrlib.settings.load import FILE, read_settings, settings_from
 from pbrlib.settings.simplified import Simplified
 
 USED = ("central_estimate", "aggregation", "dependent_risks", "correlations")
@@ -47,7 +47,7 @@ def method_settings(
     if file is None:
         unread = f"{FILE} is not read, so Method 2 has its defaults. To use it: --settings {FILE}"
         return Simplified(), [unread] * Path(FILE).is_file()
-    content = read_yaml(file)
+    content = read_settings(file)
     settings = settings_from(content, ["simplified"], file.name).simplified
     Problems(_problems(settings, risks, file.name)).raise_any()
     if not settings.model_fields_set:

@@ -14,7 +14,7 @@ from pbrlib.checks.provenance import file_hashes, scenario_files
 from pbrlib.errors import InputError, Problem
 from pbrlib.frames.groups import modeled_in
 from pbrlib.settings.changes import Changes, changed
-from pbrlib.settings.load import FILE, load_settings, read_yaml
+from pbrlib.settings.load import FILE, load_settings, read_settings
 from pbrlib.store.files import read_json
 from pbrlib.store.stamps import STAGES
 from pbrlib.workspace.manifest import WORKING
@@ -80,7 +80,7 @@ def phase_in(
     threads = cores or os.cpu_count() or 1
     with tempfile.TemporaryDirectory(prefix="pbr-phase-in-") as scratch:
         _lay_out(root, name, folder := Path(scratch))
-        settings, content = load_settings(folder / FILE), read_yaml(folder / FILE)
+        settings, content = load_settings(folder / FILE), read_settings(folder / FILE)
         if settings.valuation_date != OPENING:
             raise InputError(
                 f"{name} is at {settings.valuation_date}; the phase-in needs the valuation of {OPENING}"

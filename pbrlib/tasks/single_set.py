@@ -25,7 +25,7 @@ from pbrlib.scenarios.sets import BLOCK, ScenarioSet, joined
 from pbrlib.scenarios.stochastic import stochastic_index
 from pbrlib.scenarios.summary import Percentiles
 from pbrlib.settings.base import Percentile
-from pbrlib.settings.load import read_yaml, settings_from
+from pbrlib.settings.load import read_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.store.files import as_csv
 
@@ -93,7 +93,7 @@ class ScenarioSource:
 def _register(settings: Settings, file: Path, product: str | None) -> RiskRegister:
     if not any(needs_evidence(risk) for risk in settings.risks.values()):
         return risk_register(settings.risks, None)
-    register = check(file.parent, settings_from(read_yaml(file), file=file.name)).derived.risks
+    register = check(file.parent, settings_from(read_settings(file), file=file.name)).derived.risks
     if product and product not in register.by_product:
         held = ", ".join(register.by_product)
         raise InputError(Problem(f"only these have policies: {held}", "--product", value=product))
@@ -188,7 +188,7 @@ def single_set(
     if kind not in KINDS:
         raise InputError(f"there is no kind of scenarios {kind!r}; choose from {', '.join(KINDS)}")
     percentiles = _checked(kind, percentiles)
-    content, root = read_yaml(file), file.parent
+    content, root = read_settings(file), file.parent
     if product is not None:
         _check_group(product, kind, content, file)
     if isinstance(given := content.get("scenarios") or {}, dict):

@@ -11,7 +11,7 @@ from pbrlib.frames.rates import TableSet
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
 from pbrlib.inputs.rate_tables.rate_sets import load_set, load_sets
 from pbrlib.settings.files import ExperienceLayout, Reading, TableSource
-from pbrlib.settings.load import read_yaml, settings_from
+from pbrlib.settings.load import read_settings, settings_from
 from pbrlib.settings.model import Settings
 
 
@@ -29,7 +29,7 @@ def _rates(table: str, settings: Settings, root: Path) -> TableSet:
 
 
 def _settings(file: Path | None, period: Mapping[str, Any]) -> Settings:
-    content = read_yaml(file) if file else {}
+    content = read_settings(file) if file else {}
     files, study = content.get("files") or {}, content.get("study") or {}
     if isinstance(files, dict) and isinstance(files.get("experience"), dict):
         content["files"] = files | {

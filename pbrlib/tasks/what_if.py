@@ -13,7 +13,7 @@ from pbrlib.errors import InputError, Problems
 from pbrlib.inputs import ledger
 from pbrlib.inputs.prior import PRIOR_FOLDER
 from pbrlib.settings.changes import Changes, changed
-from pbrlib.settings.load import FILE, read_yaml, settings_from
+from pbrlib.settings.load import FILE, read_settings, settings_from
 from pbrlib.settings.model import Settings
 from pbrlib.store.extracts import valuation_inputs
 from pbrlib.store.files import read_frame, read_json
@@ -98,7 +98,7 @@ def what_if(
 ) -> dict[str, Any]:
     """What ``pbr what-if --json`` prints. Every case's settings are checked before any is valued."""
     cases = {name: {**shared, **own} for name, own in (named or {"": {}}).items()}
-    root, content = root.resolve(), read_yaml(root / FILE)
+    root, content = root.resolve(), read_settings(root / FILE)
     today, settings, problems = settings_from(content), {}, Problems()
     for name, changes in cases.items():
         try:

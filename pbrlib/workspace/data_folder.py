@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pbrlib.errors import InputError, Problem, Problems, VerificationError
-from pbrlib.settings.load import read_yaml
+from pbrlib.settings.load import FILE, WORKBOOK, read_yaml
 from pbrlib.workspace.repository import Repository
 from pbrlib.workspace.storage import digest_of
 
@@ -62,7 +62,8 @@ def refuse_restored_damage(root: Path, repository: Repository) -> None:
 
 def unread_files(root: Path, read: Iterable[str]) -> list[str]:
     """A note that names them, if there are any. ``read`` are files or folders."""
-    known = [(root / name).resolve() for name in (*read, *_OURS)]
+    book = str(read_yaml(root / FILE).get(WORKBOOK, FILE)).replace("\\", "/")
+    known = [(root / name).resolve() for name in (*read, *_OURS, book)]
     names = [
         path.relative_to(root).as_posix()
         for path in sorted((root / "data").rglob("*"))

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from pbrlib.errors import ConvergenceError, InputError, StageError
 from pbrlib.reporting.narrative import read_narrative
-from pbrlib.settings.load import FILE, load_settings
+from pbrlib.settings.load import FILE, by_cell, load_settings
 from pbrlib.settings.model import Settings
 from pbrlib.store.holding import patiently, refuse_held
 from pbrlib.store.stamps import FAILURE_FILE, STAGES, write_stamps
@@ -193,7 +193,8 @@ class Session:
         except InputError:
             from pbrlib.checks.check import check
 
-            check(self.root, self.settings())
+            with by_cell(self.root / FILE):
+                check(self.root, self.settings())
             raise
 
     def bring_up_to_date(self, last: str = STAGES[-1]) -> list[str]:

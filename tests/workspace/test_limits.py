@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from pbrlib.inputs.tabular.sheets import workbook_rows
 from pbrlib.settings.load import read_yaml
+from pbrlib.text.sheets import workbook_rows
 from tests.support.company import CHECKOUT
 
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"

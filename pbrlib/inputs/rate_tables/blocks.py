@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from pbrlib.errors import InputError, Problem
-from pbrlib.inputs.tabular.sheets import Rows
 from pbrlib.text import values
+from pbrlib.text.sheets import Rows
 
 AXES = ("issue_age", "attained_age", "age", "policy_year")
 _NO_AXIS = (

@@ -15,10 +15,10 @@ from pbrlib.inputs.rate_tables.labels import Criteria, Labels, UnreadableError, 
 from pbrlib.inputs.rate_tables.rate_files import in_our_units
 from pbrlib.inputs.rate_tables.rate_headings import SPELLINGS, columns_of, part_of, without_units
 from pbrlib.inputs.tabular.grid import Grid, read_sheets, totals_note
-from pbrlib.inputs.tabular.sheets import Rows
 from pbrlib.inputs.tabular.totals import totals_among
 from pbrlib.settings.files import TableSource
 from pbrlib.text.names import folded
+from pbrlib.text.sheets import Rows
 
 Found = tuple[Criteria, RateTable]
 _CAPTION = re.compile(
@@ -223,9 +223,21 @@ def _of_sheet(
 
 def read_book(root: Path, source: TableSource, plans: Collection[str]) -> list[Found]:
     """Every table of a source that has ``by``. ``plans`` are those that name its set."""
-    name, notes, found = source.path or "", list[str](), list[Found]()
+    name, notes = source.path or "", list[str]()
     ages = [*(n for axis in AXES for n in SPELLINGS[axis]), *source.columns.values()]
     sheets, delimiter = read_sheets(root / name, name, ages, notes)
+    return tables_in(sheets, source, plans, delimiter, notes)
+
+
+def tables_in(
+    sheets: Mapping[str, Rows],
+    source: TableSource,
+    plans: Collection[str],
+    delimiter: str | None,
+    notes: list[str],
+) -> list[Found]:
+    """The same, once the file has been read."""
+    name, found = source.path or "", list[Found]()
     for sheet, known, named in _chosen(sheets, name, source.sheet, plans):
         file = f"{name}, sheet {sheet}" if sheet else name
         whole = Grid(file, [], [], np.zeros(0, dtype=np.int64), 1, delimiter, notes, sheet=sheet)

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element, SubElement
 from pbrlib.errors import InputError, Problem
 from pbrlib.inputs.rate_tables.xtbml import NOT_RATES
 from pbrlib.inputs.tabular.grid import split
-from pbrlib.inputs.tabular.sheets import WORKBOOK_MARKS, Rows, workbook_rows
 from pbrlib.text import values
 from pbrlib.text.decoding import decode
 from pbrlib.text.names import folded
+from pbrlib.text.sheets import WORKBOOK_MARKS, Rows, workbook_rows
 
 _CORNER = "Row\\Column"
 _AXIS_FACTS = ("AxisName", "MinScaleValue", "MaxScaleValue", "Increment")

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pbrlib.errors import Problem
+from pbrlib.errors import MOST_PER_CAUSE, Problem
 from pbrlib.frames.findings import Finding
 from pbrlib.settings.files import Unit
 
 Kind = Literal["text", "code", "integer", "number", "date", "period_end"]
-MOST_PER_CAUSE = 1000
 DOLLARS: tuple[Unit, ...] = ("dollars", "thousands")
 RATE: tuple[Unit, ...] = ("decimal", "percent", "basis_points")
 BASIS_POINTS: tuple[Unit, ...] = ("basis_points", "percent", "decimal")

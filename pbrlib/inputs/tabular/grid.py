@@ -12,12 +12,12 @@ import numpy as np
 
 from pbrlib.errors import InputError, Problem, Problems
 from pbrlib.inputs.tabular.large import ByColumn, Texts, by_column
-from pbrlib.inputs.tabular.sheets import WORKBOOK_MARKS, Rows, parquet_rows, workbook_rows
 from pbrlib.inputs.tabular.totals import HINT, totals_among
 from pbrlib.numerics.types import Flags, Ints
 from pbrlib.settings.files import Reading
 from pbrlib.text.decoding import content_of, decode, needs_a_guess
 from pbrlib.text.names import folded
+from pbrlib.text.sheets import WORKBOOK_MARKS, Rows, parquet_rows, workbook_rows
 
 Required = Sequence[Collection[str]]
 """For each column that a file must have, the names that it may go by."""
@@ -205,9 +205,12 @@ def _delimiter(text: str, name: str, wanted: Collection[str]) -> str:
 
 
 def read_sheets(
-    path: Path, name: str, expected: Collection[str], notes: list[str]
+    path: Path, name: str, expected: Collection[str] | None, notes: list[str]
 ) -> tuple[dict[str, Rows], str | None]:
-    """The rows of each sheet that has any, and a text file's delimiter. Its one sheet has no name."""
+    """The rows of each sheet that has any, and a text file's delimiter. Its one sheet has no name.
+
+    With no ``expected`` headings, that is the commonest delimiter, and only the first rows are read.
+    """
     content = content_of(path, name)
     if content.startswith(b"PAR1"):
         return {"": parquet_rows(content, name)}, None
@@ -215,6 +218,9 @@ def read_sheets(
         sheets = workbook_rows(content, name, notes)
         return {title: rows for title, rows in sheets.items() if any(map(any, rows))}, None
     text = decode(content, name, None)
+    if expected is None:
+        delimiter = max(_DELIMITERS, key=lambda d: text[:65536].count(d) * (1 + (d != ",")))
+        return {"": split(text[: 2 * LARGE], delimiter, name, 5000)}, delimiter
     delimiter = _delimiter(text, name, set(map(folded, expected)))
     return {"": split(text, delimiter, name)}, delimiter
 

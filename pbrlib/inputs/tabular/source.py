@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
-from pbrlib.errors import Problem, Problems
+from pbrlib.errors import MOST_PER_CAUSE, Problem, Problems
 from pbrlib.frames.findings import Finding
 from pbrlib.inputs.tabular.conventions import Conventions, conventions_of, is_blank, parser, unit_of
-from pbrlib.inputs.tabular.fields import MOST_PER_CAUSE, Field, Kind, Table
+from pbrlib.inputs.tabular.fields import Field, Kind, Table
 from pbrlib.inputs.tabular.grid import Grid, read_grid
 from pbrlib.inputs.tabular.large import Texts
 from pbrlib.inputs.tabular.locating import idle_options, located, missing
-from pbrlib.inputs.tabular.sheets import NOT_CALCULATED
 from pbrlib.numerics.types import Flags, Ints
 from pbrlib.settings.files import Reading
 from pbrlib.text import values
 from pbrlib.text.names import folded
+from pbrlib.text.sheets import NOT_CALCULATED
 
 _DTYPES: dict[Kind, str] = {
     "text": "str",

@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
 from pbrlib.errors import InputError, Problem
-from pbrlib.inputs.tabular.extent import CELLS_ALWAYS_ALLOWED, MOST_CELLS, refuse_oversized_workbook
 from pbrlib.text.archives import room_for
 from pbrlib.text.decoding import MOST_BYTES
+from pbrlib.text.extent import CELLS_ALWAYS_ALLOWED, MOST_CELLS, refuse_oversized_workbook
 
 Rows = list[list[str]]
 Fault = tuple[str, int, int, str]

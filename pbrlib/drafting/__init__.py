@@ -1,0 +1,1 @@
+"""Drafting a workspace from a company's exports. What is doubtful is left open, never filled."""
