@@ -215,7 +215,9 @@ stages:
     - results/scenarios/exclusion_test.parquet
     - results/projection/modeled.json
     - results/projection/lapse_margins.csv
+    - results/projection/starting_assets.csv
     outs:
+    - results/sensitivities/traces.csv
     - results/sensitivities/sensitivities.csv
   cft:
     cmd: snakemake cft --force --allowed-rules cft --cores all --nolock --rerun-incomplete --quiet all
@@ -350,6 +352,7 @@ stages:
     outs:
     - results/policy_listing.csv
     - results/statement/carried.json
+    - results/statement/largest.csv
     - results/statement/lines.csv
     - results/statement/by_plan.csv
     - results/statement/by_basis.csv
@@ -448,6 +451,8 @@ stages:
     - results/cft/asset_share.csv
     - results/statement/lines.csv
     - results/statement/by_plan.csv
+    - results/statement/largest.csv
+    - results/sensitivities/traces.csv
     - results/statement/by_basis.csv
     - results/experience/scope.json
     - results/findings.csv

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from pbrlib.inputs.tabular.fields import Table
     from pbrlib.numerics.types import Floats
     from pbrlib.projection.block import Direct
-    from pbrlib.reporting.explain.model import Step
+    from pbrlib.reporting.explain.model import Grid, Step
     from pbrlib.reporting.explain.months import Months
     from pbrlib.reporting.explain.npr import Valued
     from pbrlib.reserves.npr_notice_parts import Valuer
@@ -75,7 +75,7 @@ class Npr:
     ratios: Sequence[str] = ()
     """The steps that are not dollars, and so are not rounded."""
     policy_years: Callable[[Lives, float], DataFrame] | None = None
-    """One policy's terminal reserves, at a rate of interest."""
+    """One policy's terminal reserves, or what else its formulas need, at a rate of interest."""
     notices: Callable[[DataFrame, DataFrame, Settings, Tables, Valuer], Iterable[str]] = _nothing
     cash_value_terms: str = "the cash values of plans.{plan}"
     """What to check where the extract's cash values are not the plan's."""
@@ -113,6 +113,8 @@ class Formulas:
     month: Callable[[Months, Any], Iterable[Step]]
     npr: Callable[[Valued], Iterable[Step]]
     """They lead to ``npr_before_floor``."""
+    years: Callable[[Valued], Grid] | None = None
+    """What those take from a table by policy year, where that is not of terminal reserves."""
     states: Mapping[str, str] = field(default_factory=dict)
     """The label of each balance that the kernel carries."""
     shown: Callable[[Any], Mapping[str, str]] = lambda plan: {}

@@ -57,6 +57,8 @@ rule report:
         cft_asset_share="results/cft/asset_share.csv",
         lines="results/statement/lines.csv",
         by_plan="results/statement/by_plan.csv",
+        largest="results/statement/largest.csv",
+        traces="results/sensitivities/traces.csv",
         by_basis="results/statement/by_basis.csv",
         studies="results/experience/scope.json",
         checks="results/findings.csv",

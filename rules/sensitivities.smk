@@ -15,7 +15,9 @@ rule sensitivities:
         exclusion_set="results/scenarios/exclusion_test.parquet",
         modeled="results/projection/modeled.json",
         lapse_margins="results/projection/lapse_margins.csv",
+        starting_assets="results/projection/starting_assets.csv",
     output:
+        traces="results/sensitivities/traces.csv",
         sensitivities="results/sensitivities/sensitivities.csv",
     threads: THREADS
     script:

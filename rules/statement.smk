@@ -13,6 +13,7 @@ rule statement:
     output:
         policy_listing="results/policy_listing.csv",
         carried="results/statement/carried.json",
+        largest="results/statement/largest.csv",
         lines="results/statement/lines.csv",
         by_plan="results/statement/by_plan.csv",
         by_basis="results/statement/by_basis.csv",

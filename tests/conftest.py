@@ -11,6 +11,7 @@ LONG = [
     "test_elected_years",
     "test_grouped_years",
     "test_complete_export",
+    "test_windows",
 ]
 # One worker compiles the kernels while the other does what needs few. The longest files follow.
 FIRST = [

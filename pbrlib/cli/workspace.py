@@ -27,14 +27,16 @@ class Preset(StrEnum):
 
 def _init_from(directory: Path, paths: list[Path]) -> None:
     from pbrlib.checks.review import beyond_the_draft
-    from pbrlib.drafting.workspace import drafted
-    from pbrlib.workspace.creation import create_workspace
+    from pbrlib.drafting.workspace import add_problems, drafted
+    from pbrlib.settings.load import FILE
+    from pbrlib.workspace.creation import create_workspace, write_files
 
     create_workspace(directory, (draft := drafted(paths)).files)
     print(f"Made {directory}, from:", *draft.found, sep="\n  ")
     print("\nWhat remains:", *(f"{n}. {step}" for n, step in enumerate(draft.steps, 1)), sep="\n  ")
     if problems := beyond_the_draft(directory):
-        print(f"\npbr check will also ask for these:\n{InputError(problems)}")
+        print(f"\n{add_problems(draft, problems)}")
+        write_files(directory, {FILE: draft.files[FILE]})
 
 
 def init(
@@ -273,6 +275,11 @@ def _print_progress(root: Path, last: str) -> None:
     for stage in STAGES[: STAGES.index(last) + 1]:
         notices = root / "results" / ("inputs" if stage == "ingest" else stage) / "notices.json"
         warn(json.loads(notices.read_bytes()) if notices.exists() else ())
+    if STAGES.index(last) >= STAGES.index("reserves"):
+        reserves = json.loads((root / "results" / "reserves" / "minimum.json").read_bytes())
+        print(f"Minimum reserve: ${reserves['minimum_reserve']:,.0f}")
+        _print_reserves(reserves)
+        print("The summary says whether it is partial, or rests on stand-ins.")
     print(f"Results are up to date as far as {last}. For the summary and report, run: pbr run")
 
 
@@ -296,5 +303,7 @@ def run(
         _print_summary(json.loads((root / "results" / "summary.json").read_bytes()))
     else:
         _print_progress(root, stage)
+    if stage == "summary":
+        say("For the reports, run: pbr run")
     if stage in (None, "report"):
         print(f"Report: {(root / 'reports' / 'index.html').resolve()}")

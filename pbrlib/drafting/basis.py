@@ -78,7 +78,8 @@ def basis(
         "study": study,
         "mortality": mortality,
         "lapse": lapse,
-        "expenses": _examples(usual["expenses"]),
+        "expenses": {"stand_in": ask("true if the plans' expenses are made up")}
+        | _examples(usual["expenses"]),
         "investments": _examples(usual["investments"]),
         "npr": ({"guarantee_period": reading} if guaranteed else {}) | {"valuation_rates": rates},
         "reserves": _examples(usual["reserves"]),

@@ -12,6 +12,7 @@ from pbrlib.drafting.mapping import Mapped, days, numbers
 from pbrlib.drafting.rate_sheets import Books
 from pbrlib.interface import FOLDERS, PRODUCTS, stub_of
 from pbrlib.manual.editions import OPERATIVE_DATE
+from pbrlib.reporting.formats import counted
 from pbrlib.settings.draft import Noted, PlanFacts, Shared, Stub, ask, guess
 from pbrlib.text import values
 from pbrlib.text.names import words
@@ -71,7 +72,7 @@ class Found:
 
     facts: dict[str, PlanFacts]
     """Of the plans to be valued."""
-    about: dict[str, str]
+    counts: dict[str, int]
     sexes: dict[str, Any]
     issue_years: range
     not_modeled: dict[str, str]
@@ -94,18 +95,18 @@ def plans_in(own: Mapped) -> Found:
         if _NOT_MODELED.search(words(heading))
         for plan in sorted(set(plans[valued & (numbers(own.cells(heading)) > 0)]))
     }
-    facts, about, sexes = {}, {}, {}
+    facts, counts, sexes = {}, {}, {}
     for plan in sorted(set(plans[valued]) - others.keys()):
         rows = valued & (plans == plan)
         has = {name for name, flags in filled.items() if flags[rows].any()}
         varied = ages[rows].nunique() > 1  # Or a term could not be told from an age.
         years, end = (_usual(own[rows]) if varied else None for own in (cover, cover + ages))
         facts[plan] = PlanFacts(plan, has, cells.keys(), years if not end else None, end)
-        about[plan] = f"{rows.sum():,} rows, at ages {ages[rows].min():g} to {ages[rows].max():g}"
+        counts[plan] = int(rows.sum())
         sexes[plan] = set(cells.get("sex", blank)[rows])
     known = issued[valued].dt.year.dropna()
     years_issued = range(int(known.min()), int(known.max()) + 1) if len(known) else range(0)
-    return Found(facts, about, sexes, years_issued, others, sorted(set(plans) - {""}))
+    return Found(facts, counts, sexes, years_issued, others, sorted(set(plans) - {""}))
 
 
 def _stub(facts: PlanFacts) -> Stub:
@@ -117,11 +118,12 @@ def _terms(facts: PlanFacts, stub: Stub) -> dict[str, Any]:
         "product": stub.product,
         "age_basis": Shared("age_basis", ask("ALB, for age last birthday; or ANB, for nearest")),
         **stub.terms,
+        "mortality_group": ask("all if fully underwritten; or see docs/rates.md#mortality-groups"),
     }
     if "second_issue_age" in facts.has:
         terms["joint"] = ask("first_to_die or last_to_die")
     if stub.has_fixed_premiums and "modal_premium" in facts.columns:
-        factors = ask("by payments a year, as in {2: 0.52, 4: 0.265, 12: 0.0875, 26: 0.0385}")
+        factors = ask("by payments a year, for each mode in the file, as in {2: 0.51, 12: 0.085}")
         terms["modal_factors"] = Shared("modal_factors", factors)
     if stub.has_fixed_premiums and "premiums" in facts.tables:
         terms["rate_book"] = guess(facts.tables["premiums"], "each premium is checked against it")
@@ -142,6 +144,10 @@ def drafted(found: Found, books: Books) -> tuple[dict[str, Noted], bool]:
     for name, own in found.facts.items():
         facts = replace(own, fee=books.fees.get(name), tables=books.serving.get(name, {}))
         stubs.append((_stub(facts), facts))
-    stubs.sort(key=lambda pair: pair[0].family)
-    plans = {own.name: Noted(_terms(own, stub), found.about[own.name]) for stub, own in stubs}
+    # The largest of a family comes first, and holds what they share.
+    stubs.sort(key=lambda pair: (pair[0].family, -found.counts[pair[1].name]))
+    plans = {
+        own.name: Noted(_terms(own, stub), counted(found.counts[own.name], "row"))
+        for stub, own in stubs
+    }
     return plans, any(stub.has_guarantee for stub, _ in stubs)

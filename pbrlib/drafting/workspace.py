@@ -228,7 +228,8 @@ def _plans(exports: Sequence[Export], policies: Mapped, draft: Draft) -> tuple[s
         draft.found.append(f"{own.source.name}: {'rates' if used else 'not recognised'}")
     if rates.unread:
         draft.steps.append(
-            "If a plan needs any of these, add it under tables, as docs/rates.md describes: "
+            "These are not read, so no premium is checked against them. To use one, add it under "
+            "tables, as docs/rates.md describes: "
             f"{'; '.join(rates.unread)}."
         )
     if others := found.not_modeled:
@@ -268,6 +269,14 @@ def _finish(draft: Draft) -> None:
     draft.files[FILE] = (
         f"# Drafted by pbr init. What remains:\n{listed}#\n{_as_comments(_HOW)}\n{body}"
     )
+
+
+def add_problems(draft: Draft, problems: Sequence[Problem]) -> str:
+    """To the list in params.yaml. Returns them in words."""
+    lines = ["pbr check will also ask for these:", *str(InputError(problems)).splitlines()]
+    listed = "".join(_as_comments(line, "   ", "     ") for line in lines)
+    draft.files[FILE] = str(draft.files[FILE]).replace("#\n", f"{listed}#\n", 1)
+    return "\n".join(lines)
 
 
 def drafted(paths: Sequence[Path]) -> Draft:

@@ -3,6 +3,7 @@
 No string here is ever read as markup, so users' text stays text.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -76,22 +77,34 @@ class Contents:
     depth: int
 
 
-Block = str | Heading | Bullets | Table | Figures | Note | Signature | Contents
+@dataclass(frozen=True)
+class Fold:
+    """What the page shows only when asked."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = str | Heading | Bullets | Table | Figures | Note | Signature | Contents | Fold
 """A string is a paragraph."""
 
 
 def _cell(cell: Cell) -> dict[str, Any]:
     if isinstance(cell, PageOf):
         return {"page": cell.anchor}
-    return {"text": str(cell), "flagged": isinstance(cell, Flagged)}
+    value = cell.value if isinstance(cell, Number) else None
+    exact = "" if value is None or not math.isfinite(value) else f"{value + 0.0:.12g}"
+    return {"text": str(cell), "flagged": isinstance(cell, Flagged), "value": exact}
 
 
-def _fields(block: Block, image: str) -> dict[str, Any]:
+def _fields(block: Block, image: Literal["uri", "svg"]) -> dict[str, Any]:
     if isinstance(block, str):
         return {"text": block}
     if isinstance(block, Table):
         rows = [[_cell(cell) for cell in row] for row in block.rows]
         return vars(block) | {"rows": rows, "numeric": block.numeric}
+    if isinstance(block, Fold):
+        return {"title": block.title, "blocks": plain(block.blocks, image)}
     if isinstance(block, Figures):
         charts = [{"title": c.title, "image": getattr(c, image)} for c in block.charts]
         return {"charts": charts, "source": block.source}

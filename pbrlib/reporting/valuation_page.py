@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from pbrlib.reporting import formats
+from pbrlib.reporting.attention import ranked
 from pbrlib.reporting.cft_section import cft_section
 from pbrlib.reporting.document import Block, Heading, plain
 from pbrlib.reporting.exhibits import (
     assumptions,
     data,
+    drill_down,
     elections,
     evidence,
     exclusion,
@@ -129,6 +131,7 @@ def _methods(r: Results) -> Iterator[Block]:
 
 _SECTIONS: dict[str, tuple[str, Callable[[Results], Iterable[Block]]]] = {
     "reserves": ("Reserves", _reserves),
+    "plans": ("By plan and policy", drill_down.drill_down),
     "data": ("Data quality", data.quality),
     "experience": ("Actual to expected", _experience),
     "credibility": ("Credibility and grading", _credibility),
@@ -202,7 +205,7 @@ def valuation_page(r: Results, open_items: int) -> str:
         partial=partial_of(r.summary),
         movement=_movement(r),
         concerns=_concerns(r),
-        attention=[*cautions_of(r.summary), *r.summary["notices"]],
+        attention=ranked([*cautions_of(r.summary), *r.summary["notices"]]),
         headline=plain([reserves.headline(r)], "uri"),
         open_items=open_items,
         sections={

@@ -22,6 +22,7 @@ _RIDER_SECTIONS = {
     "disability_active": "waiver_reserve",
     "disability_disabled": "disabled_life_reserve",
 }
+_NPR_STEPS = ("npr_before_floor", "npr_floor", "rider_reserve", "coinsurance_credit", "yrt_credit")
 _SUMMED = [
     "policies",
     "face_amount",
@@ -73,6 +74,17 @@ def policy_listing(
         deferred_premium=deferred,
         tax_reserve_less_deferred_premium=tax_reserves(np.maximum(net - deferred, 0.0), kept),
     )
+
+
+def largest_of(listing: pd.DataFrame, policies: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+    """Three of each plan and issue year, with their rows in the listing as a spreadsheet shows it."""
+    ranked = listing.assign(
+        row=np.arange(len(listing)) + 2,
+        issue_age=policies["issue_age"],
+        size=policies["face_amount"],
+        **{name: _step(steps, name) for name in _NPR_STEPS},
+    ).sort_values("size", ascending=False, kind="stable")
+    return ranked.groupby(["plan", "issue_year"]).head(3).drop(columns="size")
 
 
 def _cents(amounts: "pd.Series[float]") -> float:

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pbrlib.numerics.sums import total
+from pbrlib.assumptions.basis import Basis
+from pbrlib.numerics.sums import sum_along, total
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import PLAN_FIELDS, RATIO_FIELDS, Direct, Terms, Year
 from pbrlib.projection.driver import Projection
@@ -23,8 +24,11 @@ from pbrlib.projection.flows import (
     Tally,
 )
 from pbrlib.projection.lanes import Records, lane_records
+from pbrlib.projection.mixed import GroupBlock, parts_of
 from pbrlib.projection.reinsured import NetBlock
 from pbrlib.projection.tile import LiabilityTile, ratio_on
+from pbrlib.reserves.post_level import ending_early, ends_early
+from pbrlib.reserves.segment import Segment, model_segments
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.settings.scenarios import Risk
 
@@ -121,3 +125,24 @@ def traced(
         {name: float(direct.discounted(discount, (name,))[0]) for name in (*AT_START, *AT_END)},
         float(net.discounted(discount, FLOWS)[0]) + block.terms.loans,
     )
+
+
+def alone(segment: Segment, whole: GroupBlock, policy: pd.DataFrame, basis: Basis) -> NetBlock:
+    """The policy as a block of its own, ending where it does in its segment's."""
+    (own,) = model_segments(policy, segment.bonds, segment.credit, segment.tables, segment.settings)
+    cut, row = ends_early(whole), segment.policies.index.isin(policy.index)
+    ((block, _),) = parts_of(ending_early(own.block(basis), None if cut is None else cut[row]))
+    return block
+
+
+def by_year(block: NetBlock, scenario: ScenarioSet, along: Projection) -> pd.DataFrame:
+    """Its flows before reinsurance, until the last, and the present value of each year's outgo."""
+    years = block.terms.years
+    flows = _flows(LiabilityTile(block.direct, scenario, {}, lanes=1), years, along)
+    discount = along.discount[0, : 12 * years + 1]
+    value = flows.outgo_at_start[0] * discount[:-1] + flows.outgo_at_end[0] * discount[1:]
+    value[0] += block.direct.terms.loans
+    monthly = {name: flows[name][0] for name in FLOWS} | {"present_value": value}
+    frame = pd.DataFrame({name: sum_along(own.reshape(-1, 12)) for name, own in monthly.items()})
+    last = int(np.flatnonzero(frame.any(axis=1)).max(initial=0))
+    return frame.assign(year=np.arange(1, years + 1)).iloc[: last + 1]

@@ -184,3 +184,5 @@ class Expenses(Section):
     """The proportional margin on expenses stated in dollars (9.E.2)."""
     inflation_margin: InterestRate = 0.0
     """Added to inflation on the prudent basis."""
+    stand_in: bool = False
+    """The plans' expenses are not the company's own. Every report says so."""

@@ -62,6 +62,7 @@ def run(job: Job) -> None:
         },
         policy_listing=listed,
         lines=listing.lines(found, listed, policies, settings),
+        largest=listing.largest_of(listed, policies, steps),
         by_plan=listing.by_plan(listed),
         by_basis=listing.by_basis(listed, steps),
     )

@@ -98,7 +98,9 @@ def run(job: Job) -> None:
             "engine": __version__,
             "company": settings.company.name,
             "synthetic": settings.company.synthetic,
-            "stand_ins": sorted(set(sources["input"][sources["stand_in"]])),
+            "stand_ins": sorted(
+                {*sources["input"][sources["stand_in"]], *["expenses"] * settings.expenses.stand_in}
+            ),
             "superseded_scenarios": superseded_scenarios(settings),
             "valuation_date": settings.valuation_date.isoformat(),
             "edition": settings.rules.year,

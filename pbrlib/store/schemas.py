@@ -80,6 +80,8 @@ _REQUIRED = {
     "results/policy_listing": "policy_id plan product issue_year reserve tax_reserve",
     "statement/lines": "side modeled_group product policies face_amount npr minimum_reserve",
     "statement/by_plan": "plan issue_year policies face_amount npr reserve tax_reserve",
+    "statement/largest": "row policy_id plan issue_year face_amount npr reserve",
+    "sensitivities/traces": "product policy_id year premiums present_value",
     "statement/by_basis": "section table first_issue_year last_issue_year gross ceded",
     "simplified/fully_stochastic": "product scenario reserve",
     "simplified/representative": f"product {_INDEX} reserve",

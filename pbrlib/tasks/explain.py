@@ -13,22 +13,20 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from pbrlib import __version__
-from pbrlib.assumptions.basis import Basis, BasisName
+from pbrlib.assumptions.basis import BasisName
 from pbrlib.checks.provenance import file_hashes
 from pbrlib.errors import InputError, Problem
 from pbrlib.frames.groups import modeled_in
 from pbrlib.inputs import dated_paths
 from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.projection.driver import Projection, Projector
-from pbrlib.projection.mixed import GroupBlock, parts_of
-from pbrlib.projection.reinsured import NetBlock
 from pbrlib.reporting.explain.explanation import Explanation
 from pbrlib.reporting.explain.holding import HoldingExplanation
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.npr import dollar_columns, policy_years
-from pbrlib.reserves.policy_trace import traced
-from pbrlib.reserves.post_level import ending_early, ends_early, without_profits
-from pbrlib.reserves.segment import Segment, model_segments
+from pbrlib.reserves.policy_trace import alone, traced
+from pbrlib.reserves.post_level import without_profits
+from pbrlib.reserves.segment import Segment
 from pbrlib.reserves.stochastic import discounted_deficiencies, scenario_reserves
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.representative import ANTICIPATED
@@ -236,14 +234,6 @@ def _pattern(result: Mapping[Any, Any]) -> str:
     return f" ({result['pattern']})" if "pattern" in result else ""
 
 
-def _alone(segment: Segment, whole: GroupBlock, policy: pd.DataFrame, basis: Basis) -> NetBlock:
-    """The policy as a block of its own, ending where it does in its segment's."""
-    (own,) = model_segments(policy, segment.bonds, segment.credit, segment.tables, segment.settings)
-    cut, row = ends_early(whole), segment.policies.index.isin(policy.index)
-    ((block, _),) = parts_of(ending_early(own.block(basis), None if cut is None else cut[row]))
-    return block
-
-
 def explain_holding(root: Path, name: str, scenario: str = "dr") -> HoldingExplanation | None:
     """None where no holding has this id, or a policy has it too. ``asset:ID`` is always a holding."""
     (kind, number), job = _chosen(scenario), _stored(root)
@@ -320,5 +310,5 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
         settings,
         job.json("summary"),
         title,
-        traced(_alone(segment, whole, policy.assign(lives=1.0), basis), path, risks, run),
+        traced(alone(segment, whole, policy.assign(lives=1.0), basis), path, risks, run),
     )

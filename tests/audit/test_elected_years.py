@@ -2,8 +2,10 @@
 
 import json
 
+import numpy as np
 import pytest
 
+from pbrlib.sample import goes, market
 from tests.support.workspace import Workspace, quick_reproduction
 
 ADDED = {"term": 500_000}
@@ -65,3 +67,19 @@ def test_an_election_is_sealed_only_once_it_is_compared_and_then_holds_next_year
         workspace.root / "reports/index.html"
     ).read_text("utf-8")
     workspace.pbr("seal", "YE2024")
+
+
+def test_the_walk_goes_on_to_a_smaller_file_of_the_naic_s_scenarios(sealed, tmp_path):
+    workspace = sealed.copy(tmp_path / "own")
+    made = goes.scenario_files(np.array(market.CURVES[2023]) / 100, 1, 35, 1200)
+    for key, content in zip(("stochastic_file", "exclusion_test_file"), made, strict=True):
+        (workspace.root / f"data/{key}.csv").write_bytes(content)
+        workspace.set("scenarios", count=35, **{key: {"path": f"data/{key}.csv", "layout": "goes"}})
+    found = workspace.pbr("diff", "YE2023")
+    steps = {line.split()[0]: line.split()[-1] for line in found.out.splitlines() if line.strip()}
+    assert "cannot be valued alone" not in found.err
+    assert (steps["Economy"] != "0.00", steps["Method"], steps["Remainder"]) == (
+        True,
+        "0.00",
+        "0.00",
+    )

@@ -9,8 +9,8 @@ import pytest
 
 from pbrlib.projection.flows import FLOWS
 from pbrlib.reporting.explain.formulas import evaluator, spreadsheet_text
+from pbrlib.reporting.explain.model import Worked
 from pbrlib.reporting.explain.months import LABELS
-from pbrlib.reporting.explain.npr import terminal_reserves
 from pbrlib.reporting.explain.spreadsheet import as_workbook
 from pbrlib.tasks.explain import explain
 from tests.support.company import PRODUCTS, Company, pbr
@@ -83,8 +83,11 @@ def test_the_npr_s_steps_lead_to_the_stored_reserve(varied):
     for e in varied[0]:
         for key in ("npr_before_floor", "npr"):
             assert e.npr_values[key] == pytest.approx(e.stored[key], abs=0.011), e.stored["plan"]
-        if e.years is not None:
-            results = terminal_reserves(e.years, e.stored["npr_interest"]).results
+        for key in ("basic_reserve", "guarantee_reserve", "alternative_minimum", "funding_ratio"):
+            if key in e.npr_values:
+                assert key in {step.name for step in e.npr if isinstance(step, Worked)}
+                assert e.npr_values[key] == pytest.approx(e.stored[key], abs=0.011)
+        if "terminal" in (results := e.by_year.results):
             assert results["terminal"] == pytest.approx(results["kernel_terminal"], abs=1e-5)
 
 
@@ -104,7 +107,7 @@ def check_workbook(path, e):
     assert front["Net premium reserve"][0] == pytest.approx(e.stored["npr"], abs=0.011)
     assert front["Share of the minimum reserve"][0] == pytest.approx(e.stored["reserve"], abs=0.011)
     assert 0 <= front["Largest difference in any month"][2] < 0.005
-    if e.years is not None:
+    if "opening" in e.years:
         terminal = column(sheet_rows(path, "Years")[: 7 + len(e.years)], "terminal")
         assert terminal == pytest.approx(e.years["opening"].to_numpy(), abs=0.005)
 

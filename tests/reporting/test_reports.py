@@ -16,6 +16,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from pbrlib.assumptions.mortality import LIFE
+from pbrlib.reporting.attention import RANKS
 from pbrlib.reporting.exhibits import data, exclusion, modeled
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.vm31.draft import Draft
@@ -23,6 +24,7 @@ from pbrlib.reporting.vm31.outline import outline
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.stages.report import stored_results
 from pbrlib.store.models import stored_assumptions, stored_segments
+from pbrlib.tasks.explain import explain
 from pbrlib.workspace.workflow import job_of
 from tests.support.company import CHECKOUT
 from tests.support.reports import (
@@ -405,7 +407,7 @@ def test_a_prior_year_with_no_walk_says_how_to_make_one(awkward, sample, tmp_pat
     change_summary(company, prior=prior)
     page = report(company.run("report"), "index.html").read_text("utf-8")
     assert "pbr diff &#39;year end&#39;" in page
-    assert "pbr diff 'year end'" in text_of(company, PDFS[0])
+    assert "pbr diff" not in text_of(company, PDFS[0]), "a filing shows no command"
     assert usd(-prior["groups"]["ulsg"]["minimum_reserve"]) in page, "a product that has gone"
 
 
@@ -430,3 +432,64 @@ def test_a_standard_error_beyond_the_materiality_standard_needs_attention(awkwar
     for error, named in ((99.0, []), (101.0, ["Term"])):
         results.values["summary"]["groups"]["term"] |= {"sr": 1e6, "sr_standard_error": error}
         assert modeled.imprecise(results) == named
+
+
+@pytest.mark.parametrize("size", [(1280, 680), (390, 780)], ids=["laptop", "phone"])
+def test_the_keyboard_goes_from_the_total_to_a_policy_s_projection(browser, sample, size):
+    page, listing = opened(browser, sample, *size), sample.result("policy_listing.csv")
+    largest = listing.loc[listing["face_amount"].where(listing["plan"] == "ULSG").idxmax()]
+    plan = page.locator("details.fold", has=page.locator("> summary", has_text="ULSG:"))
+    own = listing[listing["plan"] == "ULSG"]
+    assert (
+        plan.inner_text().strip() == f"ULSG: {usd(own['reserve'].sum())}, for {len(own)} policies"
+    )
+    plan.locator("> summary").press("Enter")
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.textContent").startswith(
+            f"{largest['issue_year']}:"
+        ):
+            break
+    page.keyboard.press("Enter")
+    policies, trace = (own.inner_text() for own in plan.locator("details[open] table").all())
+    first = policies.strip().splitlines()
+    assert any(
+        row.startswith(f"Row {largest.name + 2}\t") and row.endswith(usd(largest["reserve"]))
+        for row in first
+    )
+    assert trace.split()[-1] == usd(explain(sample.root, largest["policy_id"]).trace.value)
+    assert page.evaluate("document.documentElement.scrollWidth") == size[0]
+    assert largest["policy_id"] not in page.content()
+
+
+def test_a_table_sorts_by_its_figures_and_keeps_its_total_last(browser, sample):
+    table = opened(browser, sample).locator("table[aria-label$='by plan']")
+    reserves = sample.result("policy_listing.csv").groupby("plan")["reserve"].sum()
+    rising = list(reserves.sort_values().index)
+    for order in (rising, rising[::-1], list(reserves.index)):
+        table.get_by_role("button", name="Reserve", exact=True).press("Space")
+        assert table.locator("td:first-child").all_inner_texts() == [*order, "Total"]
+
+
+def test_each_table_downloads_with_its_cents_and_no_formula(browser, awkward):
+    page = opened(browser, awkward)
+    assert page.locator(".download").count() == page.locator("table").count()
+    with page.expect_download() as saving:
+        page.locator(".download[aria-label$='by plan']").press("Enter")
+    _, plan, whole = csv.reader(io.StringIO(saving.value.path().read_text("utf-8-sig")))
+    assert plan[0] == f"'{PLAN}"
+    assert float(whole[-1]) == pytest.approx(
+        awkward.result("summary.json")["minimum_reserve"], abs=0.005
+    )
+
+
+def test_every_notice_is_ranked_and_says_what_to_do(browser, sample):
+    page = opened(browser, sample)
+    ranks, said = (page.locator(f"#notices {tag}").all_inner_texts() for tag in ("h3", "li"))
+    assert ranks[0] == "Before you file"
+    assert ranks == [rank for rank in RANKS if rank in ranks]
+    assert all(
+        any(notice in own for own in said) for notice in sample.result("summary.json")["notices"]
+    )
+    assert all(len(own.partition("To do:")[2]) > 10 for own in said)
+    assert "stand-ins" in said[1]

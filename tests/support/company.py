@@ -80,6 +80,13 @@ class Company:
             self.params["reinsurance"] = {}
         self.set({"scenarios.count": 40, "simplified.method1_counts": [30]})
 
+    @classmethod
+    def at(cls, root):
+        """Of files that are already there."""
+        own = cls.__new__(cls)
+        own.root = Path(root)
+        return own
+
     def set(self, changes):
         """Change settings, named as in ``{"scenarios.count": 40}``."""
         for path, value in changes.items():

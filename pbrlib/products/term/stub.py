@@ -23,13 +23,14 @@ def _why(facts: PlanFacts) -> str | None:
 def _stub(facts: PlanFacts) -> Stub | None:
     if not (why := _why(facts)):
         return None
+    annual = (
+        f" ({facts.tables['premiums']}, if level_years is 1)" if "premiums" in facts.tables else ""
+    )
     renewal = {
         "expiry_age": guess(facts.end_age, "from the expiry dates")
         if facts.end_age
         else ask("an age"),
-        "premium_table": facts.table(
-            "renewal", "guaranteed renewal rates (with level_years: 1, its premiums)"
-        ),
+        "premium_table": facts.table("renewal", f"guaranteed renewal rates{annual}"),
         "industry_lapse": ask("after the shock, as in [0.5, 0.2]; delete it if level_years is 1"),
     }
     terms: dict[str, Any] = {
@@ -44,7 +45,9 @@ def _stub(facts: PlanFacts) -> Stub | None:
     if "cash_value" in facts.has:
         terms["cash_values"] = facts.table("cash_values", "cash values")
         terms["endowment"] = ask("for a return of premium, {of_premiums: 1}; or null")
-        terms["on_default"] = ask("the whole life plan for paid-up and extended term; or null")
+        terms["on_default"] = ask(
+            "the whole life plan under which any paid-up and extended term policies are valued; or null"
+        )
         why += ". If it is an endowment, it is whole life with maturity_years"
     return Stub("term_life", guess("term", why), terms)
 

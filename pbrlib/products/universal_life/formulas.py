@@ -7,16 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pbrlib.interface import Formulas
-from pbrlib.manual.interest import term_interest
 from pbrlib.products.universal_life.contracts import WithdrawalTerms
 from pbrlib.products.universal_life.funds import Fund
 from pbrlib.products.universal_life.guarantees import SUFFIXES
 from pbrlib.products.universal_life.model import UniversalBlock
+from pbrlib.products.universal_life.npr_formulas import npr_steps, present_values
 from pbrlib.products.universal_life.plan import UniversalPlan
-from pbrlib.reporting.cells import is_missing
 from pbrlib.reporting.explain.model import LIVES, PERCENT, RATE, WHOLE, Given, Step, Worked
 from pbrlib.reporting.explain.months import Months
-from pbrlib.reporting.explain.npr import Record, Valued
 
 _SHADOWS = [f"shadow{suffix}" for suffix in SUFFIXES]
 
@@ -280,74 +278,6 @@ def universal_steps(m: Months, block: UniversalBlock) -> Iterator[Step]:
     yield from _flows(own)
 
 
-def _alternative_minimum(stored: Record) -> Iterator[Step]:
-    yield Given("modified_net_premium", "Valuation net premium", stored["modified_net_premium"])
-    yield Given("maturity_premium", "Guaranteed maturity premium", stored["maturity_premium"])
-    if is_missing(stored.get("alternative_minimum")):
-        return
-    yield Given(
-        "premium_annuity", "Value of a dollar of each premium", stored["premium_annuity"], LIVES
-    )
-    yield Worked(
-        "alternative_minimum",
-        "Alternative minimum reserve (VM-A-585)",
-        "basic_reserve + funding_ratio * (modified_net_premium - maturity_premium) * premium_annuity",
-    )
-
-
-def _guarantee_reserve(own: Valued) -> Iterator[Step]:
-    stored = own.stored
-    each = {
-        name: f"Reserve for guarantee {number} alone"
-        for number in range(1, len(SUFFIXES) + 1)
-        if not is_missing(stored.get(name := f"guarantee_reserve_{number}"))
-    }
-    if len(each) > 1:
-        yield from (Given(name, label, stored[name]) for name, label in each.items())
-    if not is_missing(stored.get("guarantee_years")):
-        period = "Guarantee period n, in years from issue"
-        yield Given("guarantee_years", period, stored["guarantee_years"], WHOLE)
-    yield Given(
-        "guarantee_ratio",
-        "Actual ÷ fully funded guarantee, up to 1",
-        stored["guarantee_ratio"],
-        LIVES,
-    )
-    yield Given(
-        "npr_guarantee_lapse", "Prescribed lapse rate (3.C.3.c)", stored["guarantee_lapse"], PERCENT
-    )
-    label = "Reserve for the guarantee (3.B.5.c)"
-    if len(each) > 1:
-        yield Worked("guarantee_reserve", label, f"max({', '.join(each)})")
-    else:
-        yield Given("guarantee_reserve", label, stored["guarantee_reserve"])
-
-
-def _npr(own: Valued) -> Iterator[Step]:
-    stored = own.stored
-    if stored["product"] == "ulsg":
-        rate = term_interest(stored["npr_interest"])
-        yield Given("higher_rate", "Interest for the guarantee (3.C.2.b)", rate, PERCENT)
-    basic = (
-        "Reserve without the guarantee (3.B.5.d)"
-        if stored["product"] == "ulsg"
-        else "Basic reserve (3.B.6)"
-    )
-    yield Given(
-        "funding_ratio", "Account value ÷ the fund needed, up to 1", stored["funding_ratio"], LIVES
-    )
-    yield Given("basic_reserve", basic, stored["basic_reserve"])
-    formula = "basic_reserve"
-    if not is_missing(stored.get("maturity_premium")):
-        yield from _alternative_minimum(stored)
-    if not is_missing(stored.get("alternative_minimum")):
-        formula = "max(basic_reserve, alternative_minimum)"
-    if not is_missing(stored.get("guarantee_reserve")):
-        yield from _guarantee_reserve(own)
-        formula = "max(basic_reserve, guarantee_reserve)"
-    yield Worked("npr_before_floor", "Reserve at the valuation date", formula)
-
-
 def _notes(plan: UniversalPlan, block: UniversalBlock) -> Iterator[str]:
     for suffix, own in zip(SUFFIXES, block.guarantees, strict=False):
         if own.months[0]:
@@ -383,7 +313,8 @@ _GUARANTEE_FACTS = {
 }
 PART = Formulas(
     universal_steps,
-    _npr,
+    npr_steps,
+    years=present_values,
     states={
         **{name: f"{_title(name)} value" for name in ("account", *_SHADOWS)},
         "face_left": "Face amount left",

@@ -28,6 +28,10 @@ from pbrlib.products.universal_life.npr_kernel import (
     fill_basic,
     fill_guarantee,
 )
+from pbrlib.products.universal_life.npr_solved import (
+    solved_for_the_account,
+    solved_for_the_guarantee,
+)
 from pbrlib.products.universal_life.plan import UniversalPlan
 from pbrlib.products.universal_life.riders import planned_premiums
 from pbrlib.reserves.npr_parts import Lives, Steps, floors
@@ -52,6 +56,11 @@ def _filled(lives: Lives, names: Sequence[str], fill: Callable[..., None]) -> St
     return dict(zip(names, figures.T.copy(), strict=True))
 
 
+def _actual(policies: pd.DataFrame, suffix: str) -> Floats:
+    """The actual secondary guarantee (3.B.1.c)."""
+    return given(policies, f"shadow_value{suffix}") + given(policies, f"cumulative_premium{suffix}")
+
+
 def _with_guarantees(
     lives: Lives,
     plans: Mapping[str, UniversalPlan],
@@ -66,10 +75,7 @@ def _with_guarantees(
     for suffix, own in zip(
         SUFFIXES[: most_guarantees(plans)], (terms.guarantee, *more), strict=False
     ):
-        actual = given(policies, f"shadow_value{suffix}") + given(
-            policies, f"cumulative_premium{suffix}"
-        )
-        funding = Funding(actual, basic["funding"])
+        funding = Funding(_actual(policies, suffix), basic["funding"])
         fill = partial(fill_guarantee, facts, terms, own, funding, *mortality, reading)
         each.append(_filled(lives, GUARANTEE_FIGURES, fill))
         # A reserve that could not be solved is NaN, and so is chosen, and refused.
@@ -99,15 +105,14 @@ def _with_alternative_minimum(basic: Steps, held: bool) -> Steps:
     }
 
 
-def _steps(lives: Lives) -> Steps:
-    policies, method = lives.policies, lives.settings.npr
+def _prepared(lives: Lives) -> tuple[dict[str, UniversalPlan], UniversalContracts, Facts]:
+    policies = lives.policies
     every = plans_of(UniversalPlan, lives.settings.plans)
     plans = {name: plan for name, plan in every.items() if name in set(lives.cells["plan"])}
     at = lives.position(np.full(len(policies), 12))
     terms = planned_contracts(policies, lives.cells, plans, lives.tables, guaranteed=True)
     # 3.B.5.d.iv.2. An account may be negative in a grace period.
     face, account = lives.column("face_amount"), np.maximum(lives.column("account_value"), 0.0)
-    is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
     facts = Facts(
         cell=np.array(lives.cell),
         first_death=np.asarray(optional(policies, "first_death", "") != ""),
@@ -121,6 +126,14 @@ def _steps(lives: Lives) -> Steps:
         completed=at.completed,
         elapsed=at.elapsed,
     )
+    return plans, terms, facts
+
+
+def _steps(lives: Lives) -> Steps:
+    policies, method = lives.policies, lives.settings.npr
+    (plans, terms, facts), at = _prepared(lives), lives.position(np.full(len(policies), 12))
+    face, account = facts.face, facts.account
+    is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
     order = np.lexsort((face, terms.option_b, facts.cell))
     basic = _filled(
         lives,
@@ -159,8 +172,25 @@ def _steps(lives: Lives) -> Steps:
     return with_riders(steps, lives, partial(planned_premiums, policies, lives.settings.plans))
 
 
+def _policy_years(lives: Lives, interest: float) -> pd.DataFrame:
+    (plans, terms, facts), found = _prepared(lives), _steps(lives)
+    is_ulsg, mortality = "guarantee_reserve" in found, (lives.mortality, lives.issue_mortality)
+    years = solved_for_the_account(facts, terms, *mortality, is_ulsg)
+    if not is_ulsg or np.isnan(greatest := found["guarantee_reserve"][0]):
+        return years
+    more = more_guarantees(lives.policies, lives.cells, plans, lives.tables) or ()
+    each = [found.get(f"guarantee_reserve_{n + 1}", [greatest])[0] for n in range(1 + len(more))]
+    chosen, reading = each.index(greatest), READINGS[lives.settings.npr.guarantee_period]
+    own, n = (terms.guarantee, *more)[chosen], int(found["guarantee_years"][0])
+    return years.assign(
+        actual=_actual(lives.policies, SUFFIXES[chosen])[0],
+        **solved_for_the_guarantee(facts, terms, own, n, reading),
+    )
+
+
 PART = Npr(
     _steps,
+    policy_years=_policy_years,
     ratios=(
         *("funding_ratio", "guarantee_ratio", "guarantee_lapse", "guarantee_years"),
         # These two are multiplied by the third, and so keep their fractions of a cent.

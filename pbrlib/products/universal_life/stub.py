@@ -15,7 +15,10 @@ def _charges(facts: PlanFacts) -> dict[str, Any]:
         "per_thousand": ask("dollars A YEAR for each $1,000, as in [1.2, 1.2, 0]"),
         "coi_table": facts.table("cost_of_insurance", "cost of insurance rates"),
         "coi_multiple": ask("of that table"),
-        "discounts_benefit": ask("true if the amount at risk discounts the benefit by a month"),
+        "discounts_benefit": ask(
+            "false if charged on the benefit less the fund; true if the benefit is "
+            "first discounted a month"
+        ),
     }
 
 
@@ -35,9 +38,8 @@ def _stub(facts: PlanFacts) -> Stub | None:
     charge = facts.table("surrender_charge", "or a list by policy year; [0] if none")
     terms: dict[str, Any] = {
         "guaranteed_interest": ask("a rate"),
-        "crediting": ask(
-            "{spread: 0.01} follows the portfolio yield; or null, with current_interest"
-        ),
+        "crediting": ask("{spread: 0.01} follows the portfolio yield; null is one rate for good"),
+        "current_interest": ask("that one rate, if above the guaranteed; otherwise null"),
         "charges": Shared("current_charges", _charges(facts)),
         "guaranteed_charges": Shared("guaranteed_charges", _charges(facts)),
         "surrender_charge": {"per_thousand": charge},

@@ -35,7 +35,7 @@ def _stub(facts: PlanFacts) -> Stub | None:
     terms: dict[str, Any] = {
         "premium_years": ask("null pays for life, and 1 is single; or rename it premium_to_age"),
         "policy_fee": facts.policy_fee,
-        "death_benefits": guess([1], "level. A graded benefit is like [0.3, 0.7, 1]"),
+        "death_benefits": ask("[1] if level; a graded benefit is like [0.25, 0.5, 1]"),
         "valuation_table": Shared("life_table", ask("2017_cso is select; or 2017_cso_ultimate")),
         "nonforfeiture": Shared("nonforfeiture", basis),
     }

@@ -12,7 +12,7 @@ from pbrlib.reporting.cells import Cell, Number, is_missing, usd
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.explain.model import Grid, Step, worked_in_turn
 from pbrlib.reporting.explain.months import LABELS, Months
-from pbrlib.reporting.explain.npr import Valued, npr_steps
+from pbrlib.reporting.explain.npr import Valued, npr_steps, terminal_reserves
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.riders import life_in_words, shared_facts
 from pbrlib.reserves.policy_trace import Trace
@@ -42,6 +42,13 @@ class Explanation(Valued):
     @cached_property
     def npr_values(self) -> dict[str, float]:
         return worked_in_turn(self.npr, {})
+
+    @cached_property
+    def by_year(self) -> Grid | None:
+        if self.years is None:
+            return None
+        own = self.formulas.years
+        return own(self) if own else terminal_reserves(self.years, self.stored["npr_interest"])
 
     @cached_property
     def roll_forward(self) -> Grid:

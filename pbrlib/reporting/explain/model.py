@@ -19,6 +19,8 @@ class Given:
     label: str
     value: ArrayLike
     style: str = MONEY
+    taken_from: tuple[str, int] | None = None
+    """The column and row of the table by policy year that it repeats."""
 
     @property
     def by_row(self) -> bool:

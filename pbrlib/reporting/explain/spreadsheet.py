@@ -8,7 +8,6 @@ from pbrlib.reporting.document import Table
 from pbrlib.reporting.explain.explanation import Explanation
 from pbrlib.reporting.explain.formulas import spreadsheet_text
 from pbrlib.reporting.explain.model import MONEY, Given, Grid, Step, Worked, worked_in_turn
-from pbrlib.reporting.explain.npr import terminal_reserves
 from pbrlib.reporting.workbook import HEADER_ROW, Book, Sheet
 
 _INPUT = {"font_color": "#0000FF"}
@@ -46,8 +45,14 @@ class _Writer:
     def number(self, sheet: Sheet, at: tuple[int, int], value: float, style: str) -> None:
         sheet.write_number(*at, value, self.book.style(num_format=style, **_INPUT))
 
-    def named(self, sheet: Sheet, steps: Sequence[Step], values: Mapping[str, float]) -> None:
-        """A row a step, each with a defined name."""
+    def named(
+        self,
+        sheet: Sheet,
+        steps: Sequence[Step],
+        values: Mapping[str, float],
+        by_year: Mapping[str, str],
+    ) -> None:
+        """A row a step, each with a defined name. ``by_year`` has the places of those columns."""
         book = self.book
         book.headings(
             sheet, HEADER_ROW, ["Item", "Value", "Name", "Formula"], [False, True, False, False]
@@ -56,7 +61,10 @@ class _Writer:
             book.text(sheet, row, 0, step.label)
             book.text(sheet, row, 2, _defined(step.name), indent=1)
             book.book.define_name(_defined(step.name), f"='{sheet.name}'!$B${row + 1}")
-            if isinstance(step, Given):
+            if isinstance(step, Given) and step.taken_from:
+                cell = f"{by_year[step.taken_from[0]]}{_FIRST + 1 + step.taken_from[1]}"
+                self.formula(sheet, (row, 1), cell, step.style, values[step.name])
+            elif isinstance(step, Given):
                 self.number(sheet, (row, 1), values[step.name], step.style)
             else:
                 text = spreadsheet_text(step.formula, _defined)
@@ -161,29 +169,21 @@ def as_workbook(e: Explanation) -> bytes:
         _Writer(book),
         book.sheet("Policy", "One policy's calculation", " ".join(e.notes)),
     )
-    writer.named(
-        book.sheet("NPR", "The net premium reserve (VM-20 Section 3)", _NOTES["NPR"]),
-        e.npr,
-        e.npr_values,
-    )
-    constants, worked = {own.name: own for own in grid.constants}, grid.formulas
-    if e.years is not None:
-        years = terminal_reserves(e.years, e.stored["npr_interest"])
-        sheet = book.sheet(
-            "Years",
-            "Terminal reserves",
-            "Worked back from the policy's end, on the kernel's net premiums.",
-        )
-        writer.grid(
-            years, {"Years": (sheet, [s for s in years.steps if isinstance(s, Worked) or s.by_row])}
-        )
-        constants |= {own.name: own for own in years.constants}
+    npr = book.sheet("NPR", "The net premium reserve (VM-20 Section 3)", _NOTES["NPR"])
+    constants, worked, by_year = {own.name: own for own in grid.constants}, grid.formulas, {}
+    if years := e.by_year:
+        sheet = book.sheet("Years", "Values by policy year", "Worked back from the policy's end.")
+        shown = [s for s in years.steps if isinstance(s, Worked) or s.by_row]
+        by_year = writer.grid(years, {"Years": (sheet, shown)})
+        constants |= {own.name: own for own in years.constants if own.name not in e.npr_values}
         worked += years.formulas
+    writer.named(npr, e.npr, e.npr_values, by_year)
     values = worked_in_turn([*constants.values()], {})
     writer.named(
         book.sheet("Terms", "The terms that do not change", _NOTES["Terms"]),
         [*constants.values()],
         values,
+        by_year,
     )
 
     columns: list[Step] = [*grid.inputs, *grid.formulas]
