@@ -118,7 +118,9 @@ def _terms(facts: PlanFacts, stub: Stub) -> dict[str, Any]:
         "product": stub.product,
         "age_basis": Shared("age_basis", ask("ALB, for age last birthday; or ANB, for nearest")),
         **stub.terms,
-        "mortality_group": ask("all if fully underwritten; or see docs/rates.md#mortality-groups"),
+        "mortality_group": ask(
+            "all if fully underwritten; for simplified issue, see docs/rates.md"
+        ),
     }
     if "second_issue_age" in facts.has:
         terms["joint"] = ask("first_to_die or last_to_die")

@@ -2,8 +2,8 @@
 
 import hashlib
 import io
-import json
 import tempfile
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,13 @@ def _dumped(document: Any) -> bytes:
 
 
 def _plain(content: Any) -> Any:
-    return json.loads(json.dumps(content, default=str))
+    """A list of one number is the same as that number."""
+    if isinstance(content, dict):
+        return {str(key): _plain(value) for key, value in content.items()}
+    if isinstance(content, list):
+        alone = len(content) == 1 and isinstance(content[0], int | float)
+        return content[0] if alone else [*map(_plain, content)]
+    return str(content) if isinstance(content, date) else content
 
 
 def _kept(root: Path, name: str) -> str:

@@ -92,6 +92,8 @@ class _Xml:
             self._extent.lengths.append(0)
             self._reading = "string"
         else:
+            # A formula of a sheet's formats follows its last cell, and is no string's index.
+            self._reading = self._reading.replace("index", "")
             self._open_document(tag, {key.rpartition(":")[2]: own for key, own in given.items()})
 
     def _open_document(self, tag: str, given: dict[str, str]) -> None:

@@ -45,10 +45,11 @@ def test_the_files_are_checked_whatever_setting_is_wrong(company, changes):
 )
 def test_other_plans_are_still_checked_against_their_tables(company, changes):
     row = company.read("inforce").query("plan == 'TERM20'").index[0] + 2
-    company.set(changes).edit("inforce", row, issue_age="5")
+    company.set({"plans.TERM20.valuation_table": "2001_cso"} | changes)
+    company.edit("inforce", row, issue_date="2021-03-04")
     company.write("inforce", company.read("inforce").assign(Agent="A"))
     said = company.refusal()
-    assert f"row {row}, column issue_age, value '5': this age is outside the table" in said
+    assert "the plan uses the 2001 CSO, but issues from 2020 need the 2017 CSO" in said
     assert "unread columns: Agent" in said
 
 

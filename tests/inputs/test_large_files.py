@@ -4,10 +4,12 @@ import random
 from unittest import mock
 
 import pytest
+import xlsxwriter
 
 from pbrlib.errors import InputError
 from pbrlib.inputs.tabular import grid, large
 from pbrlib.settings.files import Reading
+from pbrlib.text.sheets import workbook_rows
 
 ODD_CELLS = [
     "",
@@ -68,3 +70,11 @@ def test_both_readers_give_the_same_grid_or_the_same_refusal(tmp_path, ending):
         with mock.patch.object(grid, "by_column", watched):
             assert outcome(path, 100) == outcome(path, 10**9), lines
     assert sum(rows is not None for rows in taken) > 250
+
+
+def test_a_format_s_formula_after_the_last_cell_is_not_taken_for_text(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet("Data")
+        sheet.write_string(0, 0, "last")
+        sheet.data_validation("A1", {"validate": "list", "source": ["last", "first"]})
+    assert workbook_rows((tmp_path / "a.xlsx").read_bytes(), "a", []) == {"Data": [["last"]]}

@@ -65,7 +65,7 @@ def test_the_results_are_the_same_bytes_even_once_it_is_saved_by_another_program
     options += ["--convert-to", "xlsx", "--outdir", term_company.root / "data", source]
     subprocess.run([program("localc"), *options], check=True, capture_output=True, timeout=300)
     assert [path for path, content in results().items() if content != before[path]] == []
-    assert "not read" not in term_company.pbr("check").err
+    assert BOOK not in term_company.pbr("check").err
 
 
 @pytest.mark.parametrize(

@@ -370,7 +370,9 @@ def test_users_text_is_shown_as_typed(browser, awkward):
     page = opened(browser, awkward)
     assert page.inner_text("h1") == f"{NAME} (synthetic data)"
     assert PLAN in page.text_content("body")
-    assert page.locator("script, img:not([src^='data:'])").count() == 0
+    assert page.locator("img:not([src^='data:'])").count() == 0
+    ours = (CHECKOUT / "pbrlib/reporting/templates/tables.js").read_text("utf-8").strip()
+    assert [own.strip() for own in page.locator("script").all_text_contents()] == [ours]
     for name in PDFS:
         assert NAME in text_of(awkward, name)
         assert f"Plan {PLAN}" in text_of(awkward, name)

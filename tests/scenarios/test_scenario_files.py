@@ -82,7 +82,11 @@ def test_exported_sets_give_the_same_reserves_under_another_seed(tmp_path):
         assert company.pbr("scenarios", "--kind", kind, "--out", path).status == 0
         company.set({f"scenarios.{setting}": {"path": path, "layout": "pbrlib"}})
     after = company.set({"seed": 99}).run_to("summary").result("summary.json")
-    assert after["groups"] == before
+    # These rest on representative scenarios, which now come from the file's percentiles.
+    derived = dict.fromkeys(("method2", "capital", "objectivity", "demonstration"))
+    for name, group in after["groups"].items():
+        assert group | derived == before[name] | derived
+        assert group["method2"] != before[name]["method2"]
     assert not any("built-in" in notice for notice in after["notices"])
 
     other = company.set({"scenarios.stochastic_file": None}).run_to("reserves", "scenarios")

@@ -143,7 +143,9 @@ def test_a_capital_margin_is_the_worst_result_up_to_that_level():
 def test_method_2_bears_the_margins_of_its_reference(term_company):
     """Where no scenario differs from any other, each reference is Method 2's first scenario."""
     unshocked = {f"scenarios.{risk}.reserve": [] for risk in ("interest", "equity")}
-    term_company.set({"risks": {}, **unshocked}).run_to("assumptions")
+    term_company.set({"risks": {}, "scenarios.central_scenario": "level", **unshocked}).run_to(
+        "assumptions"
+    )
     columns = ["scenario", "month"]
     level = term_company.run("scenarios").root / "results/scenarios/representative.parquet"
     first = pd.read_parquet(level).query("scenario == 1")

@@ -17,11 +17,11 @@ from pbrlib.store.stamps import (
 @pytest.mark.parametrize(
     ("name", "value", "kept"),
     [
-        ("expenses.margin", 0.2, "ingest experience scenarios npr reserves"),
+        ("expenses.margin", 0.2, "ingest experience scenarios npr reserves statement"),
         ("plans.TERM10.expenses.per_policy", 1, "ingest experience scenarios npr"),
         ("plans.TERM10.industry_lapse", [0.2], "ingest scenarios npr"),
         ("mortality.additional_margin", 0.1, "ingest experience scenarios npr reserves"),
-        ("lapse.least_margin", 0.1, "ingest experience scenarios npr reserves"),
+        ("lapse.least_margin", 0.1, "ingest experience scenarios npr reserves statement"),
         ("plans.TERM10.policy_fee", 1, "scenarios"),
     ],
 )

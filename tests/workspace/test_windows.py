@@ -104,7 +104,7 @@ def test_what_excel_and_a_syncing_program_leave_changes_nothing(sealed, tmp_path
     assert "Everything is up to date" in said
     assert "data/inforce.csv seems to be open" in said
     assert "inside OneDrive - Prairie" in said
-    assert "are not read" not in said
+    assert "desktop.ini" not in said
 
 
 def test_a_folder_that_is_too_deep_is_refused_at_once(tmp_path):

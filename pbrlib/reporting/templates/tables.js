@@ -49,7 +49,6 @@ for (const table of document.querySelectorAll(".scroll > table")) {
   save.className = "download";
   save.setAttribute("aria-label", `Download CSV: ${name}`);
   const caption = table.parentElement.nextElementSibling;
-  if (caption?.matches("figcaption")) caption.append(" ", save);
-  else table.parentElement.after(save);
+  (caption?.matches("figcaption") ? caption : table.parentElement).after(" ", save);
   if (table.tHead && table.tBodies.length) sortable(table);
 }
