@@ -129,7 +129,7 @@ def test_every_figure_on_the_page_names_its_section_and_a_file_that_exists(brows
     for target in page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))"):
         assert page.locator(target).count() if target[0] == "#" else report(sample, target).exists()
     assert set(sample.result("summary.json")["notices"]) <= set(
-        page.locator("li").all_inner_texts()
+        page.locator(".notice").all_inner_texts()
     )
 
 
