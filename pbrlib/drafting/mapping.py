@@ -1,7 +1,7 @@
 """An export's columns, codes and units, from their usual names and values."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,6 +41,13 @@ def numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
 def days(cells: "pd.Series[str]") -> "pd.Series[pd.Timestamp]":
     read = {text: None if values.is_no_date(text) else values.day(text) for text in cells.unique()}
     return cells.map(read).astype("datetime64[s]")
+
+
+def in_one_spelling(cells: "pd.Series[str]", key: Callable[[str], str]) -> "pd.Series[str]":
+    """The commonest, of those that the reader takes for the same."""
+    texts = [str(text) for text in cells.value_counts().index]
+    usual = {key(text): text for text in reversed(texts)}
+    return cells.map({text: usual[key(text)] for text in texts}).astype("str")
 
 
 def _fits(spec: Field, cells: "pd.Series[str]") -> bool:
@@ -136,6 +143,7 @@ def _payments(own: Mapped, rows: "pd.Series[bool]") -> int | None:
 
 def _codes(own: Mapped, spec: Field) -> Iterator[tuple[str, Noted]]:
     cells, kind = own.cells(own.headings[spec.name]), spec.name.removeprefix("second_")
+    cells = in_one_spelling(cells.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True), str.casefold)
     reads = parser(spec, Conventions(), None)[0] if spec.codes else statuses.status_of
     for text, count in sorted(cells.value_counts().items(), key=lambda pair: str(pair[0])):
         if not (code := str(text)) or reads(code) is not None:

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from pbrlib.drafting.mapping import Mapped, days, numbers
+from pbrlib.drafting.mapping import Mapped, days, in_one_spelling, numbers
 from pbrlib.drafting.rate_sheets import Books
 from pbrlib.interface import FOLDERS, PRODUCTS, stub_of
 from pbrlib.manual.editions import OPERATIVE_DATE
 from pbrlib.reporting.formats import counted
 from pbrlib.settings.draft import Noted, PlanFacts, Shared, Stub, ask, guess
 from pbrlib.text import values
-from pbrlib.text.names import words
+from pbrlib.text.names import folded, words
 
 _MOST = 0.6
 _NOT_MODELED = re.compile(r"\b(idx|index\w*|separate|variable|sub ?acc\w*)\b")
@@ -83,7 +83,8 @@ class Found:
 def plans_in(own: Mapped) -> Found:
     blank = pd.Series("", range(len(own.grid.rows)), dtype="str")
     cells = {name: own.cells(heading) for name, heading in own.headings.items()}
-    plans, issued = cells.get("plan", blank), days(cells.get("issue_date", blank))
+    plans = in_one_spelling(cells.get("plan", blank), lambda name: folded(name) or name)
+    issued = days(cells.get("issue_date", blank))
     cover = (days(cells.get("expiry_date", blank)) - issued).dt.days / 365.25
     # A year of two digits may be of the next century.
     cover, ages = cover.mask(cover < 0, cover + 100), numbers(cells.get("issue_age", blank))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pbrlib.reporting.workbook import PlainBook, Sheet
+from pbrlib.reporting.workbook import PlainBook, Sheet, fit_row
 from pbrlib.settings.cells import text_of, value_of
 from pbrlib.settings.places import (
     OPEN,
@@ -24,6 +24,7 @@ _HOW = (
     "values of a list, as in 7%, 5%. You may add rows, {more}formulas and a column of Notes."
 )
 _TOP, _FIRST, _SPARE_PLANS = 1, 2, 20
+_WIDTHS = (38, 56)
 Columns = Mapping[str, Mapping[Place, Any]]
 """By heading, the values in a column."""
 
@@ -58,11 +59,12 @@ def _sheet(
 ) -> None:
     sheet, given = book.book.add_worksheet(name), {p: 0 for own in columns.values() for p in own}
     order = {place[0]: i for i, place in reversed(list(enumerate(every)))}
-    used = sorted(given, key=lambda place: order.get(place[0], len(order)))
+    used = sorted(given, key=lambda place: order.get(place[0], len(every)))
     rows = [*used, None, *(place for place in dict.fromkeys(every) if place not in given)]
     last = _FIRST + len(columns) - 1 + _SPARE_PLANS * bool(prefix)
     book.text(sheet, 0, 0, _HOW.format(more="columns for plans, " * bool(prefix)), italic=True)
     book.headings(sheet, _TOP, [SETTING, "Meaning", *columns], [False] * (_FIRST + len(columns)))
+    width = 19 if prefix else 48
     label = {"bg_color": "#F3F3F3", "valign": "top", "text_wrap": True}
     for y, place in enumerate(rows, _TOP + 1):
         if place is None:
@@ -74,14 +76,21 @@ def _sheet(
         for x, own in enumerate(columns.values(), _FIRST):
             if place in own:
                 _write_value(book, sheet, y, x, own[place], whole)
+        texts = [text_of(own[place], whole) for own in columns.values() if place in own]
+        fit_row(
+            sheet,
+            y,
+            [place_text(place), meaning_of(whole), *texts],
+            [*_WIDTHS, *[width] * len(texts)],
+        )
         if choices := _choices(whole):
             sheet.data_validation(y, _FIRST, y, last, {"validate": "list", "source": choices})
     marked = {"type": "cell", "criteria": "==", "value": f'"{OPEN}"'}
     marked["format"] = book.style(bg_color="#FFE699")
     sheet.conditional_format(_TOP + 1, _FIRST, _TOP + len(rows), last, marked)
-    sheet.set_column(0, 0, 38)
-    sheet.set_column(1, 1, 52)
-    sheet.set_column(_FIRST, last, 19 if prefix else 48)
+    for x, own_width in enumerate(_WIDTHS):
+        sheet.set_column(x, x, own_width)
+    sheet.set_column(_FIRST, last, width)
     sheet.freeze_panes(_TOP + 1, 1)
 
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -24,6 +25,7 @@ DOLLARS, PERCENT, WHOLE, TEXT = '"$"#,##0', "0.00%", "0", "@"
 _TITLE = {"bold": True, "font_size": 13, "font_color": "#005A8C"}
 _QUIET = {"font_color": "#555555"}
 _HEADING = {"bold": True, "bg_color": "#EAF2F8", "bottom": 1, "text_wrap": True, "valign": "bottom"}
+_LINE, _TALLEST = 15, 409
 HEADER_ROW = 4
 """From 0, on a sheet that holds one table."""
 
@@ -31,6 +33,16 @@ HEADER_ROW = 4
 def _aligned(column: int, numeric: bool) -> dict[str, Any]:
     """Text is indented, so that it does not touch a figure to its left."""
     return {"align": "right"} if numeric else {"align": "left", "indent": min(column, 1)}
+
+
+def fit_row(sheet: Sheet, row: int, cells: Iterable[object], widths: Iterable[int]) -> None:
+    """Not every spreadsheet program fits a row to its wrapped text."""
+    lines = [
+        sum(len(textwrap.wrap(line, width - 2)) for line in cell.splitlines())
+        for cell, width in zip(cells, widths, strict=False)
+        if isinstance(cell, str)
+    ]
+    sheet.set_row(row, min(_LINE * max([1, *lines]), _TALLEST))
 
 
 class PlainBook:

@@ -84,7 +84,12 @@ def _read_sheet(
 ) -> Iterator[Problem]:
     width = max(map(len, rows))
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
-    heads = ((y, x) for y, row in enumerate(rows) for x, c in enumerate(row) if c == SETTING)
+    heads = (
+        (y, x)
+        for y, row in enumerate(rows)
+        for x, c in enumerate(row)
+        if folded(c) == folded(SETTING)
+    )
     if (head := next(heads, None)) is None:
         message = f"has no column headed {SETTING}; if it holds no settings, call it Notes"
         yield Problem(message, book.file, sheet=title)

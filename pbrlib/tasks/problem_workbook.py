@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pbrlib.errors import MOST_PER_CAUSE, InputError, Problem, alike, the_rest
 from pbrlib.inputs.tabular.grid import read_sheets
-from pbrlib.reporting.workbook import PlainBook
+from pbrlib.reporting.workbook import PlainBook, fit_row
 from pbrlib.text.sheets import Rows
 
-_HEADER_WITHIN = 50
+_HEADER_WITHIN, _SAID, _WIDTHS = 50, 70, (14, 100, 60)
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
@@ -45,12 +45,13 @@ def _rows_sheet(book: PlainBook, root: Path, title: str, problems: Sequence[Prob
     for y, (number, found) in enumerate(sorted(by_row.items()), 1):
         sheet.write_number(y, 0, number, book.style(valign="top"))
         said = "\n".join(f"{own.column}: " * bool(own.column) + own.message for own in found)
-        book.text(sheet, y, 1, said, **_WRAPPED)
+        book.text(sheet, y, 1, said, indent=1, **_WRAPPED)
+        fit_row(sheet, y, [said], [_SAID])
         wrong = {header.index(own.column) for own in found if own.column in header}
         for x, cell in enumerate(rows[number - 1] if number <= len(rows) else ()):
             look = {"bg_color": "#FFC7CE"} if x in wrong else {}
             book.text(sheet, y, x + 2, cell, valign="top", **look)
-    sheet.set_column(1, 1, 70)
+    sheet.set_column(1, 1, _SAID)
     sheet.set_column(2, max(len(header), 1) + 1, 14)
     sheet.autofilter(0, 0, len(by_row), len(header) + 1)
     sheet.freeze_panes(1, 2)
@@ -73,10 +74,11 @@ def problem_workbook(root: Path, problems: Sequence[Problem], warnings: Sequence
     for y, line in enumerate(lines or [("", "Nothing was found.", "")], 1):
         for x, text in enumerate(line):
             book.text(front, y, x, text, **_WRAPPED)
+        fit_row(front, y, line, _WIDTHS)
     if problems:
         note = f"The other sheets show each file's rows, up to {MOST_PER_CAUSE:,} for one cause."
         book.text(front, len(lines) + 2, 1, note, italic=True)
-    for x, width in enumerate((12, 100, 60)):
+    for x, width in enumerate(_WIDTHS):
         front.set_column(x, x, width)
     front.freeze_panes(1, 0)
     for own in problems:

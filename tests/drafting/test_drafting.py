@@ -162,11 +162,13 @@ def test_each_file_is_known_by_its_content(renamed):
 
 def test_what_could_be_read_in_two_ways_is_left_open(renamed, tmp_path):
     policies = renamed[1].assign(**{"Face Amt": "1000", "Product Code": "X1", "Gender": "1"})
+    policies.loc[policies.index[0], ["Product Code", "Gender"]] = "x-1", "1.0"
     policies.drop(columns="AgeAtIssue").to_csv(path := tmp_path / "a.csv", index=False)
     found = settings_of(path)
     own = found["files"]["inforce"]
     assert [own["columns"]["face_amount"], own["columns"]["issue_age"]] == [OPEN, OPEN]
     assert [own["codes"]["sex"]["1"], found["plans"]["X1"]["product"]] == [OPEN, OPEN]
+    assert (list(found["plans"]), list(own["codes"]["sex"])) == (["X1"], ["1"])
     assert found["valuation_date"] == OPEN
     assert "face_amount" not in found["control_totals"]
 

@@ -1,19 +1,18 @@
 """The workbooks that are filed, or that the annual statement is filled in from."""
 
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from pbrlib.reporting.document import Table
 from pbrlib.reporting.exhibits import exclusion
 from pbrlib.reporting.filing import statement, supplement, templates
 from pbrlib.reporting.results import Results, cautions_of
-from pbrlib.reporting.workbook import HEADER_ROW, Book
+from pbrlib.reporting.workbook import HEADER_ROW, Book, fit_row
 
 _TAX = (
     "The tax reserve is the greater of the cash value and 92.81% of the reserve, but no more than "
     "the reserve. The statute's text was not to hand: have it checked."
 )
-_WIDEST, _FIGURE, _LINE = 60, 17, 15
+_WIDEST, _FIGURE = 60, 17
 
 
 def _widths(table: Table) -> list[int]:
@@ -22,13 +21,6 @@ def _widths(table: Table) -> list[int]:
         for cells in zip([""] * len(table.headings), *table.rows, strict=True)
     )
     return [min(max(own + 3, _FIGURE), _WIDEST) for own in longest]
-
-
-def _height(texts: Iterable[object], widths: Iterable[int]) -> float:
-    """Not every spreadsheet program fits a row to its wrapped text."""
-    pairs = zip(texts, widths, strict=False)
-    lines = (len(textwrap.wrap(text, width - 2)) for text, width in pairs if isinstance(text, str))
-    return _LINE * max([1, *lines])
 
 
 def _workbook(r: Results, title: str, sheets: Mapping[str, tuple[str, Sequence[Table]]]) -> bytes:
@@ -41,10 +33,10 @@ def _workbook(r: Results, title: str, sheets: Mapping[str, tuple[str, Sequence[T
         for y, text in enumerate((note, " ".join(cautions_of(r.summary))), HEADER_ROW - 2):
             sheet.merge_range(y, 0, y, len(widths) - 1, "")
             book.text(sheet, y, 0, text, text_wrap=True, valign="top", italic=True)
-            sheet.set_row(y, _height([text], [sum(widths)]))
+            fit_row(sheet, y, [text], [sum(widths)])
         for table in tables:
             for y, cells in enumerate([table.headings, *table.rows], row + 1):
-                sheet.set_row(y, _height(cells, widths))
+                fit_row(sheet, y, cells, widths)
             row = book.table(sheet, row, table, wrapped=True)
     return book.content()
 
