@@ -53,6 +53,7 @@ stages:
     - results/inputs/unused.json
     - results/inputs/reconciliation.csv
     - results/inputs/not_valued.csv
+    - results/inputs/year_end.json
     - results/inputs/prior.json
     - results/inputs/notes.json
     - results/inputs/notices.json
@@ -411,6 +412,7 @@ stages:
     - results/inputs/unused.json
     - results/inputs/reconciliation.csv
     - results/inputs/not_valued.csv
+    - results/inputs/year_end.json
     - results/inputs/notes.json
     - results/experience/mortality.csv
     - results/experience/mortality_cells.parquet

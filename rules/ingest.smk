@@ -29,6 +29,7 @@ rule ingest:
         unused="results/inputs/unused.json",
         reconciliation="results/inputs/reconciliation.csv",
         not_valued="results/inputs/not_valued.csv",
+        year_end="results/inputs/year_end.json",
         prior="results/inputs/prior.json",
         notes="results/inputs/notes.json",
         notices="results/inputs/notices.json",

@@ -17,6 +17,7 @@ rule report:
         unused="results/inputs/unused.json",
         reconciliation="results/inputs/reconciliation.csv",
         not_valued="results/inputs/not_valued.csv",
+        year_end="results/inputs/year_end.json",
         notes="results/inputs/notes.json",
         mortality="results/experience/mortality.csv",
         mortality_cells="results/experience/mortality_cells.parquet",

@@ -95,7 +95,8 @@ def pages() -> dict[str, str]:
     settings = (
         "# Settings\n\nEverything in `params.yaml`, from the top level down. Rates are decimals. "
         "A list by policy year holds\nits last value. An unknown setting is refused. "
-        "References such as 9.C.2 are to VM-20.\n"
+        "References such as 9.C.2 are to VM-20.\nAny section may instead be in "
+        "[a workbook](workbook.md), which the setting `workbook` then names.\n"
     )
     columns = (
         "# Input columns\n\nBy file, under its name in the `files` setting. "

@@ -168,7 +168,7 @@ def check(
     try:
         with by_cell(root / FILE):
             settings = load_settings(root / FILE)
-            refresh_prior(root, settings.valuation_date)
+            refresh_prior(root, settings)
             checked = checking.check(root, settings)
             notices = findings(root, checked.extracts, settings).notices + checked.notices
     except InputError as first:

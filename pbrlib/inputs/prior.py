@@ -13,6 +13,7 @@ from pbrlib.errors import InputError, Problem
 
 PRIOR_FOLDER = "data/last_seal"
 FILES = ("seal.json", "inforce.parquet")
+YEAR_END = "year_end.json"
 FIXED_COLUMNS = ["issue_date", "issue_age", "sex"]
 
 
@@ -38,3 +39,15 @@ def read_prior(root: Path, folder: str, today: date) -> Prior | None:
         message = f"cannot be read ({error}); delete the folder, and pbr run makes it again"
         raise InputError(Problem(message, folder)) from None
     return prior if then < today else None
+
+
+def read_year_end(root: Path) -> dict[str, Any] | None:
+    """The reserves reported for the last 31 December, where pbr run has had to copy them too."""
+    try:
+        found = json.loads((root / PRIOR_FOLDER / YEAR_END).read_bytes())["reported"]
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        message = f"cannot be read ({error}); delete it, and pbr run makes it again"
+        raise InputError(Problem(message, f"{PRIOR_FOLDER}/{YEAR_END}")) from None
+    return dict(found) if found else None

@@ -79,9 +79,9 @@ class Results:
     @property
     def last_year(self) -> Row | None:
         """Those reported at the end of the year before, if they are known here."""
-        day, prior = f"{self.settings.reporting_date.year - 1}-12-31", self.summary["prior"] or {}
-        known = (self.summary, prior, prior.get("year_end", {}))
-        return next((own for own in known if own.get("valuation_date") == day), None)
+        day = f"{self.settings.reporting_date.year - 1}-12-31"
+        known = filter(None, (self.values["year_end"], self.summary["prior"]))
+        return next((own for own in known if own["valuation_date"] == day), None)
 
     @property
     def groups(self) -> dict[str, Row]:

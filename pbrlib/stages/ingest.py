@@ -7,7 +7,7 @@ from pbrlib.checks.findings import findings
 from pbrlib.checks.validation import checked_extracts
 from pbrlib.errors import Problems
 from pbrlib.inputs import ledger
-from pbrlib.inputs.prior import PRIOR_FOLDER, read_prior
+from pbrlib.inputs.prior import PRIOR_FOLDER, read_prior, read_year_end
 from pbrlib.settings.pruning import without
 from pbrlib.store.extracts import valuation_inputs
 from pbrlib.store.job import Job
@@ -41,6 +41,7 @@ def run(job: Job) -> None:
         reconciliation=ledger.reconciliation(book),
         not_valued=book[book["group"] != ledger.VALUED],
         prior=prior and prior.record,
+        year_end=read_year_end(job.root),
         notes=extracts.notes,
         notices=found.notices + extracts.notices,
     )

@@ -8,7 +8,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from pbrlib.inputs.prior import FILES, PRIOR_FOLDER
+from pbrlib.inputs.prior import FILES, PRIOR_FOLDER, YEAR_END
+from pbrlib.settings.model import Settings
 from pbrlib.workspace.manifest import Manifest
 from pbrlib.workspace.seals import history, workspace_seal
 from pbrlib.workspace.storage import digest_of
@@ -17,36 +18,17 @@ _SUMMARY, _INFORCE = "results/summary.json", "results/inputs/inforce.parquet"
 _KEPT = ("valuation_date", "minimum_reserve", "minimum_reserve_before_reinsurance", "groups")
 
 
-def _year_end_seal(earlier: Sequence[Manifest], today: date) -> Manifest | None:
-    """The seal that may report the last year's end, where that is not simply the last seal's date."""
-    late = [
-        own
-        for own in earlier
-        if date(today.year - 1, 9, 30) <= own.valuation_date < date(today.year, 1, 1)
-    ]
-    plain = earlier[-1].valuation_date == date(today.year - 1, 12, 31)
-    return late[-1] if late and not plain else None
-
-
-def _year_end(root: Path, seal: Manifest, folder: Path) -> dict[str, Any]:
-    workspace_seal(root, seal.name).extract([_SUMMARY], folder)
-    summary = json.loads((folder / _SUMMARY).read_bytes())
-    reported = summary if seal.valuation_date.month == 12 else summary.get("carried_to", summary)
-    return {"name": seal.name, "manifest_sha256": seal.sha256} | {k: reported[k] for k in _KEPT}
-
-
 def last_seal(root: Path) -> dict[str, Any]:
     """What the copy says of itself. Empty where there is none that can be read."""
-    with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+    with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError):
         record = json.loads((root / PRIOR_FOLDER / "seal.json").read_bytes())
-        kept = {key: record[key] for key in ("name", "manifest_sha256", *_KEPT)}
-        return kept | {"year_end": record.get("year_end", {}).get("manifest_sha256")}
+        return {key: record[key] for key in ("name", "manifest_sha256", *_KEPT)}
     return {}
 
 
-def refresh_prior(root: Path, valuation_date: date) -> None:
+def _refresh_last(root: Path, seals: Sequence[Manifest], valuation_date: date) -> None:
     """From the last seal of an earlier date. A copy of a seal that git has lost is kept."""
-    folder, seals, held = root / PRIOR_FOLDER, history(root), last_seal(root)
+    folder, held = root / PRIOR_FOLDER, last_seal(root)
     earlier = [manifest for manifest in seals if manifest.valuation_date < valuation_date]
     lost = held and held["name"] not in [manifest.name for manifest in seals]
     since = str(earlier[-1].valuation_date) if earlier else ""
@@ -57,10 +39,8 @@ def refresh_prior(root: Path, valuation_date: date) -> None:
             (folder / name).unlink(missing_ok=True)
         return
     last, policies = earlier[-1], folder / "inforce.parquet"
-    year_end = _year_end_seal(earlier, valuation_date)
     if (
         held.get("manifest_sha256") == last.sha256
-        and held["year_end"] == (year_end and year_end.sha256)
         and held["minimum_reserve"] == last.minimum_reserve
         and held["valuation_date"] == since
         and policies.exists()
@@ -75,10 +55,38 @@ def refresh_prior(root: Path, valuation_date: date) -> None:
         record = {"name": last.name, "manifest_sha256": last.sha256} | {
             k: summary[k] for k in _KEPT
         }
-        if year_end:
-            record["year_end"] = _year_end(root, year_end, fetched / "year_end")
         (fetched / "seal.json").write_bytes(json.dumps(record).encode() + b"\n")
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "seal.json").unlink(missing_ok=True)
         (fetched / _INFORCE).replace(folder / "inforce.parquet")
         (fetched / "seal.json").replace(folder / "seal.json")
+
+
+def _reported(root: Path, seal: Manifest) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as scratch:
+        workspace_seal(root, seal.name).extract([_SUMMARY], Path(scratch))
+        summary = json.loads(Path(scratch, _SUMMARY).read_bytes())
+    return {"name": seal.name} | {key: summary.get("carried_to", summary)[key] for key in _KEPT}
+
+
+def _refresh_year_end(root: Path, seals: Sequence[Manifest], settings: Settings) -> None:
+    """What was reported for the last 31 December, unless the last seal plainly says so."""
+    day, file = date(settings.reporting_date.year - 1, 12, 31), root / PRIOR_FOLDER / YEAR_END
+    late = [own for own in seals if date(day.year, 9, 30) <= own.valuation_date <= day]
+    among, last = [own.sha256 for own in late], last_seal(root)
+    if not late or (among == [last.get("manifest_sha256")] and last["valuation_date"] == str(day)):
+        file.unlink(missing_ok=True)
+        return
+    with contextlib.suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+        if json.loads(file.read_bytes())["among"] == among:
+            return
+    each = (_reported(root, own) for own in reversed(late))
+    found = next((own for own in each if own["valuation_date"] == str(day)), None)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(json.dumps({"among": among, "reported": found}).encode() + b"\n")
+
+
+def refresh_prior(root: Path, settings: Settings) -> None:
+    _refresh_last(root, seals := history(root), settings.valuation_date)
+    if seals:  # A reproduction has the copies, and no seals.
+        _refresh_year_end(root, seals, settings)

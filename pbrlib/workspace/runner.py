@@ -139,7 +139,7 @@ class Session:
 
     def _prepare(self) -> None:
         refuse_linked_folders(self.root)
-        refresh_prior(self.root, self.settings().valuation_date)
+        refresh_prior(self.root, self.settings())
         refuse_restored_damage(self.root, self.repository)
         write_stamps(self.root)
 

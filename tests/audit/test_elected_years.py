@@ -3,9 +3,11 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pbrlib.sample import goes, market
+from tests.support.reports import sheet_rows
 from tests.support.workspace import Workspace, quick_reproduction
 
 ADDED = {"term": 500_000}
@@ -83,3 +85,36 @@ def test_the_walk_goes_on_to_a_smaller_file_of_the_naic_s_scenarios(sealed, tmp_
         "0.00",
         "0.00",
     )
+
+
+def test_last_year_s_column_outlasts_the_quarters_seals(sealed, tmp_path):
+    workspace = sealed.copy(tmp_path / "own").set(format=1)
+    data = workspace.root / "data"
+    curves = pd.read_csv(data / "treasury.csv")
+    pd.concat([curves, curves.tail(1).assign(date="2024-03-31")]).to_csv(
+        data / "treasury.csv", index=False
+    )
+    bonds = pd.read_csv(data / "assets.csv").query("maturity_date > '2025'")
+    bonds.to_csv(data / "assets.csv", index=False)
+    later = {
+        "valuation_date": "2024-03-31",
+        "inforce": "data/inforce.csv",
+        "adjustment": "same_excess",
+    }
+
+    def columns(**changes):
+        workspace.set(**changes).pbr("run")
+        rows = sheet_rows(workspace.root / "reports/vm20_supplement.xlsx", "Part 1A")
+        return next(row[1:3] for row in rows if row[0].startswith("2."))
+
+    first = columns(carried_to=later)
+    workspace.pbr("seal", "Q1-carried")
+    second = columns(carried_to=None, valuation_date="2024-03-31")
+    workspace.pbr("seal", "Q1")
+    pd.concat([curves, curves.tail(1).assign(date="2024-06-30")]).to_csv(
+        data / "treasury.csv", index=False
+    )
+    third = columns(valuation_date="2024-06-30")
+    assert summary(workspace)["prior"]["name"] == "Q1"
+    assert [first[0], third[0]] == [summary(sealed)["minimum_reserve"]] * 2
+    assert len({first[1], second[1], third[1], third[0]}) == 4

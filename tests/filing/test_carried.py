@@ -81,7 +81,7 @@ def test_what_is_filed_is_the_later_date_s(carried):
     reserve = summary["carried_to"]["minimum_reserve"]
     assert abs(reserve - summary["minimum_reserve"]) > 1000
     rows = {row[0][:2]: row for row in sheet_rows(reports / "vm20_supplement.xlsx", "Part 1A")}
-    assert rows["2."][1:3] == pytest.approx([summary["minimum_reserve"], reserve], abs=0.02)
+    assert rows["2."][1:3] == ["not sealed", pytest.approx(reserve, abs=0.02)]
     assert carried.result("policy_listing.csv")["reserve"].sum() == pytest.approx(reserve, abs=0.5)
     said = " ".join(pdf_pages(reports / "pbr_actuarial_report.pdf"))
     assert f"At {LATER} the minimum reserve is ${reserve:,.0f}" in said
