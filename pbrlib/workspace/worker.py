@@ -53,7 +53,7 @@ def _status(work: Callable[[], object]) -> int:
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Its caller is told too, and ends it.
-    answers = os.fdopen(os.dup(1), "w")
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
     # Imports make millions of objects that last, and each search for garbage would visit them all.
     gc.disable()

@@ -105,9 +105,12 @@ def test_the_elected_figure_follows_from_its_scenarios_and_is_its_starting_asset
         weights = elected.result("projection/scenario_reserves.csv")["weight"]
         assert weights.sum() == pytest.approx(1)
         # Each pick is written out as many times as it stands for.
-        tail = np.sort(np.repeat(reserves, np.rint(QUICK["pool"] * weights).astype(int)))[-90:]
-        assert figure - own["sr_method1_margin"] == pytest.approx(tail.mean(), abs=0.05)
-        assert own["sr_method1_margin"] > 0
+        every = np.sort(np.repeat(reserves, np.rint(QUICK["pool"] * weights).astype(int)))
+        # Each is a sample of one from its stratum, whose variance its neighbours show.
+        gaps = np.diff(np.maximum(reserves, every[-91])) ** 2 / 2
+        within, sizes = np.convolve(np.pad(gaps, 1, "edge"), [0.5, 0.5], "valid"), 300 * weights
+        error = np.sqrt((sizes * (sizes - 1) * within).sum()) / 90
+        assert figure == pytest.approx(every[-90:].mean() + error, abs=0.05)
     if own["sr_method"] == "method2":
         assert own["method2"]["reserve"] == pytest.approx(figure, abs=0.05)
 
