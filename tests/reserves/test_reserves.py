@@ -178,7 +178,7 @@ def test_the_summary_and_the_report_say_what_is_not_real(valued):
         assert text in page
     assert 'src="http' not in page
     assert 'href="http' not in page
-    assert "<script" not in page
+    assert page.count("<script") == page.count("<script>") == 1, "only its own, inline"
     assert str(valued.root) not in page
 
 
