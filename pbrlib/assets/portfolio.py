@@ -1,13 +1,14 @@
 """A model segment's starting holdings and strategy, made ready for the asset kernel."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from pbrlib.assets.credit import Credit, wal_position
+from pbrlib.assets.derivatives import Derivatives
 from pbrlib.assets.kernel import HELD, hold_assets
 from pbrlib.assets.layout import (
     CONTRACT,
@@ -44,6 +45,7 @@ class Assets:
     starting: Starting
     today: date
     options: Options
+    derivatives: Derivatives = field(default_factory=Derivatives)
 
     def _supplied(self, labels: list[str]) -> Floats:
         """Each lane's flows from a vendor: its scenario's own, or else those for every other."""

@@ -18,11 +18,14 @@ from pbrlib.numerics.elementary import power
 from pbrlib.numerics.types import Floats
 from pbrlib.settings.assumptions import ShockCurve
 from pbrlib.settings.model import Settings
+from pbrlib.settings.plan_parts import Margin
 
 BasisName = Literal["central", "central_with_margin", "anticipated", "prudent"]
 _BASES: tuple[BasisName, ...] = get_args(BasisName)
 Directions = Mapping[tuple[str, str], int]
 """For a plan and band: 1 where the lapse margin is added, -1 where it is taken off."""
+PREMIUMS = "premiums"
+"""In a band's place, for the margin on a plan's premiums."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,10 @@ class Basis:
     dividend_inflation: float
     prices: float
     """Relative to the date at which the settings state expenses."""
+    premium_multiple: Mapping[str, float]
+    """By plan: what the margin multiplies planned premiums by."""
+    margins: frozenset[Margin]
+    """Those that apply, of the margins that only some plans and treaties have."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +154,7 @@ class Assumptions:
         directions = directions or {}
         lapse, expenses = self.settings.lapse, self.settings.expenses
         prudent = name == "prudent"
+        with_margin = prudent or name == "central_with_margin"
         adjusted = 1.0 if name.startswith("central") else lapse.anticipated_multiple
         return Basis(
             mortality=self._mortality[name],
@@ -165,8 +173,13 @@ class Assumptions:
             selective_share=lapse.selective_share,
             expense_multiple=self.prices * (1 + expenses.margin * prudent),
             inflation=expenses.inflation + expenses.inflation_margin * prudent,
-            default_margin=prudent or name == "central_with_margin",
+            default_margin=with_margin,
             dividend_mortality=self._mortality["anticipated"],
             dividend_inflation=expenses.inflation,
             prices=self.prices,
+            premium_multiple={
+                name: 1 + directions.get((name, PREMIUMS), 0) * plan.margin_on_premiums
+                for name, plan in self.settings.plans.items()
+            },
+            margins=frozenset(get_args(Margin) if with_margin else ()),
         )

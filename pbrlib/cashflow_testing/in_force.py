@@ -11,6 +11,7 @@ from pbrlib.projection.block import Direct, State, Terms, Year
 from pbrlib.projection.flows import Tally
 from pbrlib.projection.lanes import Records
 from pbrlib.projection.mixed import GroupBlock
+from pbrlib.projection.treaties import Coinsured, GuaranteedYrt
 
 Value = Callable[[Direct, State, Ints], Floats]
 """An amount for each life, by policy and scenario, given the policy months completed."""
@@ -60,7 +61,8 @@ class Watched:
 
     def _note(self, state: Records, year: int) -> None:
         for part, records in state if self._scenarios else ():
-            self._note_part(part, records, year)
+            if not isinstance(part, GuaranteedYrt):
+                self._note_part(part.block if isinstance(part, Coinsured) else part, records, year)
 
     def _note_part(self, part: Direct, records: Records, year: int) -> None:
         def state(name: str) -> Floats:

@@ -23,8 +23,8 @@ def _still_to_come(run: Projection, flows: tuple[str, ...]) -> Floats:
 
 def _loaded_valuation(run: Projection) -> Floats:
     """Of the first scenario, with the load on benefits that makes it start at the assets."""
-    loans = np.append(run.opening_loans, run.flows["loan_balance"][0, 11::12])
-    outgo, benefits = _still_to_come(run, FLOWS) + loans, _still_to_come(run, BENEFITS)
+    apart = np.append(run.opening_apart, run.flows.held_apart[0])
+    outgo, benefits = _still_to_come(run, FLOWS) + apart, _still_to_come(run, BENEFITS)
     load = (run.statement_value[0, 0] - outgo[0]) / benefits[0] if benefits[0] > 0 else 0.0
     return np.asarray(outgo + load * benefits)
 

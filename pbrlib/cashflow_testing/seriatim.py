@@ -19,6 +19,7 @@ from pbrlib.cashflow_testing.measures import (
     measures,
 )
 from pbrlib.errors import ConvergenceError
+from pbrlib.frames.groups import deducted
 from pbrlib.numerics.parallel import SERIAL
 from pbrlib.numerics.sums import sum_along, total
 from pbrlib.numerics.types import Floats
@@ -31,17 +32,18 @@ from pbrlib.settings.cft import CashFlowTesting
 
 COMPANY = "company"
 _LEAST_SEARCH = 100
-EXPENSES = ("premium_costs", "expenses", "claim_expenses")
+EXPENSES = ("premium_costs", "expenses", "claim_expenses", "treaty_settlements")
 
 
 def opening_position(group: Mapping[str, Any]) -> dict[str, float]:
     """The assets that stand for one group's reserve, from its entry in the minimum reserve.
 
-    The projection collects deferred premiums itself, and leaves YRT out.
+    The projection collects deferred premiums itself, and leaves out YRT that is not guaranteed.
     """
     parts = {name: float(group[name]) for name in ("deferred_premium", "yrt_credit", "pimr")}
     reserve = float(group["minimum_reserve"])
-    assets = reserve - parts["deferred_premium"] + parts["yrt_credit"] + parts["pimr"]
+    parts["treaty_provision"] = float(group.get("treaty_provision", 0.0))
+    assets = reserve - parts["deferred_premium"] + deducted(parts) + parts["pimr"]
     return {"reserve": reserve, **parts, "starting_assets": assets}
 
 

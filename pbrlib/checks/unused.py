@@ -12,7 +12,7 @@ from pbrlib.frames.findings import Finding
 from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import has_premiums_to_come, per_plan
 from pbrlib.frames.rates import FIRST_ADULT_AGE, cell_columns, with_rate_cells
-from pbrlib.frames.treaties import ceded_share
+from pbrlib.frames.treaties import shares_by_treaty
 from pbrlib.inputs.extracts import Extracts
 from pbrlib.interface import FOLDERS, columns_of
 from pbrlib.settings.group_rules import keyed, plans_by_name
@@ -239,8 +239,13 @@ def unused_settings(extracts: Extracts, settings: Settings) -> list[Unused]:
         *_of_plans(extracts, settings, lives),
         *(
             Unused(("reinsurance", name), "it cedes no part of any policy")
-            for name, treaty in settings.reinsurance.items()
-            if not ceded_share(policies, treaty).any()
+            for name, shares in shares_by_treaty(policies, settings.reinsurance).items()
+            if not shares.any()
+        ),
+        *(
+            Unused(("investments", "derivatives", name), f"{own.group} has no policies")
+            for name, own in settings.investments.derivatives.items()
+            if not policies["plan"].isin(settings.modeled_groups[own.group].plans).any()
         ),
         *_tables(extracts, settings, lives),
         *_of_groups(settings, set(policies["plan"].unique())),

@@ -15,11 +15,7 @@ from pbrlib.settings.scenarios import ECONOMIC_RISKS
 
 
 def _check_scenario_files(root: Path, settings: Settings, problems: Problems) -> None:
-    scenarios = settings.scenarios
-    strategies = (settings.investments, *settings.investments.segments.values())
-    funds = {
-        fund for strategy in strategies for fund, share in strategy.fund_shares.items() if share
-    }
+    scenarios, funds = settings.scenarios, settings.funds_needed()
     for file, count, exact in (
         (scenarios.stochastic_file, scenarios.count, False),
         (scenarios.exclusion_test_file, len(NAMES), True),

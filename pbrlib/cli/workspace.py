@@ -23,6 +23,7 @@ from pbrlib.workspace.repository import plain_dvc_notices
 class Preset(StrEnum):
     soa_report = "soa-report"
     small_mutual = "small-mutual"
+    linked = "linked"
 
 
 def _init_from(directory: Path, paths: list[Path]) -> None:
@@ -66,8 +67,9 @@ def init(
     preset: Annotated[
         Preset | None,
         Option(
-            help="Fill it with synthetic policies: on the basis of the SOA's 2020 report, or as a "
-            "small mutual's own systems export them."
+            help="Fill it with synthetic policies: on the basis of the SOA's 2020 report; as a "
+            "small mutual's own systems export them; or with indexed and variable life, derivatives "
+            "and more kinds of treaty."
         ),
     ] = None,
 ) -> None:
@@ -82,6 +84,7 @@ def init(
     from pbrlib.sample.company import (
         DEFAULT_POLICIES,
         DEFAULT_YEAR,
+        linked_files,
         sample_files,
         small_mutual_files,
         soa_report_files,
@@ -95,7 +98,8 @@ def init(
                 "--preset has its own date and policies; leave out --sample and --policies"
             )
         report = preset == Preset.soa_report
-        create_workspace(directory, soa_report_files() if report else small_mutual_files())
+        other = linked_files if preset == Preset.linked else small_mutual_files
+        create_workspace(directory, soa_report_files() if report else other())
         command = "recalibrate" if report else "run"
         print(f"Made {directory}, with synthetic policies. To value them, run there: pbr {command}")
         return

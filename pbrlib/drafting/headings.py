@@ -72,6 +72,7 @@ POLICIES = {
     "cash_value": "(cash|csh) (surrender|surr)? value|csv|cv|surrender value",
     "loan_balance": "policy? loan (value|amount|outstanding)?",
     "account_value": "(account|acct|fund|accumulation|accum) value|av",
+    "indexed_value": "(indexed|index|idx) (account|acct|fund)? value",
     "death_benefit_option": "(db|death benefit|dth ben) option|dbo",
     "shadow_value": "shadow (account|acct|fund)? value?",
     "guarantee_age": "guarantee to? age",

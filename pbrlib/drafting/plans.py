@@ -19,6 +19,7 @@ from pbrlib.text.names import folded, words
 
 _MOST = 0.6
 _NOT_MODELED = re.compile(r"\b(idx|index\w*|separate|variable|sub ?acc\w*)\b")
+_LINKED = {"indexed_value", "subaccount_1"}
 _UNKNOWN = Stub(
     "other", ask(f"one of {', '.join(PRODUCTS)}; docs/settings.md has the terms of each"), {}
 )
@@ -76,7 +77,7 @@ class Found:
     sexes: dict[str, Any]
     issue_years: range
     not_modeled: dict[str, str]
-    """Plans, each with the column that shows it."""
+    """Indexed or variable plans whose values were not found, each with the column that shows it."""
     every: list[str]
 
 
@@ -95,6 +96,7 @@ def plans_in(own: Mapped) -> Found:
         for heading in own.spare
         if _NOT_MODELED.search(words(heading))
         for plan in sorted(set(plans[valued & (numbers(own.cells(heading)) > 0)]))
+        if not any(filled[name][plans == plan].any() for name in _LINKED & filled.keys())
     }
     facts, counts, sexes = {}, {}, {}
     for plan in sorted(set(plans[valued]) - others.keys()):

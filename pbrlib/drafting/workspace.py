@@ -234,7 +234,7 @@ def _plans(exports: Sequence[Export], policies: Mapped, draft: Draft) -> tuple[s
         )
     if others := found.not_modeled:
         why = f"{', '.join(sorted(set(others.values())))} shows indexed or variable life"
-        rule = guess({"plans": list(others)}, f"{why}, which cannot be valued. See reserve_from")
+        rule = guess({"plans": list(others)}, f"{why}. To value it, see docs/linked.md")
         draft.put("set_aside", "policies", {"not modeled": rule})
     draft.settings["plans"] = plans or ask(
         "run pbr init again, once the plan's column is named plan"

@@ -31,3 +31,8 @@ def category_of(name: str, entry: Mapping[str, Any]) -> Category:
 def aggregated_in(aggregate: Mapping[str, Any]) -> list[str]:
     """The modeled groups of an entry of ``aggregates``."""
     return list(aggregate.get("modeled_groups", aggregate["products"]))
+
+
+def deducted(entry: Mapping[str, Any]) -> float:
+    """What comes off a group's modeled reserves for the reinsurance that is not projected."""
+    return float(entry["yrt_credit"] - entry.get("treaty_provision", 0.0))

@@ -12,11 +12,11 @@ from pbrlib.frames.holdings import NO_DESIGNATION
 from pbrlib.frames.lives import single_lives
 from pbrlib.frames.policies import completed_years, coverage_years, statutory_rates
 from pbrlib.frames.rates import Tables, with_rate_cells
-from pbrlib.frames.treaties import total_ceded
 from pbrlib.inputs.holdings.vendor import missing_scenarios
 from pbrlib.inputs.input_files import InputFiles, read_files, read_policies
 from pbrlib.inputs.lives import outside_table, with_unisex_scales
 from pbrlib.inputs.policies.base_premiums import with_base_premiums
+from pbrlib.inputs.policies.cessions import share_problems
 from pbrlib.inputs.policies.risk_classes import class_notices, relativity_doubts, with_classes
 from pbrlib.inputs.rate_tables.rate_sets import for_reserves, valuation_sets
 from pbrlib.inputs.tabular.fields import Table
@@ -77,10 +77,7 @@ def _policy_problems(
         inforce,
         frame=inforce.frame.assign(**{str(name): own.to_numpy() for name, own in rates.items()}),
     ).problems(unrated, "issue_date", message)
-    over = total_ceded(inforce.frame, settings.reinsurance) > 1 + 1e-9
-    yield from inforce.problems(
-        over, "face_amount", "the treaties in params.yaml cede more than all of it"
-    )
+    yield from share_problems(inforce, settings.reinsurance)
     remaining = coverage_years(inforce.frame) - completed_years(
         inforce.frame, settings.valuation_date
     )

@@ -38,3 +38,8 @@ MEAN_REVERSION_TERMS = ((0.2, 600, "median"), (0.3, 120, "mean"), (0.5, 36, "mea
 MEAN_REVERSION_STEP = 0.0025
 MOST_MONTHS_CARRIED = 3
 """2.E: how long before the valuation date the DR and the SR may be found."""
+
+YEARS_AT_OPTION_COST, LATER_OPTION_RETURN = 20, 1.08
+"""7.F.4.a: after so many years, the DR's options return this multiple of their cost."""
+REVENUE_SHARING_FACTORS = (1.0, 0.95, 0.90, 0.85, 0.80)
+"""9.G.8.b, by projection year. The last holds for later years."""

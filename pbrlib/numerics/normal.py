@@ -82,10 +82,11 @@ def quantile_each(probabilities: ArrayLike) -> Floats:
     return mapped(_fill_quantile, probabilities)
 
 
+@kernel
 def cdf(z: float) -> float:
     """The probability below ``z``, to about 1e-15 in absolute terms."""
-    if abs(z) > 9.0:
-        return float(z > 0)
+    if not abs(z) <= 9.0:
+        return 1.0 if z > 0 else 0.0 if z < 0 else z
     term, total, n = z, 0.0, 1
     while total + term != total:
         total += term

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple, Protocol
 
@@ -30,6 +30,7 @@ from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.projection.flows import FLOWS, Tally
 from pbrlib.projection.lanes import Records, as_numbers, lane_records
+from pbrlib.projection.market import Market
 from pbrlib.settings.plan_parts import BasePlan, DynamicLapse
 from pbrlib.settings.scenarios import Target
 
@@ -112,6 +113,8 @@ class Year(NamedTuple):
     prices: Floats | None = None
     """By month, where no lane has a risk of its own and only net outgo is wanted. A kernel may then
     add any outgo, at these prices, to the ``premium_costs`` or the ``death_benefits``."""
+    market: Market | None = None
+    """For a block that follows the markets. No kernel takes it."""
 
 
 RATIO_FIELDS: tuple[Target, ...] = ("mortality", "lapse", "premium")
@@ -128,7 +131,21 @@ class Terms:
     dynamic_lapse: tuple[DynamicLapse | None, ...]
     """By plan."""
     loans: float = 0.0
-    """On the valuation date."""
+    """On the valuation date, as is the next."""
+    separate: float = 0.0
+    """The separate account's assets."""
+    follows_markets: bool = False
+    """Whether its years need a ``market``."""
+
+    @property
+    def held_apart(self) -> float:
+        """The policies' own assets, which the reserve counts at their balance (4.A)."""
+        return self.loans + self.separate
+
+    def holding(self, lives: Floats, opening: Mapping[str, Floats]) -> "Terms":
+        """With the balances of so many lives."""
+        loans, separate = (total(lives * opening.get(name, 0.0)) for name in ("loan", "separate"))
+        return replace(self, loans=loans, separate=separate)
 
     @property
     def years(self) -> int:
@@ -201,6 +218,14 @@ class Direct(ABC):
     def not_at_risk(self, state: Records, months: Ints) -> Floats:
         """By policy, in the first lane: the part of a death benefit that is its own value."""
         return np.zeros(len(months))
+
+    def amounts_at_risk(self, state: State, months: Ints) -> Floats:
+        """By policy and scenario: the death benefit after so many months, less its own value."""
+        return np.asarray(np.maximum(self.faces(state) - self.cash_values(state, months), 0.0))
+
+    def market_terms(self, year: Year) -> Mapping[str, Floats]:
+        """For a block of one policy: what it takes from the ``market``, by month in the first lane."""
+        return {}
 
     def closing(self, policies: pd.DataFrame, state: State, on: date) -> pd.DataFrame:
         """The in-force rows that open on a later date with the state that the kernel has left.
@@ -313,8 +338,9 @@ def terms_of(
     policies: Policies, plans: Mapping[str, BasePlan], basis: Basis, opening: Mapping[str, Floats]
 ) -> Terms:
     dynamic = tuple(plan.dynamic_lapse for plan in plans.values())
-    loans = total(opening["lives"] * opening.get("loan", 0.0))
-    return Terms(policies, basis.improvement, basis.inflation, dynamic, loans)
+    linked = any(plan.linked for plan in plans.values())
+    terms = Terms(policies, basis.improvement, basis.inflation, dynamic, follows_markets=linked)
+    return terms.holding(opening["lives"], opening)
 
 
 def opening_state(values: Mapping[str, Floats], lanes: int) -> Records:

@@ -35,8 +35,9 @@ class Projection:
     portfolio_yield: Floats
     """By year: the annual yield from which that year's rates were declared."""
     statement_value: Floats
-    """Of the assets, policy loans among them, by year from 0, at its end."""
-    opening_loans: float
+    """Of all the assets, by year from 0, at its end."""
+    opening_apart: float
+    """The starting assets outside the portfolio: loans, separate accounts and derivatives."""
 
     @property
     def discount(self) -> Floats:
@@ -53,11 +54,11 @@ class Projection:
         by_scenario = (self.earned_rate, self.portfolio_yield, self.statement_value)
         earned, yields, values = (array[rows] for array in by_scenario)
         flows = replace(self.flows, values=self.flows.values[:, rows])
-        return Projection(flows, earned, yields, values, self.opening_loans)
+        return Projection(flows, earned, yields, values, self.opening_apart)
 
     def present_value(self) -> Floats:
-        """4.A: that of all net outgo, plus the policy loans whose repayments it counts."""
-        return self.value_of(FLOWS) + self.opening_loans
+        """4.A: that of all net outgo, plus the assets whose proceeds it counts."""
+        return self.value_of(FLOWS) + self.opening_apart
 
 
 def _rates(earnings: Floats, accounts: Accounts, months: slice) -> Floats:
@@ -112,17 +113,35 @@ def _add_outgo(flows: Floats, net: Floats) -> None:
 
 
 def _advance(
-    tile: LiabilityTile, assets: Assets, economy: Economy, accounts: Accounts, flows: CashFlows
+    tile: LiabilityTile,
+    assets: Assets,
+    scenarios: ScenarioSet,
+    economy: Economy,
+    accounts: Accounts,
+    flows: CashFlows,
 ) -> None:
     """Policies and assets in turn, through every year that ``flows`` has room for."""
     earned = [_opening_yield(assets, economy, accounts)]
+    derivatives = assets.derivatives.flows(scenarios, flows.values.shape[2])
     for year in range(flows.values.shape[2] // 12):
         own = CashFlows(tile.flows(year, earned[-YEARS_REMEMBERED:]))
+        months = slice(12 * year, 12 * year + 12)
+        for name, amounts in derivatives.items():
+            own.values[FLOWS.index(name)] += amounts[:, months]
         _add_outgo(own.values, outgo := np.zeros((2, len(accounts.other), 12)))
-        kept = (*outgo, own["loan_balance"]) if isinstance(flows, NetFlows) else own.values
-        flows.values[:, :, 12 * year : 12 * year + 12] = kept
+        if isinstance(flows, NetFlows):
+            flows.values[:2, :, months], flows.values[2, :, months] = outgo, own.held_apart
+        else:
+            flows.values[:, :, months] = own.values
         advance_assets(assets.portfolio, economy, accounts, year, *outgo)
         earned.append(_yields(accounts, year, year + 1)[0])
+
+
+def varies(block: Block, assets: Assets) -> bool:
+    """Whether cash flows differ between economic scenarios."""
+    terms = block.terms
+    followed = block.follows_assets or terms.follows_markets or assets.derivatives.held
+    return bool(followed or any(terms.dynamic_lapse))
 
 
 class Position(NamedTuple):
@@ -170,13 +189,16 @@ class Projector:
         kind, rows = (NetFlows, NetFlows.NAMES) if self._net else (CashFlows, FLOWS)
         return kind(np.empty((len(rows), len(self.scenarios), 12 * years)))
 
-    def _alike_in_every_scenario(self) -> bool:
-        moved = self.block.follows_assets or any(self.block.terms.dynamic_lapse)
-        return len(self.scenarios) > 1 and not moved and not self.scenarios.ratios
+    def _alike_in_every_scenario(self, assets: Assets) -> bool:
+        moved = varies(self.block, assets) or self.scenarios.ratios
+        return len(self.scenarios) > 1 and not moved
+
+    def _apart(self, assets: Assets) -> float:
+        return self.block.terms.held_apart + assets.derivatives.statement_value
 
     def run(self, assets: Assets, starting_assets: float) -> Projection:
         count, years = len(self.scenarios), self.block.terms.years
-        if self._kept is None and self._alike_in_every_scenario():
+        if self._kept is None and self._alike_in_every_scenario(assets):
             first = Projector(self.block, self.scenarios[:1], {}, net=self._net)
             one = first.after(years, assets, starting_assets).flows
             shape = (len(one.values), count, 12 * years)
@@ -186,7 +208,7 @@ class Projector:
             np.empty((count, 12 * years)),
             np.empty((count, years)),
             np.empty((count, years + 1)),
-            self.block.terms.loans,
+            self._apart(assets),
         )
         self._workers.run(count, lambda rows: self._run_tile(rows, assets, starting_assets, result))
         if not (np.isfinite(result.statement_value).all() and (result.earned_rate > -1).all()):
@@ -201,11 +223,9 @@ class Projector:
         """For a set of at most one tile."""
         count = len(self.scenarios)
         tile = LiabilityTile(self.block, self.scenarios, self._risks, self._lanes, self._net)
-        accounts = assets.open(
-            starting_assets - self.block.terms.loans, count, years, self.scenarios
-        )
+        accounts = assets.open(starting_assets - self._apart(assets), count, years, self.scenarios)
         economy = economy_of(self.scenarios, self._risks, assets.fund_shares)
-        _advance(tile, assets, economy, accounts, flows := self._blank(years))
+        _advance(tile, assets, self.scenarios, economy, accounts, flows := self._blank(years))
         return Position(tile.state, accounts, flows)
 
     def _run_tile(
@@ -214,7 +234,7 @@ class Projector:
         scenarios, years = self.scenarios[rows], self.block.terms.years
         economy = economy_of(scenarios, self._risks, assets.fund_shares)
         accounts = assets.open(
-            starting_assets - result.opening_loans, len(scenarios), years, scenarios
+            starting_assets - result.opening_apart, len(scenarios), years, scenarios
         )
         flows = replace(result.flows, values=result.flows.values[:, rows])
         result.portfolio_yield[rows, 0] = _opening_yield(assets, economy, accounts)
@@ -224,12 +244,12 @@ class Projector:
             )
         else:
             tile = LiabilityTile(self.block, scenarios, self._risks, self._lanes, self._net)
-            _advance(tile, assets, economy, accounts, flows)
+            _advance(tile, assets, scenarios, economy, accounts, flows)
         result.portfolio_yield[rows, 1:] = _yields(accounts, 0, years)[:-1].T
         result.earned_rate[rows] = _rates(accounts.income + accounts.gain, accounts, slice(None)).T
         result.statement_value[rows] = accounts.statement_value.T
         result.statement_value[rows, 0] = starting_assets
-        result.statement_value[rows, 1:] += flows["loan_balance"][:, 11::12]
+        result.statement_value[rows, 1:] += flows.held_apart
 
 
 def policy_years(

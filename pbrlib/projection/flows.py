@@ -17,11 +17,28 @@ AT_START = {
     "dividends": 1,
     "maturity_benefits": 1,
     "loans_made": 1,
+    "to_separate_account": 1,
+    "derivative_costs": 1,
 }
-AT_END = {"death_benefits": 1, "surrender_benefits": 1, "claim_expenses": 1, "loans_repaid": -1}
+AT_END = {
+    "death_benefits": 1,
+    "surrender_benefits": 1,
+    "claim_expenses": 1,
+    "loans_repaid": -1,
+    "from_separate_account": -1,
+    "derivative_receipts": -1,
+    "revenue_sharing": -1,
+    "treaty_settlements": 1,
+}
 COUNTS = ("deaths", "lapses", "maturities")
-# The loan balance is entered in the last month of each projection year only.
-FLOWS = (*AT_START, *AT_END, *COUNTS, "loan_balance")
+# These are entered in the last month of each projection year only.
+BALANCES = ("loan_balance", "separate_balance", "derivative_balance")
+FLOWS = (*AT_START, *AT_END, *COUNTS, *BALANCES)
+SELDOM = (
+    *("to_separate_account", "from_separate_account", "revenue_sharing"),
+    *("derivative_costs", "derivative_receipts", "treaty_settlements"),
+)
+"""Those that a table shows only where they occur."""
 INFLATING = ("expenses", "claim_expenses")
 BENEFITS = ("death_benefits", "surrender_benefits", "maturity_benefits", "dividends")
 
@@ -48,6 +65,11 @@ class CashFlows:
     def outgo_at_end(self) -> Floats:
         return self._net(AT_END)
 
+    @property
+    def held_apart(self) -> Floats:
+        """By scenario and year's end: the assets that are outside the portfolio."""
+        return sum_along(self.values[-len(BALANCES) :, :, 11::12], axis=0)
+
     def discounted(self, discount: Floats, only: tuple[str, ...]) -> Floats:
         """By scenario: the present value of some flows, as outgo. ``discount`` is as below."""
         result = np.zeros(self.values.shape[1:])
@@ -60,13 +82,17 @@ class CashFlows:
 class NetFlows(CashFlows):
     """All that the assets and the reserves read, in a fifth of the room."""
 
-    NAMES = ("outgo_at_start", "outgo_at_end", "loan_balance")
+    NAMES = ("outgo_at_start", "outgo_at_end", "balances")
 
     def __getitem__(self, name: str) -> Floats:
         return np.asarray(self.values[self.NAMES.index(name)])
 
     def _net(self, signs: dict[str, int]) -> Floats:
         return np.ascontiguousarray(self["outgo_at_start" if signs is AT_START else "outgo_at_end"])
+
+    @property
+    def held_apart(self) -> Floats:
+        return self["balances"][:, 11::12]
 
     def discounted(self, discount: Floats, only: tuple[str, ...]) -> Floats:
         assert only == FLOWS, "the flows are no longer apart"

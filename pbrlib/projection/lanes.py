@@ -30,3 +30,9 @@ def as_numbers(records: Records) -> Floats:
     """The same memory, with field and lane as the last two axes."""
     plain = records.view(np.ndarray).view(np.float64)
     return np.asarray(plain.reshape(*records.shape, len(records.dtype), -1))
+
+
+def fields_of(records: Records, names: Sequence[str]) -> Floats:
+    """The same for some fields that lie side by side, so that a kernel can take them by number."""
+    first = records.dtype.names.index(names[0]) if names else 0
+    return as_numbers(records)[..., first : first + len(names), :]

@@ -49,6 +49,8 @@ class MixedBlock:
             policies=Policies(*map(np.concatenate, zip(*policies, strict=True))),
             dynamic_lapse=tuple(rule for own in each for rule in own.dynamic_lapse),
             loans=total([own.loans for own in each]),
+            separate=total([own.separate for own in each]),
+            follows_markets=any(own.follows_markets for own in each),
         )
 
     @property

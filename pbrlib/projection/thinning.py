@@ -32,9 +32,8 @@ def _thinned(block: Direct) -> Direct:
     ages = policies.issue_age + policies.elapsed // 12
     lives = lives * _weights(size, np.lexsort((policies.elapsed, ages, policies.plan)), KEPT)
     terms = replace(
-        block.terms,
+        block.terms.holding(lives, block.opening),
         policies=policies._replace(last_month=np.where(lives > 0, policies.last_month, -1)),
-        loans=total(lives * block.opening.get("loan", 0.0)),
     )
     return replace(block, terms=terms, opening={**block.opening, "lives": lives})
 
@@ -43,9 +42,13 @@ def thinned(block: GroupBlock) -> GroupBlock:
     return together([replace(part, direct=_thinned(part.direct)) for part, _ in parts_of(block)])
 
 
+def _varies(block: GroupBlock) -> bool:
+    return block.follows_assets or block.terms.follows_markets
+
+
 def worth_thinning(block: GroupBlock) -> bool:
-    """Cash flows that do not follow the assets are projected only once anyway."""
-    return block.follows_assets and len(block.terms.policies.face) > WORTH_THINNING
+    """Cash flows that follow neither the assets nor the markets are projected only once anyway."""
+    return _varies(block) and len(block.terms.policies.face) > WORTH_THINNING
 
 
 def has_many_holdings(count: int) -> bool:

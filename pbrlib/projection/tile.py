@@ -12,6 +12,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.projection.block import RATIO_FIELDS, Block, blank_year
 from pbrlib.projection.flows import FLOWS, INFLATING, NO_TALLY, Tally
 from pbrlib.projection.lanes import as_numbers
+from pbrlib.projection.market import market_of
 from pbrlib.scenarios.sets import FUNDS, ScenarioSet
 from pbrlib.settings.plan_parts import DynamicLapse
 from pbrlib.settings.reserves import Fund
@@ -79,7 +80,8 @@ class LiabilityTile:
         """With ``net``, only the sums of the flows at a month's start and at its end need be right."""
         self._varied, self._lumped = bool(scenarios.ratios), net and not scenarios.ratios
         terms = block.terms
-        self._block, self._count = block, len(scenarios)
+        self._block, self._scenarios, self._count = block, scenarios, len(scenarios)
+        self._earned: list[Floats] = []
         self._lanes = np.minimum(np.arange(lanes), len(scenarios) - 1)
         targets: tuple[Target, ...] = (*RATIO_FIELDS, "improvement", "expense")
         self._ratios = {t: ratio_on(t, scenarios, risks)[self._lanes, 1:].T for t in targets}
@@ -98,7 +100,7 @@ class LiabilityTile:
 
     def _declare(self, year: int, earned: list[Floats]) -> None:
         """Set the year's credited rates, and the lapses that follow from them."""
-        declared = self._block.declared_rates([rates[self._lanes] for rates in earned])
+        declared = self._block.declared_rates(earned)
         for plan, rule in enumerate(self._block.terms.dynamic_lapse):
             if rule:
                 own = weighed_against(declared, plan, self._market[0])
@@ -114,10 +116,15 @@ class LiabilityTile:
             self._improvement[: len(factor)] *= factor
         for field, target in enumerate(RATIO_FIELDS if self._varied else ()):
             self._month_ratios[:, field] = self._ratios[target][months]
-        self._declare(year, earned)
+        before, self._earned = self._earned, [rates[self._lanes] for rates in earned]
+        self._declare(year, self._earned)
         self._flows[:] = 0.0
         prices = self._prices[months] if self._lumped else None
-        self._block.advance(self.state, self._year._replace(number=year, prices=prices), tally)
+        now = self._year._replace(number=year, prices=prices)
+        if self._block.terms.follows_markets:
+            yields = before or self._earned, self._earned
+            now = now._replace(market=market_of(self._scenarios, self._lanes, year, yields))
+        self._block.advance(self.state, now, tally)
 
     def _inflate(self, by_month: Floats, year: int) -> None:
         months = slice(12 * year, 12 * year + 12)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pbrlib.projection.flows import SELDOM
 from pbrlib.reporting.assumption_sheets import Listing, assumption_listings
 from pbrlib.reporting.document import Block, Table
 from pbrlib.reporting.exhibits import (
@@ -12,11 +13,13 @@ from pbrlib.reporting.exhibits import (
     elections,
     evidence,
     exclusion,
+    linked,
     modeled,
     reserves,
     scenarios,
     simplified,
 )
+from pbrlib.reporting.explain.months import LABELS
 from pbrlib.reporting.methods import NAMES, is_elected
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results
@@ -35,6 +38,7 @@ _FLOWS = {
     "loans_repaid": "Loans repaid",
     "assets": "Assets at the year's end",
 }
+_SELDOM = {**{name: LABELS[name] for name in SELDOM}, "separate_balance": "Separate account"}
 
 
 def _result_sheets(r: Results) -> Iterator[tuple[str, str, list[Block]]]:
@@ -44,6 +48,7 @@ def _result_sheets(r: Results) -> Iterator[tuple[str, str, list[Block]]]:
         [
             reserves.headline(r),
             reserves.categories(r),
+            *linked.between_accounts(r),
             reserves.both_sides(r),
             modeled.reserves(r),
             modeled.strategies(r),
@@ -88,7 +93,7 @@ def _result_listings(r: Results) -> Iterator[Listing]:
     flows = r.frames["cash_flows"]
     yield Listing(
         "Cash flows",
-        "The DR's cash flows after coinsurance, and its net asset earned rate",
+        "The DR's cash flows after the treaties that are projected, and its net asset earned rate",
         r.source("VM-20 4.A and 7.H", "cash_flows"),
         flows.assign(product=flows["product"].map(product_name)),
         [
@@ -96,6 +101,7 @@ def _result_listings(r: Results) -> Iterator[Listing]:
             ("year", "Projection year", WHOLE),
             ("earned_rate", "Net asset earned rate", PERCENT),
             *((name, heading, DOLLARS) for name, heading in _FLOWS.items()),
+            *((name, heading, DOLLARS) for name, heading in _SELDOM.items() if flows[name].any()),
         ],
     )
 

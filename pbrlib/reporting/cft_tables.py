@@ -105,10 +105,12 @@ def _shock_table(title: str, heading: str, shocks: Mapping[str, Results]) -> Tex
 
 def _seriatim(results: Results) -> Iterator[TextTable]:
     blocks = {block_label(name): own for name, own in results["blocks"].items()}
+    provided = any(own.get("treaty_provision") for own in blocks.values())
     columns = {
         "Minimum reserve": "reserve",
         "Less premium asset": "deferred_premium",
         "Plus YRT credit": "yrt_credit",
+        **({"Less provision for treaties": "treaty_provision"} if provided else {}),
         "Plus PIMR": "pimr",
         "Starting assets": "starting_assets",
         "Additional reserve": "additional_reserve",

@@ -15,6 +15,7 @@ from pbrlib.reporting.exhibits import (
     exclusion,
     experience,
     holdings,
+    linked,
     modeled,
     reserves,
     scenarios,
@@ -32,6 +33,8 @@ def _reserves(r: Results) -> Iterator[Block]:
     yield from reserves.how_it_is_set(r)
     yield from reserves.carried(r)
     yield reserves.both_sides(r)
+    yield from linked.between_accounts(r)
+    yield from linked.derivatives(r)
     yield (
         f"{elections.deterministic(r)} {elections.in_use(r)} Each {r.unit} is "
         "valued under the company's investment strategy and the prescribed alternative, and the "

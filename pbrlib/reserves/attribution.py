@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pbrlib.frames.groups import deducted
 from pbrlib.numerics.sums import total
 from pbrlib.projection.driver import policy_values
 from pbrlib.projection.flows import BENEFITS
@@ -36,7 +37,7 @@ def own_values(modeled: Modeled, strategy: str) -> OwnValues:
     along, found = modeled.deterministic[strategy].projection, {}
     for part, (block, _) in zip(modeled.segment.parts, parts_of(modeled.block), strict=True):
         found[part.product] = {
-            "value": total(policy_values(block, modeled.scenario, along)) + block.terms.loans,
+            "value": total(policy_values(block, modeled.scenario, along)) + block.terms.held_apart,
             "benefits": total(policy_values(block, modeled.scenario, along, BENEFITS)),
         }
     return found
@@ -60,8 +61,8 @@ def divided(group: Entry, held: Mapping[str, Held], values: OwnValues) -> dict[s
         part |= {key: share * group[key] for key in _ADJUSTMENTS}
         for key in (key for key in (*_AFTER_YRT, *_BEFORE_YRT) if group[key] is not None):
             ceded = key in _AFTER_YRT
-            beyond = group[key] + ceded * group["yrt_credit"] - whole
-            part[key] = values[name]["value"] - ceded * own.yrt_credit + share * beyond
+            beyond = group[key] + ceded * deducted(group) - whole
+            part[key] = values[name]["value"] - ceded * own.deducted + share * beyond
     excess = group["minimum_reserve"] - group["npr"]
     shares = shared_excess(excess, [components(part) for part in parts.values()])
     for part, share in zip(parts.values(), shares, strict=True):

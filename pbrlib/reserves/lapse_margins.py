@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from pbrlib.assumptions.basis import Assumptions, Directions
+from pbrlib.assumptions.basis import PREMIUMS, Assumptions, Directions
 from pbrlib.assumptions.lapse import POST_LEVEL, SHOCK
 from pbrlib.errors import ConvergenceError
 from pbrlib.numerics.types import Floats
@@ -27,6 +27,9 @@ def _bands(assumptions: Assumptions, plans: list[str]) -> dict[str, dict[str, fl
         if band == POST_LEVEL:
             bands.setdefault(SHOCK, {})[plan] = assumptions.settings.lapse.shock_margin
         bands.setdefault(band, {})[plan] = margin
+    for plan in plans:
+        if margin := assumptions.settings.plans[plan].margin_on_premiums:
+            bands.setdefault(PREMIUMS, {})[plan] = margin
     return dict(sorted(bands.items(), key=lambda item: item[0] in (SHOCK, POST_LEVEL)))
 
 

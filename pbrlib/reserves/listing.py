@@ -8,11 +8,12 @@ import pandas as pd
 
 from pbrlib.frames.lives import optional
 from pbrlib.frames.policies import contract_dates, counts, in_all
-from pbrlib.frames.treaties import total_ceded
+from pbrlib.frames.treaties import held_share, retained_share, total_ceded
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.sides import Settled
 from pbrlib.settings.model import Settings
+from pbrlib.settings.treaties import MOVES_THE_RESERVE
 
 TAX_SHARE = 0.9281
 """IRC 807(d)(1), as secondary sources give it."""
@@ -48,11 +49,18 @@ def _step(steps: pd.DataFrame, name: str) -> Floats:
     return np.asarray(np.nan_to_num(optional(steps, name, 0.0).astype(np.float64)))
 
 
+def _reserved(steps: pd.DataFrame) -> Floats:
+    """The share of each policy's own reserve that the company holds, before any is ceded."""
+    return optional(steps, "reserved_share", 1.0)
+
+
 def policy_listing(
     found: Settled, policies: pd.DataFrame, steps: pd.DataFrame, settings: Settings
 ) -> pd.DataFrame:
     surrender = np.maximum(_step(steps, "plan_cash_value"), _step(steps, "extract_cash_value"))
-    kept = surrender * (1 - total_ceded(policies, settings.reinsurance, "coinsurance"))
+    ceded = surrender * total_ceded(policies, settings.reinsurance, MOVES_THE_RESERVE)
+    surrender = surrender * _reserved(steps)
+    kept = surrender - ceded
     gross, net = (
         found.shares[name].to_numpy() for name in ("reserve_before_reinsurance", "reserve")
     )
@@ -64,7 +72,7 @@ def policy_listing(
         age_basis=policies["age_basis"],
         interest=steps["npr_interest"],
         policies=counts(policies),
-        face_amount=in_all(policies),
+        face_amount=in_all(policies) * held_share(policies, settings.reinsurance),
         npr=steps["npr"],
         cash_value=surrender,
         reserve_before_reinsurance=gross,
@@ -100,7 +108,9 @@ def by_basis(listing: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
     npr, coinsured = steps["npr"].to_numpy(), steps["coinsurance_credit"].to_numpy()
     credit = coinsured + steps["yrt_credit"].to_numpy()
     share = np.divide(coinsured, npr, out=np.zeros(len(npr)), where=npr != 0)
-    riders = {name: _step(steps, column) for name, column in _RIDER_SECTIONS.items()}
+    riders = {
+        name: _step(steps, column) * _reserved(steps) for name, column in _RIDER_SECTIONS.items()
+    }
     apart = np.cumsum(list(riders.values()), axis=0)[-1]
     excess = listing["reserve_before_reinsurance"].to_numpy() - npr
     amounts = {
@@ -132,7 +142,7 @@ def lines(
 ) -> pd.DataFrame:
     """Each product's part of each modeled group, on both sides of reinsurance."""
     face = listing["face_amount"].to_numpy()
-    retained = face * (1 - total_ceded(policies, settings.reinsurance))
+    retained = face * retained_share(policies, settings.reinsurance)
     kept = ("npr", "deferred_premium", "dr", "sr", "minimum_reserve")
 
     def rows() -> Iterator[dict[str, Any]]:

@@ -8,7 +8,7 @@ import pandas as pd
 from pbrlib.assets.portfolio import Assets
 from pbrlib.assumptions.basis import Assumptions, Basis
 from pbrlib.frames.treaties import total_ceded
-from pbrlib.manual.modeled import BASELINE_SCENARIO, DETERMINISTIC_SCENARIO
+from pbrlib.manual.modeled import BASELINE_SCENARIO
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats, Ints
@@ -121,7 +121,7 @@ def _ratio_test(
 ) -> RatioTest:
     every = Projector(block, exclusion_set.economic(), {}, workers).run(assets, amount)
     baseline, along = exclusion_set.only(BASELINE_SCENARIO), every.only(BASELINE_SCENARIO - 1)
-    shares = total_ceded(segment.policies, segment.settings.reinsurance, "yrt")
+    shares = total_ceded(segment.policies, segment.settings.reinsurance, ["yrt"])
     ceded = total([
         total(shares[rows] * claims_at_risk(part.direct, baseline, along))
         for part, rows in parts_of(block)
@@ -140,7 +140,7 @@ def without_sr(
     strategies: tuple[str, ...] = STRATEGIES,
 ) -> Modeled:
     """The directions of the lapse margins, then the DR under each strategy, then the ratio test."""
-    scenario = exclusion_set.only(DETERMINISTIC_SCENARIO)
+    scenario = exclusion_set.for_the_dr()
     along = self_supporting(segment, assumptions.basis("prudent"), scenario)
     margins = lapse_directions(segment, assumptions, scenario, along)
     prudent = assumptions.basis("prudent", directions_from(margins))

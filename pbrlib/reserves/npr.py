@@ -10,15 +10,21 @@ from pbrlib.assumptions.basis import RatesByLife
 from pbrlib.assumptions.claims import Cover
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.contract_rates import death_rates
-from pbrlib.frames.policies import completed_years, counts, coverage_years, in_all, statutory_rates
+from pbrlib.frames.policies import (
+    completed_years,
+    counts,
+    coverage_years,
+    in_all,
+    per_plan,
+    statutory_rates,
+)
 from pbrlib.frames.rates import Tables
-from pbrlib.frames.treaties import ceded_share, total_ceded
 from pbrlib.interface import npr_of
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import by_cell
 from pbrlib.reserves.npr_parts import Lives
-from pbrlib.reserves.policy_year import position
+from pbrlib.reserves.npr_treaties import with_treaties
 from pbrlib.settings.model import Settings
 
 _FIRST_COLUMNS = [
@@ -28,7 +34,7 @@ _FIRST_COLUMNS = [
     "yrt_credit",
     "net_deferred_premium",
 ]
-_NOT_DOLLARS = ("npr_interest", "cso_multiple")
+_NOT_DOLLARS = ("npr_interest", "cso_multiple", "reserved_share")
 
 
 def cso_multiples(lives: Lives, interest: Floats, anticipated: RatesByLife) -> Floats:
@@ -102,18 +108,6 @@ def _product_steps(lives: Lives, product: str, anticipated: RatesByLife) -> pd.D
     )
 
 
-def _yrt_years_ahead(policies: pd.DataFrame, settings: Settings) -> Floats:
-    """8.B.1: each treaty's share, times the part of a year for which its premium is paid ahead."""
-    result = np.zeros(len(policies))
-    for _, treaty in sorted(settings.reinsurance.items()):
-        if treaty.kind == "yrt":
-            payments = np.full(len(policies), treaty.premium_mode)
-            ahead = position(policies, settings.valuation_date, payments).paid_ahead
-            mean = settings.npr.interpolation == "mean"
-            result += ceded_share(policies, treaty) * (0.5 / payments if mean else ahead)
-    return result
-
-
 def dollar_columns(steps: Iterable[str], products: Iterable[str]) -> list[str]:
     ratios = {*_NOT_DOLLARS, *(name for product in products for name in npr_of(product).ratios)}
     return [name for name in steps if name not in ratios]
@@ -137,15 +131,12 @@ def net_premium_reserves(
     anticipated = RatesByLife.from_frame(mortality, tested)
     products = policies["plan"].map({name: plan.product for name, plan in plans.items()})
     parts = []
-    for product, own in policies.groupby(products):
+    methods = per_plan(policies, {name: settings.npr_values_guarantee(name) for name in plans})
+    for (product, _), own in policies.groupby([products.to_numpy(), methods]):
         statutory = np.array(statutory_rates(own, plans, rates)["rate"])
         lives = _lives(own, statutory, settings, tables, threads)
         parts.append(_product_steps(lives, str(product), anticipated))
-    steps = pd.concat(parts).loc[policies.index]
-    coinsured = total_ceded(policies, settings.reinsurance, "coinsurance")
-    steps["coinsurance_credit"] = coinsured * steps["npr"]
-    steps["yrt_credit"] = _yrt_years_ahead(policies, settings) * steps.pop("annual_cost")
-    steps["net_deferred_premium"] = (1 - coinsured) * steps["deferred_premium"]
+    steps = with_treaties(pd.concat(parts).loc[policies.index], policies, settings)
     dollars = dollar_columns(steps.columns, products.unique())
     steps[dollars] = steps[dollars].round(2) + 0.0
     if "count" in policies:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pbrlib.frames.groups import deducted
 from pbrlib.manual.categories import Category
 from pbrlib.manual.editions import phase_in_share
 from pbrlib.numerics.sums import total
@@ -24,6 +25,7 @@ from pbrlib.reserves.exclusion import (
 )
 from pbrlib.reserves.minimum import joint_strategies
 from pbrlib.reserves.modeled import Modeled
+from pbrlib.reserves.npr_treaties import PROVISIONS
 from pbrlib.settings.minimum import DeterministicMethod, StochasticMethod
 from pbrlib.settings.model import Settings
 
@@ -55,6 +57,8 @@ class Outcome:
     """The exclusion group's SR that it compared, or what stood for that."""
     net_premium_test_passes: bool | None
     yrt_credit: float
+    treaty_provision: float
+    """Added to each modeled reserve for what the projection lacks of the treaties."""
     additional_amount: float
     dr_phase_in: float
     sr_phase_in: float
@@ -62,7 +66,7 @@ class Outcome:
     strategy: str
     starting_assets: float
     modeled_reserve: float
-    """What the collar is tested against: before the YRT credit and any phase-in."""
+    """What the collar is tested against: before the YRT credit, the provision and any phase-in."""
     post_level_profits_removed: float
 
 
@@ -81,15 +85,22 @@ class Held(NamedTuple):
     npr: float
     deferred_premium: float
     yrt_credit: float
+    treaty_provision: float
+
+    @property
+    def deducted(self) -> float:
+        """From each modeled reserve."""
+        return self.yrt_credit - self.treaty_provision
 
     @classmethod
     def of(cls, policies: pd.DataFrame, after_reinsurance: bool) -> "Held":
         npr = total(policies["npr"])
+        both, after = (total(policies.get(name, [])) for name in PROVISIONS)
         if not after_reinsurance:
-            return cls(npr, total(policies["deferred_premium"]), 0.0)
+            return cls(npr, total(policies["deferred_premium"]), 0.0, both)
         credit = total(policies["yrt_credit"])
         npr -= credit + total(policies["coinsurance_credit"])
-        return cls(npr, total(policies["net_deferred_premium"]), credit)
+        return cls(npr, total(policies["net_deferred_premium"]), credit, both + after)
 
 
 @dataclass(frozen=True)
@@ -140,7 +151,7 @@ class Tested:
             )
             for own, sr in zip(self.models, srs, strict=True)
         ]
-        dr, sr = (total(own) - self.held.yrt_credit for own in zip(*pairs, strict=True))
+        dr, sr = (total(own) - self.held.deducted for own in zip(*pairs, strict=True))
         return dr, sr
 
     @property
@@ -159,7 +170,7 @@ class Tested:
     def _passes(self, compared: tuple[float, float] | None) -> bool | None:
         if compared is None:
             return None
-        npr, deferred, _ = self.held
+        npr, deferred, *_ = self.held
         return demonstration_passes(compared[0], npr - deferred, compared[1])
 
     @property
@@ -182,7 +193,8 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
     """Unless given, the strategy is the one that gives this group the higher reserve."""
     segment, after_reinsurance, added = modeled.segment, tested.after_reinsurance, modeled.added
     reserves, election = segment.settings.reserves, segment.election
-    npr, deferred, credit = Held.of(segment.rows_of(tested.steps), after_reinsurance)
+    held = Held.of(segment.rows_of(tested.steps), after_reinsurance)
+    credit = held.deducted
     test, tests, premiums_pass = (
         tested.ratio_test,
         tested.stochastic_tests(),
@@ -210,8 +222,8 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
         return reserve - credit - dr_held_back if with_dr else None
 
     return Outcome(
-        npr=npr,
-        deferred_premium=deferred,
+        npr=held.npr,
+        deferred_premium=held.deferred_premium,
         dr=net(dr.reserve),
         dr_method=reserves.dr_method(segment.name) if with_dr else None,
         dr_gross_premium_valuation=net(dr.by_gross_premium_valuation),
@@ -230,7 +242,8 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
         demonstration_passes=tests.demonstrated,
         demonstration_sr=tested.demonstration_sr,
         net_premium_test_passes=premiums_pass,
-        yrt_credit=credit,
+        yrt_credit=held.yrt_credit,
+        treaty_provision=held.treaty_provision,
         additional_amount=added * with_sr,
         dr_phase_in=dr_held_back,
         sr_phase_in=sr_held_back,
@@ -245,7 +258,7 @@ def outcome(modeled: Modeled, tested: Tested, strategy: str | None = None) -> Ou
 def sixteen_reserves(modeled: Modeled, result: Outcome, after_reinsurance: bool) -> Floats:
     """Of the ratio test."""
     given = given_test(modeled.segment.election, after_reinsurance)
-    return given.reserves if given else modeled.ratio_test.reserves - result.yrt_credit
+    return given.reserves if given else modeled.ratio_test.reserves - deducted(vars(result))
 
 
 def by_itself(modeled: Modeled, steps: pd.DataFrame) -> Outcome:

@@ -72,10 +72,12 @@ class _Watched:
         policies = self.terms.policies
         first = int(policies.elapsed[0]) + 12 * year.number
         declared = {name: float(year.plans[name][policies.plan[0], 0]) for name in PLAN_FIELDS}
+        market = self.block.market_terms(year)
         factors = year.improvement["factor"][policies.sex[0], :, 0]
         for m in range(min(12, int(policies.last_month[0]) - first + 1)):
             age = min(policies.issue_age[0] + (first + m) // 12, len(factors) - 1)
             given = {f"{name}_ratio": float(year.ratios[name][m, 0]) for name in RATIO_FIELDS}
+            given |= {name: float(by_month[m]) for name, by_month in market.items()}
             left = self._state_after(m + 1, state, year)
             self.months.append({**declared, **given, "improvement": float(factors[age]), **left})
         self.block.advance(state, year, tally)
@@ -93,8 +95,8 @@ class Trace:
 
     @property
     def value(self) -> float:
-        """4.A: that of all net outgo, plus the loan whose repayment it counts."""
-        return total([*self.values.values(), self.block.terms.loans])
+        """4.A: that of all net outgo, plus the assets whose proceeds it counts."""
+        return total([*self.values.values(), self.block.terms.held_apart])
 
 
 def _flows(tile: LiabilityTile, years: int, along: Projection) -> CashFlows:
@@ -123,7 +125,7 @@ def traced(
         block.direct,
         months.iloc[: int(np.argmax(months["lives"].to_numpy() == 0)) + 1],
         {name: float(direct.discounted(discount, (name,))[0]) for name in (*AT_START, *AT_END)},
-        float(net.discounted(discount, FLOWS)[0]) + block.terms.loans,
+        float(net.discounted(discount, FLOWS)[0]) + block.terms.held_apart,
     )
 
 
@@ -141,7 +143,7 @@ def by_year(block: NetBlock, scenario: ScenarioSet, along: Projection) -> pd.Dat
     flows = _flows(LiabilityTile(block.direct, scenario, {}, lanes=1), years, along)
     discount = along.discount[0, : 12 * years + 1]
     value = flows.outgo_at_start[0] * discount[:-1] + flows.outgo_at_end[0] * discount[1:]
-    value[0] += block.direct.terms.loans
+    value[0] += block.direct.terms.held_apart
     monthly = {name: flows[name][0] for name in FLOWS} | {"present_value": value}
     frame = pd.DataFrame({name: sum_along(own.reshape(-1, 12)) for name, own in monthly.items()})
     last = int(np.flatnonzero(frame.any(axis=1)).max(initial=0))

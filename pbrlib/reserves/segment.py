@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from pbrlib.assets.credit import Credit
+from pbrlib.assets.derivatives import Derivatives
 from pbrlib.assets.portfolio import Assets, segment_assets
 from pbrlib.assets.purchases import alternative_strategy
 from pbrlib.assumptions.basis import Basis, BasisName
 from pbrlib.assumptions.segments import with_segments
 from pbrlib.frames.rates import Tables
-from pbrlib.frames.treaties import ceded_share
 from pbrlib.interface import model_of
 from pbrlib.projection.block import Direct
 from pbrlib.projection.mixed import GroupBlock, together
-from pbrlib.projection.reinsured import Cession, NetBlock
+from pbrlib.projection.reinsured import NetBlock
+from pbrlib.projection.treaties import Cession
+from pbrlib.reserves.cessions import assumed, ceded, on_basis
 from pbrlib.settings.groups import Group
 from pbrlib.settings.minimum import Exclusion
 from pbrlib.settings.model import Settings
+from pbrlib.settings.plan_parts import Margin
 from pbrlib.settings.plans import Plan
 from pbrlib.settings.reserves import Strategy
 
@@ -41,11 +44,12 @@ class Segment:
     """A product at a time."""
     parts: tuple[Part, ...]
     cessions: tuple[Cession, ...]
-    """Under coinsurance. YRT is not projected (8.C.18)."""
+    """Those ceded that are projected."""
     bonds: pd.DataFrame
     credit: Credit
     tables: Tables
     settings: Settings
+    assumed: tuple[Cession, ...] = ()
 
     @property
     def name(self) -> str:
@@ -64,6 +68,12 @@ class Segment:
     @property
     def strategy(self) -> Strategy:
         return self.settings.investments.strategy(self.group.segment)
+
+    @property
+    def derivatives(self) -> Derivatives:
+        listed = sorted(self.settings.investments.derivatives.items())
+        held = tuple(own for _, own in listed if own.group == self.name)
+        return Derivatives(held, self.settings.valuation_date)
 
     @property
     def election(self) -> Exclusion | None:
@@ -89,20 +99,30 @@ class Segment:
         return part.direct(basis)
 
     def block(self, basis: Basis) -> GroupBlock:
-        def ceded(rows: slice) -> tuple[Cession, ...]:
-            return tuple((own[rows], terms) for own, terms in self.cessions if own[rows].any())
+        def of(rows: slice) -> tuple[Cession, ...]:
+            every = (own.of(rows) for own in (*self.assumed, *self.cessions))
+            return tuple(on_basis(own, basis) for own in every if own.shares.any())
 
-        return together([NetBlock(part.direct(basis), ceded(part.rows)) for part in self.parts])
+        return together([NetBlock(part.direct(basis), of(part.rows)) for part in self.parts])
 
     def assets(self, basis: Basis, strategy: str = "company") -> Assets:
         chosen, options = self.strategy, self.settings.investments.options
         if strategy != "company":
             chosen = alternative_strategy(chosen, self.settings.rules, options)
         today = self.settings.valuation_date
-        return segment_assets(self.bonds, chosen, self.credit, today, basis.default_margin, options)
+        own = segment_assets(self.bonds, chosen, self.credit, today, basis.default_margin, options)
+        return replace(own, derivatives=self.derivatives)
 
     def before_reinsurance(self) -> "Segment":
         return replace(self, cessions=())
+
+    @property
+    def own_margins(self) -> list[Margin]:
+        """Those that only some plans and treaties have."""
+        found = {own for name in self.group.plans for own in self.settings.plans[name].own_margins}
+        if any(own.treaty and own.treaty.impaired for own in (*self.assumed, *self.cessions)):
+            found.add("counterparty default")
+        return sorted(found)
 
     @property
     def variants(self) -> list[str]:
@@ -132,12 +152,6 @@ def _plans(group: Group, product: str, settings: Settings) -> Mapping[str, Plan]
     return {name: plan for name, plan in plans if name in group.plans and plan.product == product}
 
 
-def _cessions(policies: pd.DataFrame, settings: Settings) -> Iterator[Cession]:
-    for _, treaty in sorted(settings.reinsurance.items()):
-        if treaty.allowance is not None and (shares := ceded_share(policies, treaty)).any():
-            yield shares, treaty.allowance
-
-
 def model_segments(
     policies: pd.DataFrame, bonds: pd.DataFrame, credit: Credit, tables: Tables, settings: Settings
 ) -> Iterator[Segment]:
@@ -152,5 +166,5 @@ def model_segments(
                 frames.append(own)
         if parts:
             own, held = pd.concat(frames), bonds[bonds["product"].isin(["", group.segment])]
-            cessions = tuple(_cessions(own, settings))
-            yield Segment(group, own, tuple(parts), cessions, held, credit, tables, settings)
+            out, taken = ceded(own, tables, settings), assumed(own, tables, settings)
+            yield Segment(group, own, tuple(parts), out, held, credit, tables, settings, taken)

@@ -41,9 +41,15 @@ class Tester:
         )
 
 
-def _without_margins(prudent: Basis, anticipated: Basis) -> Iterator[tuple[str, Basis]]:
+def _without_margins(
+    segment: Segment, prudent: Basis, anticipated: Basis
+) -> Iterator[tuple[str, Basis]]:
     for name, fields in _MARGINS.items():
         yield name, replace(prudent, **{field: getattr(anticipated, field) for field in fields})
+    if any(segment.settings.plans[name].margin_on_premiums for name in segment.group.plans):
+        yield "premiums", replace(prudent, premium_multiple=anticipated.premium_multiple)
+    for margin in segment.own_margins:
+        yield margin, replace(prudent, margins=prudent.margins - {margin})
     yield "all together", anticipated
 
 
@@ -67,7 +73,7 @@ def sensitivities(
     segment, base = tester.segment, tester.reserve(prudent)
     rows = [
         ("margin", name, base - tester.reserve(basis))
-        for name, basis in _without_margins(prudent, anticipated)
+        for name, basis in _without_margins(segment, prudent, anticipated)
     ]
     rows += [
         ("sensitivity", name, tester.reserve(basis) - base) for name, basis in _shocked(prudent)

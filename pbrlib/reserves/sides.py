@@ -9,7 +9,7 @@ import pandas as pd
 
 from pbrlib.frames.groups import aggregated_in
 from pbrlib.frames.policies import in_all, policy_count
-from pbrlib.frames.treaties import total_ceded
+from pbrlib.frames.treaties import held_share, retained_share
 from pbrlib.interface import PRODUCTS
 from pbrlib.manual.categories import Category
 from pbrlib.numerics.sums import total
@@ -94,6 +94,18 @@ def _described(group: Group, products: list[str], steps: pd.DataFrame) -> Entry:
     }
 
 
+def _between_accounts(steps: pd.DataFrame, reserves: "pd.Series[float]") -> Entry:
+    """2.F: the separate account takes the least that it may, so every guarantee is in the general."""
+    own = steps[steps["separate_value"].notna()]
+    reserve, least = total(reserves[own.index]), total(own["separate_cash_value"])
+    return {
+        "account_values": total(own["separate_value"]),
+        "reserve_of_variable_life": reserve,
+        "in_separate_account": least,
+        "in_general_account": max(reserve - least, 0.0),
+    }
+
+
 @dataclass(frozen=True)
 class Settled:
     after: Side
@@ -126,7 +138,8 @@ def settled(
     )
     if "count" in policies:
         shares["count"] = policies["count"]
-    retained = face * (1 - total_ceded(policies, settings.reinsurance))
+    retained = face * retained_share(policies, settings.reinsurance)
+    face = face * held_share(policies, settings.reinsurance)
 
     def entry(rows: "pd.Series[bool]", own: Entry, gross: Entry) -> Entry:
         kept = ("npr", "dr", "sr", "sert_ratio", "sert_benefits", "minimum_reserve", "binding")
@@ -167,4 +180,6 @@ def settled(
         **named,
         "aggregates": modeled["after"]["aggregates"],
     }
+    if "separate_value" in steps:
+        minimum["separate_account"] = _between_accounts(steps, shares["reserve"])
     return Settled(after, before, cells, shares, minimum)

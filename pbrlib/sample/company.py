@@ -13,14 +13,14 @@ from ruamel.yaml import YAML
 
 from pbrlib.errors import InputError
 from pbrlib.frames.market import by_sex_and_age
-from pbrlib.frames.treaties import ceded_share
+from pbrlib.frames.treaties import shares_by_treaty
 from pbrlib.inputs import published, treasury
 from pbrlib.inputs.experience import AGE_BASIS, CENSUS
 from pbrlib.inputs.holdings import columns as assets
 from pbrlib.inputs.policies import inforce
 from pbrlib.inputs.rate_tables.built_in import BUILT_IN_SETS
 from pbrlib.inputs.rate_tables.rate_sets import load_set
-from pbrlib.sample import goes, lives, market, soa_report
+from pbrlib.sample import goes, linked, lives, market, soa_report
 from pbrlib.sample.pricing import priced
 from pbrlib.settings import calibration
 from pbrlib.settings.load import FILE, settings_from
@@ -55,6 +55,9 @@ _SELDOM = {
     "modal_premium",
     "guarantee_age",
     "annual_withdrawal",
+    "indexed_value",
+    "account_allocation",
+    *(f"subaccount_{number}" for number in range(1, 11)),
     *(
         f"{name}_{number}"
         for name in ("guarantee_age", "shadow_value", "cumulative_premium", "guarantee_premium")
@@ -70,6 +73,7 @@ def _params(
     template: str = "params.yaml.j2",
     treaties: Collection[str] = _TREATIES,
     scenarios: int = 1000,
+    with_linked: bool = False,
 ) -> str:
     environment = Environment(
         loader=PackageLoader("pbrlib.sample"),
@@ -85,6 +89,7 @@ def _params(
         scenarios=scenarios,
         term_plans=_TERM_PLANS,
         treaties=treaties,
+        linked=with_linked,
         mean_reversion_point=market.MEAN_REVERSION_POINTS.get(year or 0),
     )
 
@@ -163,9 +168,8 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
     settings = _settings(_params(year))
     frames = _extracts(settings, year, policies) | _market(year)
     frames["assets"] = market.bonds(_SEED, year, policies * _ASSETS_A_POLICY)
-    ceding = [
-        n for n, own in settings.reinsurance.items() if ceded_share(frames["inforce"], own).any()
-    ]
+    shares = shares_by_treaty(frames["inforce"], settings.reinsurance)
+    ceding = [name for name in settings.reinsurance if shares[name].any()]
     # A thousand scenarios would be 230 MB of text.
     count = 1000 if year < _FIRST_OF_GOES else 500 if policies >= 1000 else 200
     files = _files(_params(year, treaties=ceding, scenarios=count), frames, year)
@@ -190,6 +194,15 @@ def sample_files(year: int, policies: int) -> dict[str, str]:
 def soa_report_files() -> dict[str, str]:
     params = _params(soa_report.YEAR, "soa_report.yaml.j2")
     return _files(params, soa_report.report_frames(_settings(params).plans), soa_report.YEAR)
+
+
+def linked_files() -> dict[str, str]:
+    """A small sample, with indexed and variable life, derivatives, and more kinds of treaty."""
+    year = DEFAULT_YEAR
+    frames = _extracts(_settings(_params(year)), year, linked.POLICIES) | _market(year)
+    frames["inforce"] = linked.with_linked(frames["inforce"], year)
+    frames["assets"] = market.bonds(_SEED, year, len(frames["inforce"]) * _ASSETS_A_POLICY)
+    return _files(_params(year, with_linked=True), frames, year)
 
 
 def small_mutual_files() -> dict[str, str | bytes]:

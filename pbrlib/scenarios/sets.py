@@ -1,13 +1,14 @@
 """A set of scenarios in memory, and as rows of a file."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pbrlib.errors import InputError, Problem
 from pbrlib.frames.market import YIELD_COLUMNS
+from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.numerics.types import Floats, Ints
 
 FUNDS = ("US", "INTL", "SMALL", "AGGR", "MONEY", "ITGVT", "LTCORP", "FIXED", "BALANCED")
@@ -30,6 +31,8 @@ class ScenarioSet:
     """Actual-to-tabular ratios during the month, by risk. Month 0 holds 1."""
     family: str = ""
     """``sr`` or ``sert``, for the valuation's own sets, which a vendor may have run."""
+    deterministic: bool = False
+    """Whether it is the DR's, in which an indexed account earns what its options cost (7.F.4.a)."""
 
     @property
     def labels(self) -> list[str]:
@@ -44,22 +47,25 @@ class ScenarioSet:
 
     def __getitem__(self, rows: slice | Ints) -> "ScenarioSet":
         ratios = {name: values[rows] for name, values in self.ratios.items()}
-        return ScenarioSet(
-            self.numbers[rows], self.yields[rows], self.funds[rows], ratios, self.family
-        )
+        own = self.numbers[rows], self.yields[rows], self.funds[rows]
+        return ScenarioSet(*own, ratios, self.family, self.deterministic)
 
     def only(self, number: int) -> "ScenarioSet":
         row = int(np.flatnonzero(self.numbers == number)[0])
         return self[row : row + 1]
 
+    def for_the_dr(self) -> "ScenarioSet":
+        """Of the exclusion test's set."""
+        return replace(self.only(DETERMINISTIC_SCENARIO), deterministic=True)
+
     def economic(self) -> "ScenarioSet":
         """The same scenarios with no other risk."""
-        return ScenarioSet(self.numbers, self.yields, self.funds, {}, self.family)
+        return replace(self, ratios={})
 
     def require_funds(self, funds: Iterable[str], file: str) -> None:
         for fund in sorted(funds):
             if np.isnan(self.funds[:, :, FUNDS.index(fund)]).any():
-                message = "these scenarios lack a fund that the investment strategy holds"
+                message = "these scenarios lack a fund that the investment strategy or a plan needs"
                 raise InputError(Problem(message, file, value=fund))
 
     def columns(self) -> dict[str, Floats | Ints]:

@@ -136,10 +136,15 @@ def equity_notices(settings: Settings) -> list[str]:
     """The Academy's workbook gives these scenarios equity constants that we do not have."""
     segments = sorted({own.segment for own in settings.modeled_groups.values() if own.plans})
     holding = [p for p in segments if any(settings.investments.strategy(p).fund_shares.values())]
-    if settings.scenarios.exclusion_test_file or settings.generator != "academy" or not holding:
+    if settings.scenarios.exclusion_test_file or settings.generator != "academy":
         return []
+    if not settings.funds_needed():
+        return []
+    who = (
+        f"The strategy for {', '.join(holding)} holds" if holding else "Plans or derivatives follow"
+    )
     return [
-        f"The strategy for {', '.join(holding)} holds equity funds, whose returns in the built-in "
+        f"{who} equity funds, whose returns in the built-in "
         "exclusion test scenarios are not the prescribed generator's. The DR and the ratio test "
         "depend on them: import the official 16 as scenarios.exclusion_test_file."
     ]

@@ -11,6 +11,7 @@ from pbrlib.settings.group_rules import group_problems
 from pbrlib.settings.load import FILE
 from pbrlib.settings.model import Settings
 from pbrlib.settings.scenarios import ECONOMIC_RISKS
+from pbrlib.settings.treaty_rules import program_problems, treaty_problems
 
 
 def _found(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -101,9 +102,7 @@ def _election_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     months = 12 * (later.year - today.year) + later.month - today.month
     if settings.carried_to and not 0 < months <= MOST_MONTHS_CARRIED:
         yield "carried_to.valuation_date", f"must be one to three months after {today} (2.E)"
-    for name, treaty in settings.reinsurance.items():
-        for plan in sorted(set(treaty.plans) - settings.plans.keys()):
-            yield f"reinsurance.{name}.plans", f"there is no plan {plan}"
+    yield from treaty_problems(settings)
 
 
 def _simplification_problems(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -131,7 +130,11 @@ def inconsistencies(settings: Settings) -> list[Problem]:
             *_election_problems(settings),
             *(
                 group_problems(settings)
-                or (*exclusion_problems(settings), *_simplification_problems(settings))
+                or (
+                    *exclusion_problems(settings),
+                    *_simplification_problems(settings),
+                    *program_problems(settings),
+                )
             ),
         )
     ]

@@ -21,11 +21,23 @@ def _is_renewed(day: date, today: date) -> bool:
     return day <= today and today.year - day.year < EXCLUSION_RENEWAL_YEARS
 
 
+def _linked(groups: Sequence[Group], settings: Settings) -> set[str]:
+    return {kind for own in groups for plan in own.plans if (kind := settings.plans[plan].linked)}
+
+
 def _stochastic(election: Exclusion, groups: Sequence[Group], settings: Settings) -> Rules:
     today, shown, test = settings.valuation_date, election.last_shown, election.stochastic
     yield (
         groups[0].category.has_guarantee and test == "certification",
         "ULSG may not use the certification method (6.A.1.a.iii)",
+    )
+    yield (
+        test == "certification" and "variable" in _linked(groups, settings),
+        "variable life may not use the certification method (6.A.1.a.iii)",
+    )
+    yield (
+        any(not own.immaterial for group in groups for own in settings.hedging_of(group)),
+        "a group with a future hedging strategy may not be excluded from the SR (6.A.1.b)",
     )
     if shown and test == "earlier_pass":
         yield not settings.rules.earlier_pass_serves, "earlier_pass comes with the 2026 edition"
@@ -40,7 +52,8 @@ def _stochastic(election: Exclusion, groups: Sequence[Group], settings: Settings
         )
     if figures := election.ratio_figures:
         plans = {plan for own in groups for plan in own.plans}
-        ceded = any(plans.intersection(own.plans) for own in settings.reinsurance.values())
+        treaties = settings.reinsurance.values()
+        ceded = any(plans.intersection(own.plans) for own in treaties if not own.assumed)
         yield (
             not _within_years(figures.made_on, today, 1),
             "ratio_figures must be made within 12 months before the valuation date (6.A.1.a.i)",
@@ -52,7 +65,8 @@ def _stochastic(election: Exclusion, groups: Sequence[Group], settings: Settings
         yield len(groups) > 1, "ratio_figures are for a group that lies in one segment"
 
 
-def _deterministic(election: Exclusion, groups: Sequence[Group], today: date) -> Rules:
+def _deterministic(election: Exclusion, groups: Sequence[Group], settings: Settings) -> Rules:
+    today = settings.valuation_date
     category, years = groups[0].category, set(election.closed_and_passed)
     yield not category.has_net_premium_test, "term may not be excluded from the DR (6.B.1.b)"
     yield (
@@ -62,6 +76,10 @@ def _deterministic(election: Exclusion, groups: Sequence[Group], today: date) ->
     yield (
         election.conversions_certified and not _is_renewed(election.conversions_certified, today),
         "conversions_certified must be in this calendar year or the two before (6.B.2.b)",
+    )
+    yield (
+        election.conversions_certified and _linked(groups, settings),
+        "conversions to indexed or variable life may not be certified (6.B.2.b)",
     )
     if years:
         yield (
@@ -87,5 +105,5 @@ def exclusion_problems(settings: Settings) -> Iterator[tuple[str, str]]:
         tested = [own for own in groups.values() if own.exclusion_group == name]
         rules = [*_stochastic(election, tested, settings)]
         if election.deterministic:
-            rules += _deterministic(election, tested, settings.valuation_date)
+            rules += _deterministic(election, tested, settings)
         yield from ((f"reserves.exclusions.{name}", said) for broken, said in rules if broken)

@@ -51,7 +51,7 @@ def _list_problems(key: str, settings: Settings) -> Found:
                 f"there is no plan {plan}" + ("; list plans" * (plan in PRODUCTS) or hint),
             )
         first = {settings.plans[p].category: p for p in reversed(listed) if p in settings.plans}
-        if len(first) > 1:
+        if len(first) > 1 and key == "exclusion_groups":
             each = "; ".join(f"{plan} is {own.label}" for own, plan in sorted(first.items()))
             yield setting, f"its plans must be of one reserving category (2.A): {each}"
     for plan, count in Counter(plan for listed in lists.values() for plan in listed).items():

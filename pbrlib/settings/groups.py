@@ -48,14 +48,27 @@ def products_of(listed: tuple[str, ...], plans: Mapping[str, BasePlan]) -> tuple
     return tuple(product for product in PRODUCTS if product in found)
 
 
+def _by_category(
+    segment: str, listed: tuple[str, ...], plans: Mapping[str, BasePlan]
+) -> dict[str, tuple[str, ...]]:
+    """4.C and 5.G: each category of a segment has its own DR and SR, on a slice of the same assets."""
+    parts = {
+        f"{segment}-{category}": own
+        for category in Category
+        if (own := tuple(p for p in listed if p in plans and plans[p].category == category))
+    }
+    return parts if len(parts) > 1 else {segment: listed}
+
+
 class Groups(Section):
-    """Each entry is a name of your own and its plans, all of one reserving category."""
+    """Each entry is a name of your own and its plans."""
 
     segments: PlanLists = Field(default_factory=dict)
-    """The model segments (7.A.1). A product whose plans are in none is a segment by itself."""
+    """The model segments (7.A.1). A product whose plans are in none is a segment by itself.
+    One that spans reserving categories is modeled as a group for each, such as Main-term."""
     exclusion_groups: PlanLists = Field(default_factory=dict)
-    """The groups that Section 6 tests. They divide a segment, or join whole ones. A segment whose
-    plans are in none is tested by itself."""
+    """The groups that Section 6 tests, each of one category. They divide a segment, or join whole
+    ones. A segment whose plans are in none is tested by itself."""
 
     @property
     def are_set(self) -> bool:
@@ -79,7 +92,8 @@ class Groups(Section):
                 for name, listed in self.exclusion_groups.items()
                 if (shared := tuple(plan for plan in listed if plan in own))
             }
-            for tested_in, listed in (tested or {segment: own}).items():
+            tested = tested or _by_category(segment, own, plans)
+            for tested_in, listed in tested.items():
                 name = tested_in if len(tested) > 1 else segment
                 products = products_of(listed, plans) or (segment,) * (segment in PRODUCTS)
                 if products:

@@ -1,4 +1,4 @@
-"""Reinsurance, exclusion tests and the other elections that shape the minimum reserve."""
+"""Exclusion tests, and the other elections that shape the minimum reserve."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from pbrlib.manual.modeled import EXCLUSION_SCENARIOS
-from pbrlib.settings.base import Commissions, Dollars, Fraction, Section
+from pbrlib.settings.base import Dollars, Fraction, Section
 from pbrlib.settings.by_group import ByGroup, value_for
 from pbrlib.settings.groups import GroupName
 
@@ -19,33 +19,6 @@ PICKERS: dict[str, Picker] = {"significance": "significance", "clusters": "clust
 FROM_THE_POOL: tuple[StochasticMethod, ...] = ("reduced", "significance", "clusters")
 """The methods that project a few scenarios of a larger population."""
 DeterministicMethod = Literal["gross_premium_valuation", "direct_iteration"]
-
-
-class Treaty(Section):
-    """Reinsurance ceded that qualifies for credit (Section 8)."""
-
-    kind: Literal["yrt", "coinsurance"]
-    """YRT is taken as non-guaranteed (8.C.18)."""
-    plans: tuple[str, ...] = Field(min_length=1)
-    share: Annotated[Fraction, Field(gt=0)]
-    """Of each policy's face amount above the retention."""
-    retention: Dollars = 0.0
-    """Dollars of face amount, for each policy."""
-    issued_from: date = date.min
-    """With issued_to, the issue dates that it covers."""
-    issued_to: date = date.max
-    premium_mode: Literal[1, 2, 4, 12] = 1
-    """For YRT: reinsurance premiums a year, paid in advance from the anniversary."""
-    allowance: Commissions | None = None
-    """For coinsurance: the share of ceded premium that is paid back, by policy year."""
-
-    @model_validator(mode="after")
-    def _allowance_goes_with_coinsurance(self) -> "Treaty":
-        if (self.kind == "coinsurance") != (self.allowance is not None):
-            raise ValueError("coinsurance has an allowance, and YRT has none")
-        if self.kind == "coinsurance" and self.premium_mode != 1:
-            raise ValueError("premium_mode is for YRT: coinsurance follows the policy's")
-        return self
 
 
 class RatioFigures(Section):

@@ -11,16 +11,19 @@ from pbrlib.manual.editions import OPERATIVE_DATE, Edition, EditionYear, edition
 from pbrlib.settings.assumptions import Expenses, Lapse, Mortality, Study
 from pbrlib.settings.base import MonthEnd, Section
 from pbrlib.settings.cft import CashFlowTesting
+from pbrlib.settings.derivatives import EquityOption
 from pbrlib.settings.files import ControlTotals, Files, TableSource, Waiver
 from pbrlib.settings.filing import CarriedTo, Filing
 from pbrlib.settings.groups import Group, Groups
-from pbrlib.settings.minimum import Reserves, Treaty
+from pbrlib.settings.hedging import Hedging
+from pbrlib.settings.minimum import Reserves
 from pbrlib.settings.plan_parts import TableNeed
 from pbrlib.settings.plans import Plan
 from pbrlib.settings.reserves import Investments, Npr
 from pbrlib.settings.scenarios import BuiltIn, Risk, RiskName, Scenarios
 from pbrlib.settings.scope import FileName, SetAside, Texts
 from pbrlib.settings.simplified import Demonstration, Simplified
+from pbrlib.settings.treaties import Treaty
 
 TableSets = dict[str, Annotated[tuple[TableSource, ...], Field(min_length=1)]]
 
@@ -108,6 +111,36 @@ class Settings(Section):
     def modeled_groups(self) -> dict[str, Group]:
         return self.groups.modeled(self.plans)
 
+    @property
+    def npr_follows_exclusions(self) -> bool:
+        """Whether any plan's does, as that of indexed life with a secondary guarantee."""
+        return any(p.linked == "indexed" and p.category.has_guarantee for p in self.plans.values())
+
+    def npr_values_guarantee(self, plan: str) -> bool:
+        """Whether 3.B.5 applies. Indexed life with neither a DR nor an SR takes 3.B.6."""
+        own = self.plans[plan]
+        if not own.category.has_guarantee or own.linked != "indexed":
+            return own.category.has_guarantee
+        group = next(group for group in self.modeled_groups.values() if plan in group.plans)
+        election = self.reserves.exclusions.get(group.exclusion_group)
+        return not (election and election.deterministic)
+
+    def funds_needed(self) -> set[str]:
+        """Of the scenarios' funds."""
+        strategies = (self.investments, *self.investments.segments.values())
+        derivatives = self.investments.derivatives.values()
+        return {
+            *(fund for own in strategies for fund, share in own.fund_shares.items() if share),
+            *(fund for plan in self.plans.values() for fund in plan.funds),
+            *(own.fund for own in derivatives if isinstance(own, EquityOption)),
+        }
+
+    def hedging_of(self, group: Group) -> list[Hedging]:
+        """Its future hedging strategies."""
+        held = [own for own in self.investments.derivatives.values() if own.group == group.name]
+        renewed = [own.renewal for own in held if isinstance(own, EquityOption)]
+        return [own for own in (*(self.plans[p].hedging for p in group.plans), *renewed) if own]
+
     def first_issue_date(self, plan: str) -> date:
         """The day from which a plan's issues are under VM-20."""
         own = self.plans[plan].vm20_from if plan in self.plans else None
@@ -121,6 +154,9 @@ class Settings(Section):
         yield from (TableNeed(*own) for own in self.mortality.sets_of(plan.mortality_group).items())
         if plan.category.has_guarantee and self.lapse.term_to_100_table:
             yield TableNeed(self.lapse.term_to_100_table, "lapse.term_to_100_table")
+        for key, treaty in self.reinsurance.items():
+            if treaty.premium_table and name in treaty.plans:
+                yield TableNeed(treaty.premium_table, f"reinsurance.{key}.premium_table")
 
     def plans_naming(self, table: str) -> list[str]:
         return [p for p in self.plans if any(need.name == table for need in self.table_needs(p))]

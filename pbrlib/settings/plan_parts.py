@@ -21,6 +21,7 @@ from pbrlib.settings.base import (
     Section,
     Spread,
 )
+from pbrlib.settings.hedging import Hedging
 from pbrlib.settings.rates import JuvenileClass, RateBook
 from pbrlib.settings.riders import Riders
 
@@ -48,6 +49,7 @@ Schedule = Annotated[Amounts | str, Field(union_mode="left_to_right")]
 
 
 RATE_BOOK = "rate_book"
+Margin = Literal["revenue sharing", "conversion costs", "counterparty default"]
 
 
 class TableNeed(NamedTuple):
@@ -195,6 +197,29 @@ class BasePlan(Section):
 
     def idle(self) -> Iterator[Idle]:
         yield from ()
+
+    @property
+    def linked(self) -> Literal["indexed", "variable"] | None:
+        """How its values follow the markets, if they do."""
+        return None
+
+    @property
+    def funds(self) -> frozenset[str]:
+        """The generator's funds that they follow."""
+        return frozenset()
+
+    @property
+    def hedging(self) -> Hedging | None:
+        return None
+
+    @property
+    def margin_on_premiums(self) -> float:
+        return 0.0
+
+    @property
+    def own_margins(self) -> tuple[Margin, ...]:
+        """Those that only some plans have."""
+        return ()
 
     @property
     def category(self) -> Category:

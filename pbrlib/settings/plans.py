@@ -16,8 +16,7 @@ P = TypeVar("P", bound=BasePlan)
 def _modelled(plan: object) -> object:
     if isinstance(plan, dict) and plan.get("product") not in PRODUCTS:
         raise ValueError(
-            f"the product {plan.get('product')!r} is not modelled; choose from {', '.join(PRODUCTS)}. "
-            "Variable and indexed life cannot be valued"
+            f"the product {plan.get('product')!r} is not modelled; choose from {', '.join(PRODUCTS)}"
         )
     return plan
 

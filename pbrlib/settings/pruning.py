@@ -37,7 +37,12 @@ def without(settings: Settings, places: Sequence[Place]) -> Settings:
     ):
         settings = _removed(settings, place)
     treaties = {
-        name: own.model_copy(update={"plans": tuple(p for p in own.plans if p in settings.plans)})
+        name: own.model_copy(
+            update={
+                "plans": tuple(p for p in own.plans if p in settings.plans),
+                "net_of": tuple(other for other in own.net_of if other in settings.reinsurance),
+            }
+        )
         for name, own in settings.reinsurance.items()
     }
     return settings.model_copy(update={"reinsurance": treaties})

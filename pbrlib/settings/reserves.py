@@ -6,7 +6,9 @@ from pydantic import Field, model_validator
 
 from pbrlib.manual.modeled import LONGEST_WAL, WORST_RATING
 from pbrlib.settings.base import Fraction, InterestRate, Section, Spread
+from pbrlib.settings.derivatives import Derivative
 from pbrlib.settings.groups import GroupName
+from pbrlib.settings.hedging import EquityFund
 from pbrlib.settings.options import Options
 
 PurchaseKind = Literal[
@@ -73,7 +75,7 @@ class Purchase(Section):
         return self
 
 
-Fund = Literal["US", "INTL", "SMALL", "AGGR"]
+Fund = EquityFund
 
 
 class Strategy(Section):
@@ -110,6 +112,8 @@ class Investments(Strategy):
     options: Options = Options()
     proxies: dict[str, Proxy] = Field(default_factory=dict)
     """The id of a structured security with no cash flows on file, then the kind that stands for it."""
+    derivatives: dict[str, Derivative] = Field(default_factory=dict)
+    """Those held on the valuation date, by a name of your own. A plan's hedge has its own options."""
 
     def strategy(self, segment: str) -> Strategy:
         return self.segments.get(segment, self)

@@ -12,7 +12,7 @@ import numpy as np
 from pbrlib.numerics.jit import kernel
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
-from pbrlib.projection.driver import YEARS_REMEMBERED
+from pbrlib.projection.driver import YEARS_REMEMBERED, varies
 from pbrlib.projection.mixed import parts_of
 from pbrlib.projection.tile import MARKET_TENOR, economy_of, lapse_multiple, weighed_against
 from pbrlib.reserves.collar import into_collar
@@ -20,6 +20,7 @@ from pbrlib.reserves.cte import cte
 from pbrlib.reserves.modeled import Modeled
 from pbrlib.reserves.stochastic import discounted_deficiencies
 from pbrlib.scenarios.sets import ScenarioSet
+from pbrlib.simplified.equity import equity_features
 from pbrlib.simplified.ladder import Ladder
 from pbrlib.simplified.proxy import base_of, by_year, policy_months
 from pbrlib.simplified.tail_sample import NARROW, WIDE, Design
@@ -39,6 +40,8 @@ class Paths(NamedTuple):
     fund_return: Floats
     discount: Floats
     """That of 5.B.1, to the year's end."""
+    equity: Floats
+    """By feature, not by year."""
 
     @property
     def scenarios(self) -> int:
@@ -75,6 +78,7 @@ def paths_of(modeled: Modeled, scenarios: ScenarioSet) -> Paths:
         yields[:, : 12 * years : 12, MARKET_TENOR].T.copy(),
         returns.T.copy(),
         discounted_deficiencies(np.full((len(scenarios), years + 1), -1.0), scenarios).T[1:].copy(),
+        equity_features(modeled.segment, scenarios).T.copy(),
     )
 
 
@@ -124,13 +128,13 @@ class _Model:
         self._block, dr = modeled.block, modeled.deterministic[strategy].projection
         assets, terms = modeled.segment.assets(modeled.prudent, strategy), modeled.block.terms
         self._portfolio, self._base = assets.portfolio, base_of(dr, modeled.block, assets)
-        self._opening_loans, self._loans = dr.opening_loans, dr.flows["loan_balance"][0, 11::12]
+        self._opening_apart, self._apart = dr.opening_apart, dr.flows.held_apart[0]
         lives = np.concatenate([own.direct.opening["lives"] for own, _ in parts_of(modeled.block)])
         face = np.bincount(
             terms.policies.plan, lives * terms.policies.face, len(terms.dynamic_lapse)
         )
         self._plan_shares = face / total(face)
-        self.responds = modeled.block.follows_assets or any(terms.dynamic_lapse)
+        self.responds = varies(modeled.block, assets)
         market, earned = paths_of(modeled, modeled.scenario).market, list(dr.portfolio_yield.T)
         self._usual = [self._behavior(market, t, earned[: t + 1]) for t in range(terms.years)]
 
@@ -147,7 +151,7 @@ class _Model:
     def run(self, paths: Paths, amount: float) -> _Run:
         base, count, years = self._base, paths.scenarios, len(paths.market)
         usual = base.claims + base.surrenders + base.expenses + base.other
-        ladder = Ladder(self._portfolio, amount - self._opening_loans, base.earned[0], count, years)
+        ladder = Ladder(self._portfolio, amount - self._opening_apart, base.earned[0], count, years)
         own, (deficiencies, slopes) = ladder.totals, np.empty((2, years, count))
         lives, bends, earned = np.ones(count), np.zeros((2, count)), list[Floats]()
         for t in range(years):
@@ -162,7 +166,7 @@ class _Model:
                 bends += np.array([interest, lapses]) / own.growth
                 lives *= np.maximum(1 - more * base.lapse_rate[t] / (1 - base.lapse_rate[t]), 0.0)
             ladder.advance(paths.curves[t], paths.fund_return[t], outgo)
-            deficiencies[t] = -(own.bonds + own.other + lives * self._loans[t]) * paths.discount[t]
+            deficiencies[t] = -(own.bonds + own.other + lives * self._apart[t]) * paths.discount[t]
             slopes[t] = -own.growth * paths.discount[t]
         return _Run(amount, deficiencies, slopes, -bends * slopes[-1])
 
@@ -195,7 +199,7 @@ def proxy_of(modeled: Modeled, paths: Paths) -> Proxy:
     beside = (run.reserves(share * amount) for share in (0.95, 1.05))
     return Proxy(
         {name: max(amount + own - dr[strategy], 0.0) for name, own in dr.items()},
-        np.column_stack([run.reserves(amount), *beside, run.slopes[-1], *run.bends]),
+        np.column_stack([run.reserves(amount), *beside, run.slopes[-1], *run.bends, *paths.equity]),
         WIDE if model.responds else NARROW,
     )
 

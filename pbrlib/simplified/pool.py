@@ -9,6 +9,7 @@ from pbrlib.numerics.types import Floats
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.significance import significance
 from pbrlib.simplified import proxy
+from pbrlib.simplified.equity import equity_features
 from pbrlib.simplified.reduction import Economies, Results
 from pbrlib.simplified.valuation import Runner
 
@@ -28,7 +29,8 @@ class _Product:
 
     def add(self, batch: ScenarioSet) -> None:
         batch = self._runner.model.own(batch)
-        self._proxies.append(proxy.proxies(self._base, self._usual, self._drivers(batch)))
+        found = proxy.proxies(self._base, self._usual, self._drivers(batch))
+        self._proxies.append(np.hstack([found, equity_features(self._runner.model.segment, batch)]))
         if len(new := batch[int((batch.numbers <= len(self._reserves[0])).sum()) :]):
             self._reserves.append(self._runner.reserves("fully_stochastic", new))
 

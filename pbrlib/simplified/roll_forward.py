@@ -1,6 +1,6 @@
 """A segment's policies, assets and assumptions some years on, along an outer scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -72,6 +72,31 @@ def _survivors(
     return after[(after["lives"] != 0) & (completed_years(after, then) < coverage_years(after))]
 
 
+def _programs_then(
+    segment: Segment, outer: ScenarioSet, months: int, then: date
+) -> dict[str, object]:
+    """The settings of the derivatives and treaties that are still running."""
+    settings, program = segment.settings, segment.derivatives
+    later = {
+        name: program.later(own, outer, months, then)
+        for name, own in settings.investments.derivatives.items()
+        if own.group == segment.name
+    }
+    held = {name: own for name, own in later.items() if own}
+    ended = {
+        name
+        for name, own in settings.reinsurance.items()
+        if own.recapture and own.recapture.above_yield is None and own.recapture.day <= then
+    }
+    return {
+        "investments": settings.investments.model_copy(update={"derivatives": held}),
+        "reinsurance": {
+            name: own.model_copy(update={"issued_to": date.min}) if name in ended else own
+            for name, own in settings.reinsurance.items()
+        },
+    }
+
+
 def rolled_forward(
     segment: Segment, assumptions: Assumptions, held: float, outer: ScenarioSet, years: int
 ) -> Rolled | None:
@@ -91,6 +116,8 @@ def rolled_forward(
     if (policies := pd.concat(left)).empty:
         return None
     aged, credit = assumptions.aged(years, then), segment.credit.aged(years)
+    programs = _programs_then(segment, outer, 12 * years, then)
+    aged = replace(aged, settings=aged.settings.model_copy(update=programs))
     curve = outer.yields[0, 12 * years]
     bonds = holdings_at(then, curve, credit, assets, segment.strategy, accounts)
     later = next(model_segments(policies, bonds, credit, segment.tables, aged.settings))

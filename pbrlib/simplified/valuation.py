@@ -8,6 +8,7 @@ import pandas as pd
 
 from pbrlib.assets.portfolio import Assets
 from pbrlib.assumptions.basis import Assumptions, BasisName, Directions
+from pbrlib.frames.groups import deducted
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
 from pbrlib.projection.driver import Projection, Projector
@@ -84,7 +85,7 @@ Valuer = Callable[[str, float], Floats]
 
 
 def _deducted(result: Mapping[str, Any]) -> float:
-    return float(result["pimr"] + result["yrt_credit"])
+    return float(result["pimr"] + deducted(result))
 
 
 def fixed_assets(result: Mapping[str, Any], settings: Simplified) -> float:

@@ -7,14 +7,14 @@ import pandas as pd
 
 from pbrlib.assets.starting import starting_holdings
 from pbrlib.assumptions.basis import Assumptions
-from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
+from pbrlib.errors import setting_error
 from pbrlib.numerics.sums import sum_along, total
 from pbrlib.projection.driver import Projection
 from pbrlib.projection.flows import FLOWS
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.modeled import Deterministic, Modeled, Stochastic
 from pbrlib.reserves.outcome import Outcome, sixteen_reserves
-from pbrlib.reserves.plan import Plan
+from pbrlib.reserves.plan import Plan, Valued
 from pbrlib.reserves.segment import Segment
 from pbrlib.scenarios.files import read_stored
 from pbrlib.scenarios.prescribed import NAMES
@@ -37,7 +37,7 @@ def _run_off(modeled: Modeled, result: Outcome, scenario: ScenarioSet) -> pd.Dat
     """The DR's starting holdings in its scenario, never traded, beside the policies' net outgo."""
     run, segment = modeled.deterministic[result.strategy].projection, modeled.segment
     assets, years = segment.assets(modeled.prudent), run.statement_value.shape[1] - 1
-    amount = float(run.statement_value[0, 0]) - run.opening_loans
+    amount = float(run.statement_value[0, 0]) - run.opening_apart
     held = assets.held(total(assets.open(amount, 1, years).book), scenario, years)
     outgo = run.flows.outgo_at_start + run.flows.outgo_at_end
     return pd.DataFrame({
@@ -111,6 +111,20 @@ def _notices(segment: Segment, result: Outcome) -> Iterator[str]:
         ) * bool(election.closed_and_passed and result.net_premium_test_passes is False)
 
 
+def _refuse_the_wrong_npr(valued: Mapping[str, Valued]) -> None:
+    """The NPR was found as the election has it (3.B.5 and 3.B.6)."""
+    for side, groups in valued.items():
+        for modeled, result in groups.values():
+            settings, group = modeled.segment.settings, modeled.segment.group
+            basic = not all(map(settings.npr_values_guarantee, group.plans))
+            if group.category.has_guarantee and basic and result.dr is not None:
+                raise setting_error(
+                    f"reserves.exclusions.{group.exclusion_group}.deterministic",
+                    f"{group.name} fails an exclusion test {side} reinsurance, so it has a DR, and "
+                    "its indexed plans need the NPR of 3.B.5. Set this to false",
+                )
+
+
 def _shortage(bonds: pd.DataFrame, needed: Mapping[str, float]) -> Iterator[str]:
     """Segments draw first on their own bonds, then on those that they share."""
 
@@ -133,9 +147,10 @@ def run(job: Job) -> None:
         if plan.wanted():
             scenarios = read_stored(job.inputs["stochastic_set"], economic=True)
             pass_maker(job, plan, scenarios).finish(plan)
+    _refuse_the_wrong_npr(plan.valued)
     after = plan.valued["after"]
     before = plan.valued.get("before", after)
-    scenario = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
+    scenario = read_stored(job.inputs["exclusion_set"]).for_the_dr()
     tables = stacked({
         name: {**_tables(*pair, before[name]), "asset_run_off": _run_off(*pair, scenario)}
         for name, pair in after.items()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pbrlib.frames.groups import deducted
 from pbrlib.numerics.sums import total
 from pbrlib.reserves.collar import within_collar
 from pbrlib.reserves.sides import Groups, settled
@@ -16,7 +17,7 @@ _BY_MARGIN = (
 
 def _without_margin(group: dict[str, Any]) -> float:
     """The modeled reserve that the starting assets were solved for."""
-    dr = group["dr"] + group["yrt_credit"] + group["dr_phase_in"]
+    dr = group["dr"] + deducted(group) + group["dr_phase_in"]
     return float(max(dr, group["modeled_reserve"] - group["sr_method1_margin"]))
 
 
@@ -59,6 +60,15 @@ def _notices(
         yield f"This {year} valuation is made under the {edition} edition of VM-20."
 
 
+def _below_cash_values(split: dict[str, float] | None) -> Iterator[str]:
+    if split and (short := split["in_separate_account"] - split["reserve_of_variable_life"]) >= 1:
+        yield (
+            f"After reinsurance, the reserve of variable life is ${short:,.0f} below the separate "
+            "account's cash values. VM-20 2.F allows no negative part in the general account, so "
+            "hold that much more than the minimum reserve shown."
+        )
+
+
 def run(job: Job) -> None:
     steps = job.frame("npr")
     found = settled(job.json("modeled"), job.frame("inforce"), steps, job.settings)
@@ -67,5 +77,8 @@ def run(job: Job) -> None:
     job.write(
         policy_reserves=found.shares.join(steps.drop(columns=["policy_id", "plan", "npr"])),
         minimum=found.minimum | {"collar": collar},
-        notices=list(_notices(job, elected, collar, _collar(found.before.groups))),
+        notices=[
+            *_notices(job, elected, collar, _collar(found.before.groups)),
+            *_below_cash_values(found.minimum.get("separate_account")),
+        ],
     )

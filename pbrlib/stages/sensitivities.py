@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
-from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.progress import tracked
 from pbrlib.reserves.lapse_margins import directions_from
 from pbrlib.reserves.largest import traces
@@ -21,7 +20,7 @@ def run(job: Job) -> None:
         job.json("modeled")["after"]["groups"],
         stored_segments(job),
     )
-    scenario = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
+    scenario = read_stored(job.inputs["exclusion_set"]).for_the_dr()
     prudent = assumptions.basis("prudent", directions_from(job.frame("lapse_margins")))
     anticipated, standard = assumptions.basis("anticipated"), job.settings.reserves.materiality
     steps = job.frame("starting_assets")

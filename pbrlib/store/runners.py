@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 
 from pbrlib.frames.groups import modeled_in
-from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.lapse_margins import directions_from
@@ -22,7 +21,7 @@ from pbrlib.store.models import stored_segments, with_correlations
 def stored_runners(job: Job, labelled: bool = True) -> dict[str, Runner]:
     """By modeled group."""
     groups, generator = modeled_in(job.json("minimum")), stored_generator(job)
-    deterministic = read_stored(job.inputs["exclusion_set"]).only(DETERMINISTIC_SCENARIO)
+    deterministic = read_stored(job.inputs["exclusion_set"]).for_the_dr()
     assumptions, directions = with_correlations(job), directions_from(job.frame("lapse_margins"))
     runners = {}
     for segment in stored_segments(job):

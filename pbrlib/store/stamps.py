@@ -87,6 +87,7 @@ def _stamp(stage: str, settings: Settings, calibration: Calibration | None, walk
     more = _WITH_AN_ELECTION if settings.reserves.elects else {}
     sections = SECTIONS[stage] + more.get(stage, "")
     sections += " cft" * (stage == "projection" and settings.reserves.tests_cash_flows)
+    sections += " groups reserves" * (stage == "npr" and settings.npr_follows_exclusions)
     content: dict[str, object] = {
         "engine": __version__,
         "code": source_hash(module),

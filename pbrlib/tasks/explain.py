@@ -16,7 +16,7 @@ from pbrlib import __version__
 from pbrlib.assumptions.basis import BasisName
 from pbrlib.checks.provenance import file_hashes
 from pbrlib.errors import InputError, Problem
-from pbrlib.frames.groups import modeled_in
+from pbrlib.frames.groups import deducted, modeled_in
 from pbrlib.inputs import dated_paths
 from pbrlib.manual.modeled import DETERMINISTIC_SCENARIO
 from pbrlib.projection.driver import Projection, Projector
@@ -211,7 +211,7 @@ def _reserve(
         value = run.statement_value[0, 0] - run.statement_value[0, -1] * run.discount[0, -1]
     else:
         value = run.present_value()[0]
-    credit = modeled_in(job.json("minimum"))[segment.name]["yrt_credit"]
+    credit = deducted(modeled_in(job.json("minimum"))[segment.name])
     return float(value - {"sr": 0.0, "dr": segment.pimr}.get(kind, segment.pimr + credit))
 
 
@@ -281,7 +281,8 @@ def explain(root: Path, policy_id: str, scenario: str = "dr") -> Explanation:
     risks: Mapping[str, Risk] = settings.risks if how.every_risk else {}
     path = _path(job, how, number, segment.name)
     path = path if how.every_risk else path.economic()
-    tested_on = _one_scenario(job.inputs["exclusion_set"], DETERMINISTIC_SCENARIO)
+    tested_on = _one_scenario(job.inputs["exclusion_set"], DETERMINISTIC_SCENARIO).for_the_dr()
+    path = path.for_the_dr() if kind == "dr" else path
     if kind == "sert" and segment.tests_cash_flows:
         whole = segment.block(basis)
     else:

@@ -45,7 +45,7 @@ def test_lives_and_assets_are_accounted_for(varied, product):
     segment, years = varied.segments[product], run.statement_value.shape[1] - 1
     assets = segment.assets(varied.assumptions.basis("prudent"))
     economy = economy_of(scenarios, varied.settings.risks, assets.fund_shares)
-    books = assets.open(run.statement_value[0, 0] - run.opening_loans, len(scenarios), years)
+    books = assets.open(run.statement_value[0, 0] - run.opening_apart, len(scenarios), years)
     for year in range(years):
         flows = CashFlows(run.flows.values[:, :, 12 * year : 12 * year + 12])
         advance_assets(
@@ -69,7 +69,7 @@ def test_policies_sum_to_the_total(varied, product):
     run = _run(varied, product, scenario)
     block = varied.segments[product].block(varied.assumptions.basis("prudent"))
     values = policy_values(block, scenario, run)
-    assert values.sum() + run.opening_loans == pytest.approx(run.present_value()[0], rel=1e-10)
+    assert values.sum() + run.opening_apart == pytest.approx(run.present_value()[0], rel=1e-10)
 
 
 @pytest.mark.parametrize("product", PRODUCTS)

@@ -136,7 +136,7 @@ def test_a_rolled_block_goes_on_as_the_first_projection_did(varied, product, pat
     for flow in ("premiums", "premium_costs", "expenses", "death_benefits", "deaths"):
         expected = whole.flows[flow][0, 36:48]
         assert rest.flows[flow][0, :12] == pytest.approx(expected, rel=0.01, abs=1e-6), flow
-    assert rest.opening_loans == pytest.approx(whole.flows["loan_balance"][0, 35])
+    assert rest.opening_apart == pytest.approx(whole.flows["loan_balance"][0, 35])
     dividends = rest.flows["dividends"][0, :12].sum() - whole.flows["dividends"][0, 36:48].sum()
     assert rest.statement_value[0, 1] + dividends == pytest.approx(
         whole.statement_value[0, 4], rel=0.002

@@ -18,7 +18,7 @@ FLOATING = "it seems floating, but has no reference_rate and margin_bp; name tho
 _OTHER_KIND = (
     "it seems to be more than a plain bond; name this column as its asset_type or description"
 )
-_NOT_MODELLED = "the model has no derivatives, equities, convertibles or inflation-linked bonds"
+_NOT_MODELLED = "a holding may not be a derivative, an equity, a convertible or inflation-linked"
 
 OF_CALLS = (
     Sign(

@@ -19,10 +19,11 @@ _PLAIN_WORDS = re.compile(
 UNSUPPORTED = {
     r"common stocks?|etf|mutual fund|real estate owned": "equities; set investments.fund_shares",
     r"money market": "cash; set investments.cash_share",
-    r"swaps?|swaptions?|futures|derivatives?|(call|put) options?": "derivatives",
+    r"swaps?|swaptions?|futures|derivatives?|(call|put) options?": "derivatives; "
+    "list it under investments.derivatives",
     r"convertible|conv (nt|note|deb|bd|pfd)": "convertibles",
     r"tips|tii|infl|inflation (indexed|linked|protected)": "inflation-linked bonds",
-    r"separate account": "separate accounts",
+    r"separate account": "separate accounts; give its funds as a plan's subaccounts",
     r"(interest|principal) only strip": "mortgage strips",
     r"step ?up|pik|putt?able|fix(ed)? to float\w*": "stepped, deferred or puttable coupons",
 }

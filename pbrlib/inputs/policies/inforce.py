@@ -13,6 +13,7 @@ from pbrlib.frames.policies import among, completed_years, coverage_years, with_
 from pbrlib.inputs import ledger, lives
 from pbrlib.inputs.bearing import without_bearing
 from pbrlib.inputs.policies import (
+    cessions,
     defaults,
     own_terms,
     policy_signs,
@@ -45,7 +46,13 @@ _COUNT = Field(
     "1",
     least=1,
 )
-SELDOM = (premiums.PAID_TO, *own_terms.FIELDS, *second_lives.FIELDS, *riders.FIELDS)
+SELDOM = (
+    premiums.PAID_TO,
+    *own_terms.FIELDS,
+    *second_lives.FIELDS,
+    *riders.FIELDS,
+    *cessions.FIELDS,
+)
 """These are in the frame only if the file has them."""
 FIELDS = (
     lives.POLICY_ID,
@@ -161,6 +168,7 @@ def _valued(table: Table, book: pd.DataFrame, settings: Settings, problems: Prob
         second_lives.with_second_lives(table, plans, today, problems), settings, problems
     )
     table = own_terms.with_own_terms(table, plans, problems)
+    table = cessions.with_cessions(table, settings.reinsurance, problems)
     table = premiums.with_annual_premiums(table, plans, today, problems)
     table = product_columns.with_product_values(table, settings, problems)
     table, carried = riders.carried_reserves(

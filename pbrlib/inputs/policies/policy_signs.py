@@ -94,8 +94,7 @@ SIGNS = (
         r"\b(rpu|eti)\b|reduced paid|extended term",
         "reduced paid-up and extended term come only from the status",
     ),
-    Sign(r"\bsep\w* ac|\bvar\w* (ac|fund|val)|\bsub ?acc", "the model has no separate accounts"),
-    Sign(r"index|\bidx\b", "the model has no indexed life", unless=r"^(row )?index( level \d)?$"),
+    Sign(r"index|\bidx\b", f"indexed accounts are {_LISTED}", unless=r"^(row )?index( level \d)?$"),
     Sign(
         rf"\b(terminat\w*|term|trmn?|death|dth|lapse|surrender|surr|canc\w*|claim|exit) {_DATE}"
         r"|date of (death|lapse|surr|termin)|^dod$",
@@ -166,11 +165,11 @@ SIGNS = (
             _ENDOWMENT: r"matur\w* (val|amt|amount|ben)",
             "a policy is paid up only as its plan says": r"\b(paid|pd) ?up( (ind|flag|type|cd|code))?$"
             r"|\bnfo (ind|flag|stat)",
-            "the model has no separate or indexed accounts": r"\bsa (val|bal)|\b(cap|par\w*) rate",
+            f"separate and indexed accounts are {_LISTED}": r"\bsa (val|bal)|\b(cap|par\w*) rate",
             "the model has no premiums paid in advance": r"\bpdf (bal|val|amt)|advance prem"
             r"|prem\w* (deposit|in adv)",
             _OUTSIDE: r"\bgi (ind|flag)|pre ?need",
-            "assumed business is not modelled": r"^assumed|\bassumed (ind|flag|amt|amount)",
+            "assumed business needs its own plans": r"^assumed|\bassumed (ind|flag|amt|amount)",
         }.items()
     ),
     Sign(
@@ -184,7 +183,8 @@ SIGNS = (
 _FEATURES = {
     _RIDER: "rider",
     _SECOND_LIFE: "joint|survivorship|(first|second|last) to die",
-    "the model has no indexed or variable life": "iul|vul|(indexed|variable) (ul|universal|life)",
+    "indexed and variable life need plans of those products": "iul|vul"
+    "|(indexed|variable) (ul|universal|life)",
     _ENDOWMENT: "rop|return of premium",
     _OUTSIDE: "guaranteed issue|pre ?need",
 }

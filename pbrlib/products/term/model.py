@@ -47,6 +47,11 @@ class TermBlock(block.Direct):
     def not_at_risk(self, state: Records, months: Ints) -> Floats:
         return self.cash_values(state.__getitem__, months)[:, 0]
 
+    def amounts_at_risk(self, state: block.State, months: Ints) -> Floats:
+        terms = self.contracts.terms
+        benefit = terms.amount * terms.benefit[terms.cell, np.clip(months // 12, 0, AGES - 1)]
+        return np.maximum(benefit[:, None] - self.cash_values(state, months), 0.0)
+
     @property
     def ends_early(self) -> Flags:
         return self.contracts.lapses_at_end
@@ -100,6 +105,13 @@ class TermPolicies:
             rates = loan_terms(plan.loans for plan in plans.values()).rate
             self._leaving = Leaving(conversion_costs(self._cells, plans, tables), rates)
 
+    def _leaving_on(self, basis: Basis) -> Leaving | None:
+        if self._leaving is None or "conversion costs" not in basis.margins:
+            return self._leaving
+        margins = {n: p.conversion.margin if p.conversion else 0.0 for n, p in self._plans.items()}
+        loaded = self._leaving.conversion * (1 + per_plan(self._cells, margins))[:, None]
+        return self._leaving._replace(conversion=loaded)
+
     def __call__(self, basis: Basis) -> TermBlock:
         mortality, lapse = block.annual_decrements(self._cells, basis)
         shock, mortality = self._shocks.on(basis, mortality, lapse)
@@ -110,7 +122,7 @@ class TermPolicies:
             block.monthly(mortality, lapse),
             block.costs_of(self._plans, basis),
             TermContracts(self._terms, self._cut_months, none, shock),
-            self._leaving,
+            self._leaving_on(basis),
             extras=self._extras,
         )
 

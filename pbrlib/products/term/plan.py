@@ -19,7 +19,7 @@ from pbrlib.settings.base import (
     Section,
     Years,
 )
-from pbrlib.settings.plan_parts import BasePlan, Idle, Loans, Period, Schedule, TableNeed
+from pbrlib.settings.plan_parts import BasePlan, Idle, Loans, Margin, Period, Schedule, TableNeed
 
 
 class PostLevel(Section):
@@ -60,6 +60,8 @@ class Conversion(Section):
     """Of the lapses, whose rates must then count conversions."""
     cost_per_thousand: Schedule
     """The value, as a policy converts, of its extra deaths (9.C.4.d)."""
+    margin: Fraction = 0.0
+    """Added to that cost on the prudent basis, as a share of it (9.D.3)."""
     to_age: Age = 121
     """No policy converts from this attained age."""
     stand_in: bool = False
@@ -202,6 +204,10 @@ class TermPlan(BasePlan):
             return "028" if self.decreasing else "020"
         codes, other = (RETURN_OF_PREMIUM, "045") if self.endowment else (LEVEL_TERM, "027")
         return codes.get(self.level_years or 0, other)
+
+    @property
+    def own_margins(self) -> tuple[Margin, ...]:
+        return ("conversion costs",) if self.conversion and self.conversion.margin else ()
 
     @property
     def converts(self) -> bool:

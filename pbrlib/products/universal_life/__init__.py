@@ -1,5 +1,8 @@
-"""Universal life, with a secondary guarantee or without."""
+"""Universal life: fixed, indexed or variable, with a secondary guarantee or without."""
 
 from pbrlib.manual.categories import Category
 
-CATEGORIES = {"ulsg": Category.ULSG, "accum_ul": Category.ALL_OTHER}
+CATEGORIES = {
+    **dict.fromkeys(("ulsg", "indexed_ulsg", "variable_ulsg"), Category.ULSG),
+    **dict.fromkeys(("accum_ul", "indexed_ul", "variable_ul"), Category.ALL_OTHER),
+}

@@ -16,6 +16,7 @@ from pbrlib.inputs.tabular.fields import Field, Table
 from pbrlib.interface import Columns
 from pbrlib.numerics.dates import as_dates, completed_months
 from pbrlib.numerics.types import Flags, Floats
+from pbrlib.products.universal_life import linked_columns
 from pbrlib.products.universal_life.guarantees import (
     SUFFIXES,
     end_ages,
@@ -93,8 +94,10 @@ _COLUMNS = (
     Column(_age("", "The attained age at which its guarantee ends; the plan's if blank."), None),
     *_further_columns(),
     Column(dollars("annual_withdrawal", "Scheduled, a year. The plan needs withdrawals."), None),
+    *linked_columns.COLUMNS,
 )
 _SIGNS = (
+    *linked_columns.SIGNS,
     Sign(
         r"(no ?lapse|\bnlg|\bsg|guarantee|\bguar|\bgtd)( \w+)* age",
         "the age at which a guarantee ends",
@@ -176,6 +179,7 @@ def _further_problems(table: Table, settings: Settings, number: int) -> Iterator
 
 def _problems(table: Table, settings: Settings) -> Iterator[Problem]:
     frame = table.frame
+    yield from linked_columns.problems(table, settings)
     for number in range(len(SUFFIXES)):
         yield from _age_problems(table, settings, number)
     for number in range(1, len(SUFFIXES)):
@@ -206,19 +210,20 @@ def _months_in_grace(table: Table, settings: Settings) -> dict[str, Floats]:
     return {"months_in_grace": np.where(in_grace, np.maximum(now - then + 1, 0.0), 0.0)}
 
 
-def _held(product: str, policies: pd.DataFrame, settings: Settings) -> bool:
-    return any(settings.plans[name].product == product for name in set(policies["plan"].unique()))
+def _held(guaranteed: bool, policies: pd.DataFrame, settings: Settings) -> bool:
+    plans = (settings.plans[name] for name in policies["plan"].unique())
+    return any(_universal(own) and own.category.has_guarantee == guaranteed for own in plans)
 
 
 def _findings(policies: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
-    if _held("ulsg", policies, settings) and settings.npr.guarantee_period is None:
+    if _held(True, policies, settings) and settings.npr.guarantee_period is None:
         check = "The actuary has chosen how to read the guarantee period of 3.B.5.c"
         found, advice = "npr.guarantee_period: not set", "docs/npr.md gives the readings."
         yield Finding(FILE, "npr.guarantee_period", check, False, found, advice=advice)
 
 
 def _unused(policies: pd.DataFrame, settings: Settings) -> Iterator[Idle]:
-    if not _held("accum_ul", policies, settings):
+    if not _held(False, policies, settings):
         yield Idle(
             ["npr"], "accumulation_method alternative_minimum", "there are no accum_ul policies"
         )
@@ -230,7 +235,7 @@ PART = Columns(
     _COLUMNS,
     _SIGNS,
     problems=_problems,
-    derived=_months_in_grace,
+    derived=lambda *given: _months_in_grace(*given) | linked_columns.allocations(*given),
     findings=_findings,
     unused=_unused,
 )

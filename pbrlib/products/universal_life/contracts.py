@@ -142,7 +142,7 @@ def planned_contracts(
             ),
         ),
         loans=loan_terms(plan.loans for plan in plans.values()),
-        fixed_interest=np.array([plan.crediting is None for plan in plans.values()]),
+        fixed_interest=np.array([not (plan.crediting or plan.linked) for plan in plans.values()]),
     )
 
 

@@ -1,7 +1,7 @@
 """Which secondary guarantees fail on the planned premiums.
 
 The kernel projects each policy to the end of its guarantee, with no deaths or lapses, and with
-the account credited its guaranteed rate.
+the whole account credited its guaranteed rate.
 """
 
 from collections.abc import Mapping
@@ -66,7 +66,7 @@ def guarantee_fails(
     for number in range(int((own.last_month - own.elapsed).max()) // 12 + 1):
         now = year._replace(number=number)
         advance_universal(
-            own, contracts, rates, lapses, costs, state, now, tally, riders, *features
+            own, contracts, rates, lapses, costs, state, now, tally, riders, *features, None, None
         )
     # The last month's test came before its interest.
     least = state["loan"][:, 0] / (1 + contracts.loans.rate[own.plan]) - SLACK * own.face

@@ -10,6 +10,14 @@ from pbrlib.interface import Formulas
 from pbrlib.products.universal_life.contracts import WithdrawalTerms
 from pbrlib.products.universal_life.funds import Fund
 from pbrlib.products.universal_life.guarantees import SUFFIXES
+from pbrlib.products.universal_life.indexed import IndexedAccounts
+from pbrlib.products.universal_life.linked_formulas import (
+    FACTS,
+    STATES,
+    indexed_steps,
+    separate_flows,
+    separate_steps,
+)
 from pbrlib.products.universal_life.model import UniversalBlock
 from pbrlib.products.universal_life.npr_formulas import npr_steps, present_values
 from pbrlib.products.universal_life.plan import UniversalPlan
@@ -196,12 +204,16 @@ def _account(own: _Policy) -> Iterator[Step]:
         yield from _guarantees(own)
     yield from _exhaustion(own)
     yield Worked("kept", "Account after charges", "max(paid - cost, 0)")
-    yield Worked(
-        "interest",
-        "Interest credited",
-        "0 if ends == 1 else max(kept - opening_loan, 0) * declared_rate + "
-        "min(opening_loan, kept) * loan_credit",
-    )
+    earns = "max(kept - opening_loan, 0) * declared_rate"
+    if linked := own.block.linked:
+        yield Worked("unborrowed", "Unborrowed account", "max(kept - opening_loan, 0)")
+        earns = "earns"
+        if isinstance(linked, IndexedAccounts):
+            yield from indexed_steps(m, linked)
+        else:
+            yield from separate_steps(m, linked)
+    interest = f"0 if ends == 1 else {earns} + min(opening_loan, kept) * loan_credit"
+    yield Worked("interest", "Interest credited", interest)
     yield Worked("cash_value", "Cash value", "max(kept + interest - charge, 0)")
     yield m.state("loan", "opening_loan if ends == 1 else opening_loan * (1 + loan_rate)")
     taken = ""
@@ -230,6 +242,7 @@ def _flows(own: _Policy) -> Iterator[Step]:
     yield m.flow("death_benefits", f"deaths * {claim}")
     yield m.flow("surrender_benefits", f"lapses * cash_value{withdrawn}")
     yield m.flow("loans_repaid", f"deaths * min(loan, {claim}) + lapses * min(loan, cash_value)")
+    yield from separate_flows(m) if own.plan.variable else ()
 
 
 def universal_steps(m: Months, block: UniversalBlock) -> Iterator[Step]:
@@ -291,6 +304,11 @@ def _notes(plan: UniversalPlan, block: UniversalBlock) -> Iterator[str]:
             )
     if block.contracts.waived[0]:
         yield "Its planned premium is waived: the account is credited with it, and nothing comes in."
+    if plan.indexed:
+        yield (
+            "A segment's slot is the month of the policy year, from 0, in which it opens. One that "
+            "matures by the 15th of the first month is already credited in the opening account."
+        )
     if plan.withdrawals:
         yield "Its surrender benefits include partial withdrawals."
     if plan.grace_months:
@@ -299,6 +317,7 @@ def _notes(plan: UniversalPlan, block: UniversalBlock) -> Iterator[str]:
 
 def _shown(plan: UniversalPlan) -> dict[str, str]:
     funds = ["account", *_SHADOWS[: len(plan.guarantees)]]
+    funds += ["indexed"] * bool(plan.indexed) + ["separate"] * bool(plan.variable)
     return (
         {name: _title(name) for name in funds}
         | ({"face_left": "Face"} if plan.withdrawals else {})
@@ -319,10 +338,12 @@ PART = Formulas(
         **{name: f"{_title(name)} value" for name in ("account", *_SHADOWS)},
         "face_left": "Face amount left",
         "grace": "Months in grace",
+        **STATES,
     },
     shown=_shown,
     facts={
         "account_value": "Account value",
+        **FACTS,
         **{
             name + suffix: label + f" ({_which(suffix)})" * bool(suffix)
             for suffix in SUFFIXES

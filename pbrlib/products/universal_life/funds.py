@@ -83,15 +83,20 @@ def _fund(
 def account_fund(
     cells: pd.DataFrame, plans: Mapping[str, UniversalPlan], tables: Tables, *, guaranteed: bool
 ) -> Fund:
-    """At guaranteed interest, on the guaranteed or the current charges."""
+    """At guaranteed interest: on the current charges, or on the guarantees that the NPR takes."""
     interest = {name: plan.guaranteed_interest for name, plan in plans.items()}
-    return _fund(
+    fund = _fund(
         cells,
         plans,
         tables,
         lambda p: (p.guaranteed_charges if guaranteed else None) or p.charges,
         interest,
     )
+    for name, plan in plans.items():
+        if guaranteed and plan.indexed and plan.indexed.implied_interest is not None:
+            implied = monthly_interest(plan.indexed.implied_interest)
+            fund.interest[(cells["plan"] == name).to_numpy()] = implied
+    return fund
 
 
 def shadow_fund(

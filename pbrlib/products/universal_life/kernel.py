@@ -11,6 +11,15 @@ from pbrlib.products.universal_life.contracts import (
     WithdrawalTerms,
 )
 from pbrlib.products.universal_life.funds import Fund
+from pbrlib.products.universal_life.linked_month import (
+    Indexed,
+    Place,
+    Separate,
+    credit_indexed,
+    credit_separate,
+    hedge_open_segments,
+    release_separate,
+)
 from pbrlib.products.universal_life.month import (
     Deduction,
     Month,
@@ -114,6 +123,17 @@ def _taking(own: WithdrawalTerms | None, p: int, plan: int, year: int) -> Taking
 
 
 @inlined
+def _credited(
+    own: Records, s: int, declared: Records, indexed: Indexed | None, separate: Separate | None
+) -> float:
+    if indexed is not None:
+        return float(own.credited[s])
+    if separate is not None:
+        return float(own.credited[s])
+    return float(declared.declared_monthly[s])
+
+
+@inlined
 def _pay_in(own: Records, s: int, premium: float, month: Month, more: Shadows | None) -> None:
     own.account[s] += premium * month.account.kept
     own.shadow[s] += premium * month.shadow.charges.kept
@@ -171,8 +191,10 @@ def advance_universal(
     more_guarantees: More | None,
     grace_months: Ints | None,
     withdrawals: WithdrawalTerms | None,
+    indexed: Indexed | None,
+    separate: Separate | None,
 ) -> None:
-    """The last three are the fields of ``Features``."""
+    """The three before the last two are the fields of ``Features``."""
     for p in range(len(state)):
         first = policies.elapsed[p] + 12 * year.number
         if first > policies.last_month[p]:
@@ -205,6 +227,8 @@ def advance_universal(
                     flows.maturities[s] += own.lives[s]
                     flows.maturity_benefits[s] += own.lives[s] * benefit
                     flows.loans_made[s] -= own.lives[s] * min(own.loan[s], benefit)
+                    if separate is not None:
+                        flows.to_separate_account[s] -= own.lives[s] * own.separate[s]
                     own.lives[s] = 0.0
                 break
 
@@ -253,6 +277,8 @@ def advance_universal(
                     if extras is None or not contracts.waived[p]:
                         collect(flows, s, own.lives[s], premium, premium * cost, prices)
                     _pay_in(own, s, premium, terms, more)
+                    if separate is not None:
+                        own.net_premium[s] = premium * terms.account.kept
 
             improved = year.improvement[policies.sex[p], policies.issue_age[p] + policy_year]
             q = rates.mortality[cell, policy_year]
@@ -262,12 +288,20 @@ def advance_universal(
                 lapse_without_value=without_value.rates[cell, policy_year],
                 declared=declared,
             )
+            at = Place(p, plan, month, m)
+            if indexed is not None:
+                if year.number == 0 and m == 0:
+                    hedge_open_segments(own, indexed, at, flows)
+                credit_indexed(own, indexed, at, terms, taking, declared, flows)
+            if separate is not None:
+                credit_separate(own, separate, at, terms, taking, declared, flows)
+
             # The same month four ways. Each lets the compiler drop work that this policy lacks.
             if borrows:
                 for s in range(lanes):
-                    loan = own.loan[s]
+                    loan, rate = own.loan[s], _credited(own, s, declared, indexed, separate)
                     values = month_values(
-                        own, s, terms, declared, loan, has_guarantee, more, grace, taking
+                        own, s, terms, rate, loan, has_guarantee, more, grace, taking
                     )
                     deaths, lapses = _end_month(
                         own, s, values, exits, flows, more, grace, taking, riders, prices
@@ -276,20 +310,26 @@ def advance_universal(
                     on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
                     flows.loans_repaid[s] += deaths * on_death + lapses * on_lapse
             elif one_fund:
-                values = month_values(
-                    own, 0, terms, declared, 0.0, has_guarantee, more, grace, taking
-                )
+                rate = declared.declared_monthly[0]
+                values = month_values(own, 0, terms, rate, 0.0, has_guarantee, more, grace, taking)
                 for s in range(lanes):
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             elif has_guarantee:
                 for s in range(lanes):
-                    values = month_values(own, s, terms, declared, 0.0, True, more, grace, taking)
+                    rate = _credited(own, s, declared, indexed, separate)
+                    values = month_values(own, s, terms, rate, 0.0, True, more, grace, taking)
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             else:
                 for s in range(lanes):
-                    values = month_values(own, s, terms, declared, 0.0, False, more, grace, taking)
+                    rate = _credited(own, s, declared, indexed, separate)
+                    values = month_values(own, s, terms, rate, 0.0, False, more, grace, taking)
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
+            if separate is not None:
+                release_separate(own, flows)
 
+        if separate is not None:
+            for s in range(lanes):
+                year.flows[11].separate_balance[s] += own.lives[s] * own.separate[s]
         if borrows:
             for s in range(lanes):
                 year.flows[11].loan_balance[s] += own.lives[s] * own.loan[s]

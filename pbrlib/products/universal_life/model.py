@@ -27,10 +27,12 @@ from pbrlib.products.universal_life.contracts import (
 )
 from pbrlib.products.universal_life.funds import Fund, Life, contract_lives, prepayment
 from pbrlib.products.universal_life.guarantees import SUFFIXES, given, most_guarantees
+from pbrlib.products.universal_life.indexed import IndexedAccounts, design_of
 from pbrlib.products.universal_life.kernel import GuaranteeLapse, advance_universal
 from pbrlib.products.universal_life.plan import PremiumPattern, UniversalPlan
 from pbrlib.products.universal_life.riders import rider_terms
 from pbrlib.products.universal_life.shadow import opening_shadow, shadow_columns
+from pbrlib.products.universal_life.variable import SeparateAccounts, premium_mix
 from pbrlib.projection import block
 from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import declared
@@ -48,6 +50,7 @@ class UniversalBlock(block.Direct):
     contracts: UniversalContracts
     without_value: GuaranteeLapse
     features: Features
+    linked: IndexedAccounts | SeparateAccounts | None = None
 
     @property
     def guarantees(self) -> tuple[Secondary, ...]:
@@ -55,7 +58,8 @@ class UniversalBlock(block.Direct):
 
     @property
     def follows_assets(self) -> bool:
-        return any(plan.crediting for plan in self.plans.values())
+        declares = any(plan.crediting for plan in self.plans.values())
+        return declares or bool(self.linked and self.linked.follows_assets)
 
     @property
     def least_earned(self) -> float:
@@ -77,12 +81,21 @@ class UniversalBlock(block.Direct):
     def not_at_risk(self, state: Records, months: Ints) -> Floats:
         return np.asarray(np.maximum(state["account"][:, 0], 0.0))
 
+    def amounts_at_risk(self, state: block.State, months: Ints) -> Floats:
+        account, terms = np.maximum(state("account"), 0.0), self.contracts
+        corridor = terms.corridor[self.terms.policies.cell, np.clip(months // 12, 0, AGES - 1)]
+        level = self.faces(state) - (1 - terms.option_b[:, None]) * account
+        return np.asarray(np.maximum(level, (corridor[:, None] - 1) * account))
+
+    def market_terms(self, year: block.Year) -> Mapping[str, Floats]:
+        return self.linked.seen(year, self.terms.policies.plan[0]) if self.linked else {}
+
     def closing(self, policies: pd.DataFrame, state: block.State, on: date) -> pd.DataFrame:
         columns = {name: state(field) for field, name in _COLUMNS.items() if field in self.opening}
         for number in range(most_guarantees(self.plans)):
             shadow = state(f"shadow{SUFFIXES[number]}")
             columns |= shadow_columns(policies, self.plans, on, number, shadow)
-        return policies.assign(**columns)
+        return policies.assign(**columns, **self.linked.closing(state) if self.linked else {})
 
     def declared_rates(self, earned: list[Floats]) -> Floats:
         rates = np.zeros((len(self.plans), len(earned[0])))
@@ -99,10 +112,11 @@ class UniversalBlock(block.Direct):
             self.without_value,
             self.costs,
             state,
-            year,
+            year._replace(market=None),
             tally,
             self.extras,
             *self.features,
+            *(self.linked.in_year(state, year) if self.linked else (None, None)),
         )
 
 
@@ -197,7 +211,26 @@ class UniversalPolicies:
             pays_minimum=pattern == "minimum",
         )
 
+    def _linked(self, basis: Basis) -> IndexedAccounts | SeparateAccounts | None:
+        plans, of_policy = self._plans.values(), self._policies.plan
+        multiple = np.array([plan.allocation_multiple for plan in plans])[of_policy]
+        allocation = np.minimum(given(self._rows, "allocation") * multiple, 1.0)
+        if indexed := tuple(plan.indexed for plan in plans if plan.indexed):
+            return IndexedAccounts(indexed, tuple(map(design_of, indexed)), allocation)
+        if separate := tuple(plan.variable for plan in plans if plan.variable):
+            mix = premium_mix(separate, self._rows, of_policy)
+            return SeparateAccounts(separate, allocation, mix, basis)
+        return None
+
+    def _with_margin(self, basis: Basis) -> UniversalContracts:
+        own = self._contracts
+        multiple = np.array([basis.premium_multiple[name] for name in self._plans])
+        moved = own.pays_planned * (multiple[self._policies.plan] - 1)
+        return own._replace(premium=own.premium * (1 + moved))
+
     def __call__(self, basis: Basis) -> UniversalBlock:
+        linked, opening = self._linked(basis), self._opening
+        opening = linked.opening(self._rows, self._policies, opening) if linked else opening
         mortality, lapse = block.annual_decrements(self._cells, basis)
         own, weights, multiples = (
             np.array([by_plan[plan] for plan in self._cells["plan"]])
@@ -207,12 +240,12 @@ class UniversalPolicies:
             own * multiples, self._term_to_100 * multiples, weights, basis.term_to_100_at_most_own
         )
         return UniversalBlock(
-            block.terms_of(self._policies, self._plans, basis, self._opening),
-            self._opening,
+            block.terms_of(self._policies, self._plans, basis, opening),
+            opening,
             block.monthly(mortality, lapse),
             block.costs_of(self._plans, basis),
             self._plans,
-            self._contracts,
+            self._with_margin(basis),
             GuaranteeLapse(
                 monthly_decrement(graded * block.may_lapse(self._cells)), basis.minimal_cash_value
             ),
@@ -221,6 +254,7 @@ class UniversalPolicies:
                 grace_months(self._plans),
                 withdrawal_terms(self._rows, self._plans, basis.lapse_multiple),
             ),
+            linked,
             extras=self._extras,
         )
 
@@ -234,20 +268,21 @@ _PATTERNS: dict[str, PremiumPattern] = {
 }
 
 
-def _withdrawal_tests(plan: UniversalPlan) -> dict[str, dict[str, object]]:
+def _behavior_tests(plan: UniversalPlan) -> dict[str, dict[str, object]]:
     """9.D.4.a."""
-    if not (own := plan.withdrawals):
-        return {}
-    return {
-        f"withdrawals {label}": {
-            "withdrawals": own.model_copy(update={"multiple": own.multiple * by})
-        }
-        for label, by in (("10% higher", 1.1), ("10% lower", 0.9))
-    }
+    tests: dict[str, dict[str, object]] = {}
+    for label, by in (("10% higher", 1.1), ("10% lower", 0.9)):
+        if own := plan.withdrawals:
+            changed = own.model_copy(update={"multiple": own.multiple * by})
+            tests[f"withdrawals {label}"] = {"withdrawals": changed}
+        if plan.linked:
+            multiple = plan.allocation_multiple * by
+            tests[f"{plan.linked} allocation {label}"] = {"allocation_multiple": multiple}
+    return tests
 
 
 PART = Model(
     UniversalPolicies,
     {name: {"premium_pattern": own} for name, own in _PATTERNS.items()},
-    plan_variants=_withdrawal_tests,
+    plan_variants=_behavior_tests,
 )

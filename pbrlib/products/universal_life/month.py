@@ -148,11 +148,20 @@ def _guarantee(
 
 
 @inlined
+def after_charges(own: Records, s: int, month: Month, face: float) -> tuple[float, float]:
+    """The account once the month's premium is in and its charges are out, and the death benefit."""
+    account = own.account[s] - _fee(month.account, face)
+    value = max(account, 0.0)
+    benefit = max(face + month.option_b * value, month.corridor * value)
+    return account - month.account.coi * max(benefit * month.account.discount - value, 0.0), benefit
+
+
+@inlined
 def month_values(
     own: Records,
     s: int,
     month: Month,
-    declared: Records,
+    credited: float,
     loan: float,
     has_guarantee: bool,
     more: Shadows | None,
@@ -162,10 +171,7 @@ def month_values(
     """From the funds as they stand once the month's premium is in."""
     # Charges
     face = face_now(own, s, month.face, taking)
-    account = own.account[s] - _fee(month.account, face)
-    value = max(account, 0.0)
-    benefit = max(face + month.option_b * value, month.corridor * value)
-    account -= month.account.coi * max(benefit * month.account.discount - value, 0.0)
+    account, benefit = after_charges(own, s, month, face)
 
     # Guarantees
     least, holds = loan - SLACK * face, False
@@ -188,7 +194,7 @@ def month_values(
         overdue = max(-account, 0.0) if in_force & (waited > 0.0) else 0.0
 
     # Interest
-    account, credited = max(account, 0.0), declared.declared_monthly[s]
+    account = max(account, 0.0)
     if loan > 0.0:
         borrowed = min(loan, account)
         account += (account - borrowed) * credited + borrowed * month.loan_credit

@@ -1,6 +1,6 @@
 """What the actuary should know of the secondary guarantees and the alternative minimum reserve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -70,6 +70,22 @@ def _alternative_minimum(policies: pd.DataFrame, steps: pd.DataFrame) -> Iterato
         )
 
 
+def _of_linked(plans: Mapping[str, UniversalPlan], settings: Settings) -> Iterator[str]:
+    for name, plan in plans.items():
+        if plan.indexed and plan.indexed.implied_interest is None:
+            yield (
+                f"The NPR of plan {name} projects the whole account at its guaranteed_interest. If "
+                "the index's guarantees are worth more (AG 36), give the rate that they imply as "
+                f"plans.{name}.indexed.implied_interest."
+            )
+        if plan.guarantee and not settings.npr_values_guarantee(name):
+            yield (
+                f"Plan {name} has neither a DR nor an SR, so its NPR is the basic reserve of 3.B.6. "
+                "That holds nothing for its secondary guarantee. Check whether VM-A-830 or AG 38 "
+                "calls for more, and hold any excess outside this valuation."
+            )
+
+
 def npr_notices(
     policies: pd.DataFrame, steps: pd.DataFrame, settings: Settings, tables: Tables, value: Valuer
 ) -> Iterator[str]:
@@ -77,6 +93,8 @@ def npr_notices(
     if "alternative_minimum" in steps:
         yield from _alternative_minimum(policies, steps)
     plans = plans_of(UniversalPlan, settings.plans)
+    held = set(policies["plan"].unique())
+    yield from _of_linked({name: plan for name, plan in plans.items() if name in held}, settings)
     plans = {name: plan for name, plan in plans.items() if plan.guarantee}
     policies = policies[policies["plan"].isin(plans)]
     if policies.empty:

@@ -11,6 +11,7 @@ from pbrlib.frames.lives import optional
 from pbrlib.frames.policies import coverage_years
 from pbrlib.interface import Npr
 from pbrlib.numerics.parallel import Workers
+from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
 from pbrlib.products.universal_life.contracts import (
     UniversalContracts,
@@ -18,6 +19,7 @@ from pbrlib.products.universal_life.contracts import (
     planned_contracts,
 )
 from pbrlib.products.universal_life.guarantees import SUFFIXES, given, most_guarantees
+from pbrlib.products.universal_life.linked_plan import SUBACCOUNTS
 from pbrlib.products.universal_life.notices import npr_notices
 from pbrlib.products.universal_life.npr_guarantee import READINGS
 from pbrlib.products.universal_life.npr_kernel import (
@@ -133,7 +135,7 @@ def _steps(lives: Lives) -> Steps:
     policies, method = lives.policies, lives.settings.npr
     (plans, terms, facts), at = _prepared(lives), lives.position(np.full(len(policies), 12))
     face, account = facts.face, facts.account
-    is_ulsg = plans[policies["plan"].iloc[0]].product == "ulsg"
+    is_ulsg = lives.settings.npr_values_guarantee(policies["plan"].iloc[0])
     order = np.lexsort((face, terms.option_b, facts.cell))
     basic = _filled(
         lives,
@@ -169,6 +171,10 @@ def _steps(lives: Lives) -> Steps:
         "future_gross_premiums": basic["gross"] * years_to_pay,
         **own,
     }
+    if any(plan.variable for plan in plans.values()):  # 2.F.2
+        separate = sum_along(np.array([given(policies, name) for name in SUBACCOUNTS]), axis=0)
+        share = np.divide(separate, account, out=np.zeros(len(face)), where=account > 0)
+        steps |= {"separate_value": separate, "separate_cash_value": share * cash_value}
     return with_riders(steps, lives, partial(planned_premiums, policies, lives.settings.plans))
 
 

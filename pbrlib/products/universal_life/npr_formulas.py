@@ -222,7 +222,7 @@ def _with_the_guarantee(own: Valued, grid: Grid) -> Iterator[Step]:
 
 
 def npr_steps(own: Valued) -> Iterator[Step]:
-    is_ulsg, greatest = own.stored["product"] == "ulsg", ["basic_reserve"]
+    is_ulsg, greatest = own.settings.npr_values_guarantee(own.stored["plan"]), ["basic_reserve"]
     grid = present_values(own)
     yield from _settled(own)
     if not is_ulsg and own.settings.npr.accumulation_method == "california":

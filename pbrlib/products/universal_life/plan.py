@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
+from pbrlib.products.universal_life.linked_plan import IndexedAccount, SeparateAccount
 from pbrlib.settings.base import (
     Age,
     Dollars,
@@ -15,12 +16,14 @@ from pbrlib.settings.base import (
     Section,
     Years,
 )
+from pbrlib.settings.hedging import Hedging
 from pbrlib.settings.plan_parts import (
     Amounts,
     BasePlan,
     Declaration,
     Idle,
     Loans,
+    Margin,
     Period,
     Schedule,
     TableNeed,
@@ -29,6 +32,7 @@ from pbrlib.settings.plan_parts import (
 
 PremiumPattern = Literal["planned", "minimum", "none", "single", "prepaid"]
 MOST_GUARANTEES = 3
+_LINKED: dict[str, Literal["indexed", "variable"]] = {"indexed": "indexed", "variable": "variable"}
 
 
 class Charges(Section):
@@ -94,7 +98,9 @@ class Withdrawals(Section):
 class UniversalPlan(BasePlan):
     flexible_premiums: ClassVar[bool] = True
 
-    product: Literal["ulsg", "accum_ul"]
+    product: Literal[
+        "ulsg", "accum_ul", "indexed_ul", "indexed_ulsg", "variable_ul", "variable_ulsg"
+    ]
     maturity_age: Age = 121
     """The attained age at which the policy ends."""
     premium_to_age: Age = 121
@@ -113,7 +119,7 @@ class UniversalPlan(BasePlan):
     corridor: bool = True
     """Apply the cash value corridor of IRC 7702(d)."""
     guarantee: Guarantee | None = None
-    """The secondary guarantee of a ulsg plan."""
+    """The secondary guarantee, or guaranteed death benefit, of a product that ends in ulsg."""
     more_guarantees: Annotated[tuple[Guarantee, ...], Field(max_length=MOST_GUARANTEES - 1)] = ()
     """One or two that run beside it. Their columns in the extract end in _2 and _3."""
     withdrawals: Withdrawals | None = None
@@ -126,11 +132,27 @@ class UniversalPlan(BasePlan):
     """The planned premium, or one of the patterns of 9.D.4.b."""
     prepayment_years: Years = 10
     """For the prepaid pattern."""
+    premium_margin: Annotated[Fraction, Field(le=0.5)] = 0.0
+    """A share of the planned premiums, added or taken off as raises the reserve (9.D.3)."""
+    indexed: IndexedAccount | None = None
+    """Of an indexed product. The rates of interest above are then its fixed account's."""
+    variable: SeparateAccount | None = None
+    """The same for a variable product."""
+    allocation_multiple: Annotated[float, Field(ge=0, le=10)] = 1.0
+    """Of each policy's account_allocation, which stays at most 1."""
 
     @model_validator(mode="after")
     def _guarantee_decides_the_product(self) -> "UniversalPlan":
-        if (self.product == "ulsg") != (self.guarantee is not None):
-            raise ValueError("a ulsg plan has a guarantee, and an accum_ul plan has none")
+        if self.category.has_guarantee != (self.guarantee is not None):
+            raise ValueError(
+                "a ulsg plan has a guarantee, and an accum_ul plan has none; "
+                "so too where they are indexed or variable"
+            )
+        for kind in ("indexed", "variable"):
+            if (self.linked == kind) != (getattr(self, kind) is not None):
+                raise ValueError(f"{kind} terms go with the products {kind}_ul and {kind}_ulsg")
+        if self.indexed and (self.indexed.implied_interest or 1.0) < self.guaranteed_interest:
+            raise ValueError("indexed.implied_interest is below guaranteed_interest")
         if self.more_guarantees and not self.guarantee:
             raise ValueError("more_guarantees go with a guarantee")
         if any((own.to_age or 0) > self.maturity_age for own in self.guarantees):
@@ -154,6 +176,33 @@ class UniversalPlan(BasePlan):
         """What the account earns whatever the portfolio does."""
         return self.guaranteed_interest if self.current_interest is None else self.current_interest
 
+    @property
+    def linked(self) -> Literal["indexed", "variable"] | None:
+        return _LINKED.get(self.product.partition("_")[0])
+
+    @property
+    def funds(self) -> frozenset[str]:
+        subaccounts = self.variable.subaccounts if self.variable else ()
+        held = {fund for own in subaccounts for fund, share in own.proxy.items() if share}
+        return frozenset({self.indexed.fund} if self.indexed else held)
+
+    @property
+    def hedging(self) -> Hedging | None:
+        return self.indexed.hedge if self.indexed else None
+
+    @property
+    def margin_on_premiums(self) -> float:
+        return self.premium_margin
+
+    @property
+    def own_margins(self) -> tuple[Margin, ...]:
+        return ("revenue sharing",) if self.variable and self.variable.revenue_sharing else ()
+
+    def stand_ins(self) -> Iterator[str]:
+        yield from super().stand_ins()
+        if self.indexed and self.indexed.stand_in:
+            yield "terms of the index"
+
     def table_needs(self) -> Iterator[TableNeed]:
         yield from super().table_needs()
         yield from tables_among(self.surrender_charge, "surrender_charge.", "per_thousand")
@@ -172,6 +221,12 @@ class UniversalPlan(BasePlan):
     def idle(self) -> Iterator[Idle]:
         if self.premium_pattern != "prepaid":
             yield Idle((), "prepayment_years", "the premium_pattern is not prepaid")
+        if self.premium_pattern != "planned":
+            yield Idle((), "premium_margin", "the premium_pattern is not planned")
+        if not self.linked:
+            yield Idle((), "allocation_multiple", "the plan is neither indexed nor variable")
+        if self.indexed and not self.indexed.option_budget:
+            yield Idle(["indexed"], "most_cap", "no option_budget sets the cap")
         if self.withdrawals and not self.withdrawals.reduces_face:
             yield Idle(["withdrawals"], "least_face", "withdrawals do not reduce the face amount")
 
@@ -190,7 +245,8 @@ class UniversalPlan(BasePlan):
     @property
     def vm51_code(self) -> str:
         """The census does not show the death benefit option."""
-        return "074" if self.guarantee else "064"
+        codes = {None: ("064", "074"), "indexed": ("068", "078"), "variable": ("083", "093")}
+        return codes[self.linked][bool(self.guarantee)]
 
     @property
     def lends(self) -> bool:

@@ -3,9 +3,11 @@
 from typing import Any
 
 from pbrlib.manual.mortality import AGES
+from pbrlib.products.universal_life.linked_plan import SUBACCOUNTS
 from pbrlib.settings.draft import PlanFacts, Shared, Stub, ask, guess
 
 _OF_A_GUARANTEE = {"shadow_value", "cumulative_premium", "guarantee_premium", "guarantee_age"}
+_LINKED = {"indexed": "indexed_value", "variable": SUBACCOUNTS[0]}
 
 
 def _charges(facts: PlanFacts) -> dict[str, Any]:
@@ -32,6 +34,30 @@ def _guarantee(facts: PlanFacts) -> dict[str, Any]:
     }
 
 
+def _indexed() -> dict[str, Any]:
+    return {
+        "sweep": ask("anniversary or monthly: when a segment opens"),
+        "cap": ask("the current one, or null"),
+        "guaranteed_cap": ask("or null"),
+        "floor": ask("a rate"),
+        "participation": ask("1 is 100%"),
+        "option_budget": ask("{spread: 0.01} follows the portfolio yield; null keeps the cap"),
+        "dividend_yield": ask("of a price index, as in 0.015"),
+        "volatility": ask("at which options are priced, as in 0.16"),
+        "past_growth": ask("the index's, over the year to the valuation date"),
+        "hedge": ask("null if no options are bought; docs/linked.md has the terms"),
+    }
+
+
+def _variable(facts: PlanFacts) -> dict[str, Any]:
+    count = max(number for number, name in enumerate(SUBACCOUNTS, 1) if name in facts.has)
+    example = "as in [{name: Stock, proxy: {US: 1}, expense: 0.006}]"
+    return {
+        "subaccounts": ask(f"a list of {count}, {example}"),
+        "asset_charge": ask("for mortality and expense risk, a year"),
+    }
+
+
 def _stub(facts: PlanFacts) -> Stub | None:
     if "account_value" not in facts.has:
         return None
@@ -49,6 +75,12 @@ def _stub(facts: PlanFacts) -> Stub | None:
         terms["maturity_age"] = guess(facts.end_age, "from the expiry dates")
     if "loan_balance" in facts.has:
         terms["loans"] = {"rate": ask("charged"), "credited_rate": ask("on loaned funds")}
+    if kind := next((kind for kind, column in _LINKED.items() if column in facts.has), None):
+        guaranteed = bool(_OF_A_GUARANTEE.intersection(facts.has))
+        terms[kind] = _indexed() if kind == "indexed" else _variable(facts)
+        terms |= {"guarantee": _guarantee(facts)} if guaranteed else {}
+        product = guess(f"{kind}_ul" + "sg" * guaranteed, f"it has {_LINKED[kind]}")
+        return Stub("universal_life", product, terms, guaranteed, False)
     if _OF_A_GUARANTEE.intersection(facts.has):
         product = guess("ulsg", "it has an account and a guarantee")
         return Stub(

@@ -3,6 +3,11 @@
 from collections.abc import Iterator
 
 from pbrlib.interface import Words
+from pbrlib.products.universal_life.linked_words import (
+    cap_rule,
+    indexed_features,
+    separate_features,
+)
 from pbrlib.products.universal_life.plan import Charges, Guarantee, UniversalPlan, Withdrawals
 from pbrlib.reporting.formats import by_year, following, price, rate
 from pbrlib.settings.model import Settings
@@ -61,6 +66,13 @@ def _features(plan: UniversalPlan, settings: Settings) -> Iterator[tuple[str, st
     fixed = "the guaranteed rate" if plan.current_interest is None else rate(plan.current_interest)
     credited = following(plan.crediting) if plan.crediting else fixed
     yield "Interest", f"{rate(plan.guaranteed_interest)} guaranteed. Credited at {credited}."
+    yield from indexed_features(plan.indexed) if plan.indexed else ()
+    yield from separate_features(plan.variable) if plan.variable else ()
+    if plan.premium_margin:
+        yield (
+            "Margin on premiums",
+            f"{rate(plan.premium_margin)}, up or down as raises the reserve.",
+        )
     yield "Charges", _charges(plan.charges)
     if plan.guaranteed_charges:
         yield "Guaranteed charges", _charges(plan.guaranteed_charges)
@@ -90,6 +102,9 @@ def _features(plan: UniversalPlan, settings: Settings) -> Iterator[tuple[str, st
 
 def _declared(name: str, plan: UniversalPlan) -> Iterator[str]:
     least = rate(plan.guaranteed_interest)
+    if plan.indexed:
+        yield f"The indexed account of {name} has {cap_rule(plan.indexed)}."
+    name = f"The fixed account of {name}" if plan.linked else name
     if plan.crediting:
         yield f"{name} is credited {following(plan.crediting)}, and at least {least}."
     elif plan.current_interest is not None:
@@ -102,12 +117,24 @@ def _declared(name: str, plan: UniversalPlan) -> Iterator[str]:
 
 
 PART = Words(
-    {"ulsg": "ULSG", "accum_ul": "Accumulation UL"},
+    {
+        "ulsg": "ULSG",
+        "accum_ul": "Accumulation UL",
+        "indexed_ul": "Indexed UL",
+        "indexed_ulsg": "Indexed ULSG",
+        "variable_ul": "Variable UL",
+        "variable_ulsg": "Variable ULSG",
+    },
     _features,
     _declared,
     [
         "A universal life policy whose funds are exhausted pays no more than its pattern of "
         "premiums, and lapses at the end of any grace period that its plan is given."
     ],
-    supplement_lines={"ulsg": 2, "accum_ul": 5},
+    supplement_lines={
+        **dict.fromkeys(("ulsg", "indexed_ulsg", "variable_ulsg"), 2),
+        "accum_ul": 5,
+        "variable_ul": 6,
+        "indexed_ul": 8,
+    },
 )

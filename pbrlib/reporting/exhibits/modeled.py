@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from pbrlib.frames.groups import deducted
 from pbrlib.manual.modeled import COLLAR
 from pbrlib.numerics.types import Floats
 from pbrlib.reporting import reserve_charts
@@ -20,6 +21,7 @@ from pbrlib.reserves.cte import with_error
 _ADJUSTMENTS = {
     "pimr": "PIMR, taken off the DR and SR",
     "yrt_credit": "YRT credit, taken off all three",
+    "treaty_provision": "Provision for treaties, added to the DR and SR",
     "additional_amount": "Amount added to the SR (5.E)",
     "sr_method1_margin": "Method 1's margin, added to the SR",
     "dr_phase_in": "Phase-in, taken off the DR",
@@ -52,7 +54,7 @@ def standard(r: Results) -> str:
 
 
 def reserves(r: Results) -> Table:
-    used = [key for key in _ADJUSTMENTS if any(g[key] for g in r.groups.values())]
+    used = [key for key in _ADJUSTMENTS if any(g.get(key) for g in r.groups.values())]
     lines: list[Line] = [
         amount("DR, by gross premium valuation", "dr_gross_premium_valuation"),
         amount("DR, by direct iteration", "dr_direct_iteration"),
@@ -112,7 +114,7 @@ def earned_rates(r: Results) -> Figures:
 def _scenario_reserves(r: Results, product: str) -> Floats:
     """With the adjustments that make their CTE70 the SR."""
     g = r.groups[product]
-    added = g["additional_amount"] - g["pimr"] - g["yrt_credit"] - g["sr_phase_in"]
+    added = g["additional_amount"] - g["pimr"] - deducted(g) - g["sr_phase_in"]
     return (r.frame("scenario_reserves", product=product)["reserve"] + float(added)).to_numpy()
 
 

@@ -106,12 +106,16 @@ class Explanation(Valued):
         ]
         if trace.block.terms.loans:
             values.append(("Loan on the valuation date", trace.block.terms.loans))
+        if trace.block.terms.separate:
+            values.append(("Separate account on the valuation date", trace.block.terms.separate))
         values.append(("Net outgo", trace.value))
+        plain = all(t.kind in ("yrt", "coinsurance") for t in self.settings.reinsurance.values())
+        treaties = "coinsurance" if plain else "the treaties that are projected"
         if (
             self.stored["coinsurance_credit"]
             or abs(trace.value - trace.value_after_coinsurance) >= 0.005
         ):
-            values.append(("Net outgo after coinsurance", trace.value_after_coinsurance))
+            values.append((f"Net outgo after {treaties}", trace.value_after_coinsurance))
         rows = [(label, usd(value, places=2)) for label, value in values]
         return Table(
             "Present values at the segment's earned rate, as outgo", ["Flow", "Value"], rows

@@ -27,6 +27,12 @@ LABELS = {
     "surrender_benefits": "Surrender benefits",
     "claim_expenses": "Claim expenses",
     "loans_repaid": "Loans repaid",
+    "to_separate_account": "Paid into the separate account",
+    "from_separate_account": "Taken from the separate account",
+    "derivative_costs": "Derivatives bought",
+    "derivative_receipts": "Received on derivatives",
+    "revenue_sharing": "Revenue sharing, net",
+    "treaty_settlements": "Treaties' other settlements",
     "lives": "In force at the end",
     "loan": "Loan",
 }
@@ -197,9 +203,9 @@ class Months:
         yield Worked("discount", "Discount factor", "last.discount / (1 + earned_rate)", RATE, 1.0)
         yield Worked(
             "value",
-            "Present value so far, from the opening loan",
+            "Present value so far, from the opening loan and separate account",
             "last.value + outgo_at_start * last.discount + outgo_at_end * discount",
-            opening=self.trace.block.terms.loans,
+            opening=self.trace.block.terms.held_apart,
         )
         gaps = []
         for name in (name for name in self._labels if name in names):

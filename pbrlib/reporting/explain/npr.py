@@ -14,6 +14,7 @@ from pbrlib.reporting.riders import RIDER_WORDS
 from pbrlib.reserves.policy_year import position
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
+from pbrlib.settings.treaties import YRT
 
 Record = Mapping[Any, Any]
 
@@ -129,9 +130,18 @@ def npr_steps(own: Valued) -> Iterator[Step]:
     riders["disabled_life_reserve"] = "Reserve for premiums now being waived"
     held = [name for name in riders if not is_missing(stored.get(name)) and stored[name]]
     yield from (Given(name, riders[name], stored[name]) for name in held)
-    yield Worked(
-        "npr", "Net premium reserve", " + ".join(["max(npr_before_floor, npr_floor)", *held])
-    )
+    formula = " + ".join(["max(npr_before_floor, npr_floor)", *held])
+    treaties = own.settings.reinsurance.values()
+    if kind := next((t.kind for t in treaties if t.assumed and stored["plan"] in t.plans), None):
+        yield Worked("whole_npr", "Net premium reserve of the whole policy", formula)
+        yield Given(
+            "reserved_share", "Share of it that is assumed", stored["reserved_share"], PERCENT
+        )
+        formula = "reserved_share * whole_npr"
+    if kind in YRT:
+        yield Given("npr", "Half a year's cost of the insurance assumed (3.B.8)", stored["npr"])
+    else:
+        yield Worked("npr", "Net premium reserve", formula)
     yield Given("deferred_premium", "Due and deferred premium asset", stored["deferred_premium"])
     yield Given("coinsurance_credit", "Credit for coinsurance (8.B)", stored["coinsurance_credit"])
     yield Given("yrt_credit", "Credit for YRT (8.B)", stored["yrt_credit"])

@@ -16,6 +16,8 @@ _FLOWS = {
     "Surrenders": ["surrender_benefits"],
     "Dividends": ["dividends"],
     "Maturity": ["maturity_benefits"],
+    "Options": ["derivative_costs"],
+    "Payoffs": ["derivative_receipts"],
 }
 
 

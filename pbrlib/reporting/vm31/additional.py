@@ -134,7 +134,9 @@ def additional_information(r: Results) -> Answers:
         "D.11.l",
         (
             [
-                "All of it is regular UL: none is variable or indexed.",
+                "Variable, indexed and regular UL are each a product of their own."
+                if any(r.settings.plans[p].linked for g in r.guaranteed for p in r.group(g).plans)
+                else "All of it is regular UL: none is variable or indexed.",
                 reserves.both_sides(r, *r.guaranteed),
             ]
             if r.guaranteed

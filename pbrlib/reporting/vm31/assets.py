@@ -115,6 +115,7 @@ def assets(r: Results) -> Answers:
     yield "D.6.k", [*holdings.options(r)] or not_applicable("nothing can be prepaid, called or put")
     yield "D.6.l", [modeled.collar(r), *[Ask()] * r.summary["collar"]["within"]]
     yield "D.6.n", _loans(r)
+    followed = sorted(r.settings.funds_needed())
     funds = sorted(
         {fund for own in strategies.values() for fund, share in own.fund_shares.items() if share}
     )
@@ -123,12 +124,12 @@ def assets(r: Results) -> Answers:
             "D.6.o",
             [f"Equity investments are held in these funds of the scenarios: {listed(funds)}."],
         )
-        yield (
-            "D.6.q",
-            ["Each fund earns its own monthly return in the scenario, less investment expense."],
-        )
     else:
         yield "D.6.o", not_applicable("the model holds no equity investment")
+    if followed:
+        each = "Each fund earns its own monthly return in the scenario, less its expenses."
+        yield "D.6.q", [f"{each} Those in use are {listed(followed)}."]
+    else:
         yield "D.6.q", not_applicable("the model holds no fund")
     yield "D.6.r", [f"{listed(names)}. {text}" for text, names in _by_strategy(r).items()]
     blend = listed(

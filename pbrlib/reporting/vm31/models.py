@@ -11,6 +11,7 @@ from pbrlib.reporting.filing.templates import template_c
 from pbrlib.reporting.formats import listed, rate
 from pbrlib.reporting.results import Results
 from pbrlib.reporting.vm31.answers import Answers, Ask
+from pbrlib.reporting.vm31.programs import has_derivatives
 
 
 def assumptions(r: Results) -> Answers:
@@ -63,14 +64,13 @@ def cash_flow_models(r: Results) -> Answers:
         ],
     )
     yield "D.2.b", [*segments(r)]
-    yield (
-        "D.2.e",
-        [
-            "The model has no derivative or "
-            "separate account. Its only assets are the holdings of item D.6.d, cash, "
-            "equity funds and policy loans."
-        ],
-    )
+    assets = "the holdings of item D.6.d, cash, equity funds and policy loans"
+    if has_derivatives(r) or "separate_account" in r.summary:
+        others = "any derivatives of item D.6.f and separate accounts of item D.6.p"
+        yield "D.2.e", [f"The model's assets are {assets}, with {others}."]
+    else:
+        none = "The model has no derivative or separate account."
+        yield "D.2.e", [f"{none} Its only assets are {assets}."]
     years = r.frames["cash_flows"].groupby("product")["year"].max()
     yield (
         "D.2.f",

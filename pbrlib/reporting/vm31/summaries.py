@@ -10,6 +10,7 @@ from pbrlib.reporting.partial import partial_of
 from pbrlib.reporting.products import product_name
 from pbrlib.reporting.results import Results, Row
 from pbrlib.reporting.vm31.answers import Answers, Ask, Part
+from pbrlib.reporting.vm31.programs import has_derivatives
 
 
 def _year(summary: Row | None, ceded: bool) -> list[Cell]:
@@ -115,7 +116,12 @@ def life_summary(r: Results) -> Answers:
         "C.5",
         [
             f"The starting assets are {counted(len(bonds), 'holding')} with a book value of "
-            f"{dollars(total(bonds['book_value']))}. No hedge or derivative is modeled."
+            f"{dollars(total(bonds['book_value']))}. "
+            + (
+                "Item D.6.f lists the derivatives."
+                if has_derivatives(r)
+                else "No hedge or derivative is modeled."
+            )
         ],
     )
     sections = (supplement.part_1b(r, own) for own in supplement.sections_in_use(r))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pbrlib.frames.groups import deducted
 from pbrlib.numerics.types import Floats
 from pbrlib.reserves.cte import cte
 from pbrlib.scenarios.files import read_stored
@@ -97,7 +98,8 @@ class Trials:
             runner.model.workers,
             PICKERS.get(candidate.method),
         )
-        results, target = (x - self.group["yrt_credit"] for x in (found.results, found.target))
+        credit = deducted(self.group)
+        results, target = found.results - credit, found.target - credit
         yield (candidate, "sr"), self._sampled(candidate, results, target, target)
 
     def _method2(self, name: Reference) -> _Found:
