@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+from ruamel.yaml import YAML
 
 from benchmarks.blocks import Company, sample_company
 from benchmarks.ceiling import bare_rate
@@ -19,19 +21,41 @@ from pbrlib.products.universal_life.kernel import advance_universal
 from pbrlib.products.whole_life.kernel import advance_whole_life
 from pbrlib.projection.driver import Projector
 from pbrlib.reserves.segment import Segment, model_segments
+from pbrlib.sample.company import linked_files
 from pbrlib.scenarios.sets import ScenarioSet
 from pbrlib.scenarios.stochastic import stochastic_set
+from pbrlib.settings.load import settings_from
 from pbrlib.settings.plan_parts import Declaration, DynamicLapse
 
 POLICIES, SCENARIOS = 40_000, 256
 
 
 def _changed(segment: Segment, **terms: object) -> Segment:
-    plans = {name: plan.model_copy(update=terms) for name, plan in segment.settings.plans.items()}
+    plans = {
+        name: segment.settings.plans[name].model_copy(update=terms) for name in segment.group.plans
+    }
     settings = segment.settings.model_copy(update={"plans": plans})
     return next(
         model_segments(segment.policies, segment.bonds, segment.credit, segment.tables, settings)
     )
+
+
+def _linked(segment: Segment, dynamic: DynamicLapse) -> Iterator[tuple[str, Segment]]:
+    """The same policies, on the preset's terms, with three quarters of each account linked."""
+    plans = settings_from(YAML(typ="safe").load(linked_files()["params.yaml"])).plans
+    value = 0.75 * (segment.policies.eval("account_value - loan_balance"))
+    for label, name, parts in (
+        ("indexed, yearly segments", "IULSG", {"indexed_value": value}),
+        ("indexed, monthly segments", "IUL", {"indexed_value": value}),
+        (
+            "variable, two subaccounts",
+            "VUL",
+            {"subaccount_1": value / 2, "subaccount_2": value / 2},
+        ),
+    ):
+        kind, own = plans[name].linked, segment.policies.assign(allocation=0.75, **parts)
+        terms = {"product": f"{kind}_ul", str(kind): getattr(plans[name], str(kind))}
+        yield label, _changed(replace(segment, policies=own), dynamic_lapse=dynamic, **terms)
 
 
 def _cases(company: Company) -> Iterator[tuple[str, Segment]]:
@@ -43,6 +67,8 @@ def _cases(company: Company) -> Iterator[tuple[str, Segment]]:
             yield "ulsg", _changed(segment, dynamic_lapse=dynamic, crediting=following)
         label = "ulsg, at a fixed rate" if segment.product == "ulsg" else segment.product
         yield label, _changed(segment, dynamic_lapse=dynamic)
+        if segment.product == "accum_ul":
+            yield from _linked(segment, dynamic)
 
 
 def _rates(

@@ -7,7 +7,7 @@ import numpy as np
 from pbrlib.frames.market import TENORS
 from pbrlib.instruments.options import annual_rate
 from pbrlib.numerics.types import Floats, Ints
-from pbrlib.scenarios.sets import ScenarioSet
+from pbrlib.scenarios.sets import Crediting, ScenarioSet
 
 
 class Market(NamedTuple):
@@ -21,8 +21,7 @@ class Market(NamedTuple):
     """The 10-year Treasury yield as this year starts."""
     earned: tuple[list[Floats], list[Floats]]
     """By year: the portfolio's yields up to its start."""
-    deterministic: bool
-    """Whether this is the DR's scenario."""
+    crediting: Crediting
 
 
 def market_of(
@@ -34,4 +33,4 @@ def market_of(
     returns[-len(known) :] = known
     curves = scenarios.yields[lanes[None, :], np.array([[first], [12 * year]])]
     short, long = annual_rate(curves[..., TENORS.index("1y")]), curves[1, :, TENORS.index("10y")]
-    return Market(returns, short, long, earned, scenarios.deterministic)
+    return Market(returns, short, long, earned, scenarios.crediting)

@@ -77,4 +77,5 @@ def read_stored(
         for name in risks:
             ratios[name][places] = columns[name]
     family = {"stochastic": "sr", "exclusion_test": "sert"}.get(path.stem, "")
-    return ScenarioSet(numbers, yields, funds, ratios, family)
+    found = ScenarioSet(numbers, yields, funds, ratios, family)
+    return found.smooth() if path.stem == "representative" else found

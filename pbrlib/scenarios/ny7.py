@@ -80,7 +80,7 @@ def rate_paths(settings: CashFlowTesting) -> list[RatePath]:
 def path_set(paths: Sequence[RatePath], curve: Floats, months: int) -> ScenarioSet:
     yields = np.array([path.yields(curve, months) for path in paths])
     funds = steady_fund_returns(yields, np.zeros((len(paths), months)))
-    return ScenarioSet(np.arange(1, len(paths) + 1), yields, funds, {})
+    return ScenarioSet(np.arange(1, len(paths) + 1), yields, funds, {}).smooth()
 
 
 def path_index(paths: Sequence[RatePath]) -> pd.DataFrame:

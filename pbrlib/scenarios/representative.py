@@ -177,4 +177,4 @@ def _set_of(
     }
     generator = replace(generator, distributions=centred)
     ratios = {name: _risk_ratios(generator, name, cases) for name in generator.risks}
-    return ScenarioSet(economic.numbers, economic.yields, economic.funds, ratios), index
+    return ScenarioSet(economic.numbers, economic.yields, economic.funds, ratios).smooth(), index

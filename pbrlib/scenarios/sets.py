@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,17 @@ BLOCK = 50
 INDEX_COLUMNS = ["scenario", "risk", "pattern", "percentile", "weight", "level"]
 
 
+class Crediting(IntEnum):
+    """What an indexed account earns in a scenario."""
+
+    PATH = 0
+    """By the index's path (7.F.4.b)."""
+    COST = 1
+    """In the DR: what its options cost (7.F.4.a)."""
+    MEAN = 2
+    """In a smooth path, which stands for many: the mean credit of years that scatter about it."""
+
+
 @dataclass(frozen=True)
 class ScenarioSet:
     """Every array is by scenario, then month from 0, the valuation date."""
@@ -31,8 +43,7 @@ class ScenarioSet:
     """Actual-to-tabular ratios during the month, by risk. Month 0 holds 1."""
     family: str = ""
     """``sr`` or ``sert``, for the valuation's own sets, which a vendor may have run."""
-    deterministic: bool = False
-    """Whether it is the DR's, in which an indexed account earns what its options cost (7.F.4.a)."""
+    crediting: Crediting = Crediting.PATH
 
     @property
     def labels(self) -> list[str]:
@@ -48,7 +59,7 @@ class ScenarioSet:
     def __getitem__(self, rows: slice | Ints) -> "ScenarioSet":
         ratios = {name: values[rows] for name, values in self.ratios.items()}
         own = self.numbers[rows], self.yields[rows], self.funds[rows]
-        return ScenarioSet(*own, ratios, self.family, self.deterministic)
+        return ScenarioSet(*own, ratios, self.family, self.crediting)
 
     def only(self, number: int) -> "ScenarioSet":
         row = int(np.flatnonzero(self.numbers == number)[0])
@@ -56,7 +67,10 @@ class ScenarioSet:
 
     def for_the_dr(self) -> "ScenarioSet":
         """Of the exclusion test's set."""
-        return replace(self.only(DETERMINISTIC_SCENARIO), deterministic=True)
+        return replace(self.only(DETERMINISTIC_SCENARIO), crediting=Crediting.COST)
+
+    def smooth(self) -> "ScenarioSet":
+        return replace(self, crediting=Crediting.MEAN)
 
     def economic(self) -> "ScenarioSet":
         """The same scenarios with no other risk."""
@@ -92,6 +106,7 @@ def joined(blocks: Iterable[ScenarioSet]) -> ScenarioSet:
         np.concatenate([part.funds for part in parts]),
         {name: np.concatenate([part.ratios[name] for part in parts]) for name in parts[0].ratios},
         parts[0].family,
+        parts[0].crediting,
     )
 
 

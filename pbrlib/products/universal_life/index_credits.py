@@ -6,9 +6,10 @@ import numpy as np
 
 from pbrlib.instruments.options import Index, call_price, strike_for
 from pbrlib.manual.modeled import LATER_OPTION_RETURN, YEARS_AT_OPTION_COST
-from pbrlib.numerics.elementary import power
+from pbrlib.numerics.elementary import exp, power
 from pbrlib.numerics.jit import inlined, kernel
 from pbrlib.numerics.types import Floats
+from pbrlib.scenarios.sets import Crediting
 
 ROWS = CREDITS, CAPS, GROWTH, PRICES = range(4)
 """Of the table that ``fill_year`` makes."""
@@ -36,11 +37,23 @@ def _strike(own: Design, credit: float) -> float:
 
 
 @kernel
+def _spread(own: Design, cap: float, index: Index) -> float:
+    bought, sold = call_price(index, _strike(own, own.floor)), call_price(index, _strike(own, cap))
+    return own.participation * (bought - sold)
+
+
+@kernel
+def _mean_credit(own: Design, cap: float, median: float, months_left: int) -> float:
+    """Above the floor, where the index ends lognormally about ``median``."""
+    mean = median * exp(own.volatility * own.volatility * months_left / 24)
+    return _spread(own, cap, Index(mean, months_left / 12, 0.0, 0.0, own.volatility))
+
+
+@kernel
 def spread_price(own: Design, cap: float, rate: float, months_left: int) -> float:
     """Of the calls, bought and sold, that pay a segment's credit above its floor."""
     index = Index(own.past[12 - months_left], months_left / 12, rate, own.dividends, own.volatility)
-    bought, sold = call_price(index, _strike(own, own.floor)), call_price(index, _strike(own, cap))
-    return own.participation * (bought - sold)
+    return _spread(own, cap, index)
 
 
 @kernel
@@ -66,7 +79,7 @@ def fill_year(
     returns: Floats,
     rates: Floats,
     budgets: Floats,
-    deterministic: bool,
+    crediting: Crediting,
     table: Floats,
 ) -> None:
     """``table`` is by row, then by month (for prices, by months left), then by lane.
@@ -89,8 +102,10 @@ def fill_year(
                 level, months = own.past[11 - m] * levels[m + 13] / levels[12], m + 1
                 price = table[PRICES, months, s] = spread_price(own, own.cap, rates[1, s], months)
             table[CAPS, m, s], table[GROWTH, m, s] = caps[when], level - 1
-            if deterministic:
+            if crediting == Crediting.COST:
                 share = LATER_OPTION_RETURN if year + when > YEARS_AT_OPTION_COST else 1.0
                 table[CREDITS, m, s] = share * price * power(1 + rates[when, s], months / 12)
+            elif crediting == Crediting.MEAN:
+                table[CREDITS, m, s] = _mean_credit(own, caps[when], level, months)
             else:
                 table[CREDITS, m, s] = credit_above_floor(own, caps[when], level - 1)

@@ -102,7 +102,7 @@ class IndexedAccounts:
                 if own.option_budget and year.number + when > 1:
                     budgets[when] = declared(own.option_budget, market.earned[when])
             returns = market.returns[:, FUNDS.index(own.fund)].copy()
-            seen = returns, market.short_rates, budgets, market.deterministic
+            seen = returns, market.short_rates, budgets, market.crediting
             fill_year(design, year.number, *seen, filled := np.zeros((len(ROWS), 13, lanes)))
             table[:, plan] = filled
         return table
@@ -133,5 +133,5 @@ class IndexedAccounts:
             "index_growth": table[GROWTH],
             "option_price": np.full(12, table[PRICES, 12]),
             "opening_price": table[PRICES, 1:],
-            "deterministic": np.full(12, year.market.deterministic),
+            "crediting": np.full(12, float(year.market.crediting)),
         }

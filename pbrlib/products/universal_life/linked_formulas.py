@@ -12,6 +12,7 @@ from pbrlib.products.universal_life.linked_plan import SUBACCOUNTS, IndexedAccou
 from pbrlib.products.universal_life.variable import SeparateAccounts
 from pbrlib.reporting.explain.model import LIVES, PERCENT, RATE, WHOLE, Given, Step, Worked
 from pbrlib.reporting.explain.months import Months
+from pbrlib.scenarios.sets import Crediting
 
 STATES = {
     "indexed": "Indexed account",
@@ -22,6 +23,10 @@ STATES = {
     **{name: f"Subaccount {number}" for number, name in enumerate(SUBACCOUNTS, 1)},
 }
 FACTS = {"indexed_value": STATES["indexed"], **{name: STATES[name] for name in SUBACCOUNTS}}
+_NOT_BY_THE_PATH = {
+    Crediting.COST: "its options' cost with interest (7.F.4.a)",
+    Crediting.MEAN: "the mean of years that scatter about this path",
+}
 
 
 def _unless_it_ends(m: Months, name: str, formula: str) -> Step:
@@ -32,9 +37,8 @@ def _credit_rate(m: Months, own: IndexedAccount) -> Iterator[Step]:
     label = "Credit above the floor, on the segment that matures"
     if own.cap is not None:
         yield Given("segment_cap", "Its cap", m.seen("cap"), PERCENT)
-    if m.seen("deterministic")[0]:
-        label += ": its options' cost with interest (7.F.4.a)"
-        yield Given("credit_rate", label, m.seen("credit_rate"), PERCENT)
+    if how := _NOT_BY_THE_PATH.get(Crediting(int(m.seen("crediting")[0]))):
+        yield Given("credit_rate", f"{label}: {how}", m.seen("credit_rate"), PERCENT)
         return
     yield Given("index_growth", "The index's growth over its year", m.seen("index_growth"), PERCENT)
     yield Given("participation", "Participation rate", own.participation, PERCENT)
