@@ -1,8 +1,11 @@
 """The two forms of the deterministic reserve, before the PIMR is taken off (VM-20 Section 4)."""
 
 from pbrlib.assets.portfolio import Assets
-from pbrlib.numerics.solve import find_root
+from pbrlib.numerics.solve import RootSearch
+from pbrlib.numerics.sums import total
 from pbrlib.projection.driver import Projection, Projector
+
+_LARGEST_JUMP = 0.001
 
 
 def gross_premium_valuation(projection: Projection) -> float:
@@ -18,15 +21,15 @@ def direct_iteration(projector: Projector, assets: Assets, guess: float = 0.0) -
         run = tried[amount] = projector.run(assets, amount)
         return float(run.statement_value[0, -1] * run.discount[0, -1])
 
-    amount = find_root(
-        left_over,
-        guess,
-        tolerance=lambda x: 0.005 + 1e-11 * abs(x),
-        slope=1.0,
-        largest_jump=0.001,
-        what="Direct iteration",
-    )
-    return tried[amount]
+    terms = projector.block.terms
+    # A jump is judged by the block's size where the reserve happens to be near zero.
+    size = abs(terms.held_apart) + total(terms.policies.premium)
+    search = RootSearch(guess, "Direct iteration", slope=1.0)
+    while True:
+        amount = search.x
+        search.largest_jump = _LARGEST_JUMP * max(1.0, size / max(abs(amount), 1e-9))
+        if search.settles_at(left_over(amount), 0.005 + 1e-11 * abs(amount)):
+            return tried[amount]
 
 
 def starting_assets(projection: Projection) -> float:

@@ -121,9 +121,11 @@ def traced(
         expense_ratio=ratio_on("expense", scenario, risks)[0, 1 : count + 1],
         earned_rate=along.earned_rate[0, :count],
     )
+    # Options may still pay once the policy has run out.
+    paying = np.flatnonzero(months["derivative_receipts"]).max(initial=0)
     return Trace(
         block.direct,
-        months.iloc[: int(np.argmax(months["lives"].to_numpy() == 0)) + 1],
+        months.iloc[: max(int(np.argmax(months["lives"].to_numpy() == 0)), paying) + 1],
         {name: float(direct.discounted(discount, (name,))[0]) for name in (*AT_START, *AT_END)},
         float(net.discounted(discount, FLOWS)[0]) + block.terms.held_apart,
     )

@@ -78,4 +78,4 @@ def read_stored(
             ratios[name][places] = columns[name]
     family = {"stochastic": "sr", "exclusion_test": "sert"}.get(path.stem, "")
     found = ScenarioSet(numbers, yields, funds, ratios, family)
-    return found.smooth() if path.stem == "representative" else found
+    return found.smooth() if path.stem in ("representative", "capital", "objectivity") else found

@@ -63,7 +63,7 @@ def test_the_small_mutual_s_mapping_is_its_own_or_open(mutual, finished):
 def test_each_plan_s_guesses_are_its_contract_s(mutual, finished):
     plans = mutual[2]["plans"]
     assert plans.keys() == finished["plans"].keys()
-    assert mutual[2]["set_aside"]["policies"]["not modeled"]["plans"] == ["IUL1"]
+    assert "set_aside" not in mutual[2]
     compared = 0
     for name, plan in plans.items():
         known = dict(leaves(finished["plans"][name]))
@@ -96,7 +96,7 @@ def test_answering_its_questions_gives_the_finished_workspace_s_nprs(mutual, fin
     root, draft = shutil.copytree(mutual[0], tmp_path / "own"), json.loads(json.dumps(mutual[2]))
     names = {"term_renewal": "renewal"}
     usual = {"mortality_group": "all", "death_benefits": [1], "valuation_table": "2017_cso"}
-    usual |= {"coi_multiple": 1, "stand_in": True, "convertible": False}
+    usual |= {"coi_multiple": 1, "stand_in": True, "convertible": False, "floor": 0, "participation": 1}
     for place, value in [*leaves(draft)]:
         if value == OPEN:
             section, answer = draft, finished

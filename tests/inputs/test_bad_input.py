@@ -55,7 +55,7 @@ def test_a_column_that_one_product_needs(company):
     [
         ("inforce", "rider_amount", "5000", "riders are read only from the columns"),
         ("inforce", "separate_account_value", "1", "the model has no separate accounts"),
-        ("inforce", "indexed_account", "1", "the model has no indexed life"),
+        ("inforce", "indexed_account", "1", "indexed accounts are read only"),
         ("assets", "asset_type", "CMBS", "a structured security needs its cash flows"),
         ("assets", "asset_type", "swap", "the model has no derivatives"),
         ("assets", "callable", "Y", "it seems callable, but has no call_date"),

@@ -89,7 +89,7 @@ def test_the_valuation_date_decides_what_has_ended(bare, columns, rows, valued):
         ("status,termination_date", "active,", "death,2060-01-01", "map it to expiry_date"),
         ("termination_date", "", "2001-06-01", "long before the issue date"),
         ("policy_count", "1", "500", "each row must be one policy"),
-        ("IDX_VAL", "", "320.49", "no indexed life"),
+        ("IDX_VAL", "", "320.49", "seems to be an indexed account"),
         ("Loan Amt", "0", "500", "columns: {loan_balance: Loan Amt}"),
         ("BILL_MODE", "A", "M", "columns: {premium_mode: BILL_MODE}"),
         ("expiry_date", "2068-07-01", "2033-07-01", "cover ends on 2068-07-01"),

@@ -271,7 +271,7 @@ _TESTED = {"stochastic": "ratio_test"}
 REFUSED = {
     "there is no plan TERM15; did you mean": {"groups.segments.A": [*TERM, "TERM15"]},
     "there is no plan term; list plans": {"groups.segments.A": ["term"]},
-    "one reserving category (2.A)": {"groups.segments.A": [*TERM, "ULSG"]},
+    "one reserving category (2.A)": {"groups.exclusion_groups.A": [*TERM, "ULSG"]},
     "TERM10 is listed 2 times, in A and B": {"groups.segments": _SPLIT | {"B": list(TERM)}},
     "find a segment for TERM20, TERM30": {"groups.segments.A": ["TERM10"]},
     "add a group for TERM20, TERM30": {"groups.exclusion_groups.A": ["TERM10"]},

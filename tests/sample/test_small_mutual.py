@@ -53,9 +53,22 @@ def test_the_reconciliation_ties_to_the_control_totals(valued):
     assert pd.read_csv(valued / "results/inputs/findings.csv")["passed"].all()
 
 
-def test_the_first_screen_says_that_the_total_is_partial(valued):
-    page = (valued / "reports/index.html").read_text("utf-8")
+def test_the_indexed_plan_is_valued_and_nothing_is_left_out(valued):
+    summary = json.loads((valued / "results/summary.json").read_bytes())
+    own = summary["groups"]["indexed_ul"]
+    assert (own["policies"], own["face_amount"], summary["partial"]) == (6, 1_050_000, False)
+    assert own["sr"] > own["dr"] > 0, "unhedged, it bears the index's risk premium"
+
+
+def test_the_first_screen_says_when_the_total_is_partial(tmp_path):
+    rule = {"policies": {"indexed life": {"plans": "IUL1", "reserve_from": "CASH_VAL"}}}
+    root = made(tmp_path / "ws", demonstration={"depth": "light"}, set_aside=rule)
+    run_stages(root, STAGES)
+    page = (root / "reports/index.html").read_text("utf-8")
     assert "The total is partial: it leaves out 6 policies" in page.partition("<nav")[0]
+    carried = json.loads((root / "results/summary.json").read_bytes())["carried_reserve"]
+    own = pd.read_parquet(root / "results/inputs/inforce.parquet")["cash_value"]
+    assert carried + own.sum() == pytest.approx(1_098_417.24)
 
 
 def test_treasury_bonds_are_solved_to_about_no_spread(valued):
