@@ -54,6 +54,7 @@ _PLAN_PARTS = {
     "dynamic_lapse": "lapse",
     "expenses": "expenses",
 }
+_OF_THE_INDEX = ("past_growth", "volatility", "dividend_yield")
 _AS_CSV = ("inputs/valuation_rates", "inputs/risk_correlations")
 _FILES = {
     "inputs/assets": "economy",
@@ -126,6 +127,8 @@ class _Blend:
         for part, lapsing in self.side("lapse").content["plans"][name].items():
             if isinstance(lapsing, dict) and "industry_lapse" in lapsing and plan[part]:
                 plan[part] = plan[part] | {"industry_lapse": lapsing["industry_lapse"]}
+        if plan.get("indexed") and (then := self.side("economy").content["plans"][name]["indexed"]):
+            plan["indexed"] = plan["indexed"] | {key: then[key] for key in _OF_THE_INDEX}
         return plan
 
     def settings(self) -> dict[str, Any]:
@@ -145,7 +148,9 @@ class _Blend:
             if self.side("method").settings.reserves.tests_cash_flows
             else {},
             "groups": self._regrouping.groups(),
-            "investments": self._regrouping.investments(self.side("economy").settings),
+            # A derivative's strike and value are as of its own valuation's date.
+            "investments": self._regrouping.investments(self.side("economy").settings)
+            | {"derivatives": self.side("time").content["investments"]["derivatives"]},
             "study": self.side("mortality").content["study"]
             | {"confidence": method["study"]["confidence"]},
             "valuation_date": self.side("time").content["valuation_date"],
