@@ -15,7 +15,7 @@ from pbrlib.numerics.elementary import power
 from pbrlib.numerics.sums import total
 from pbrlib.numerics.types import Floats
 from pbrlib.scenarios.sets import FUNDS, ScenarioSet
-from pbrlib.settings.derivatives import Derivative, EquityOption, RateContract
+from pbrlib.settings.derivatives import Derivative, EquityOption, RateContract, Renewal
 
 _MIDDLE_OF_MONTH, _A_MONTH = 15, 365.25 / 12
 Payment = tuple[str, int, Floats]
@@ -41,23 +41,33 @@ def _received(own: Derivative, month: int, for_a_dollar: Floats, lost: float = 0
     return "derivative_receipts", month, np.where(amount > 0, kept * amount, amount)
 
 
+def _renewal_cost(own: EquityOption, rule: Renewal, scenarios: ScenarioSet, month: int) -> Floats:
+    price = call_price if own.kind == "call" else put_price
+    rates = annual_rate(scenarios.yields[:, month, TENORS.index("1y")])
+    terms = (Index(1.0, 1.0, rate, own.dividend_yield, rule.volatility) for rate in rates)
+    return own.notional * (1 + rule.cost) * np.array([price(index, own.strike) for index in terms])
+
+
 def _option(own: EquityOption, scenarios: ScenarioSet, today: date, end: int) -> Iterator[Payment]:
-    def payoff(first: int, last: int) -> Floats:
-        gain = index_growth(own, scenarios, first, last) - own.strike
+    def payoff(first: int, last: int, level: float = 1.0) -> Floats:
+        gain = level * index_growth(own, scenarios, first, last) - own.strike
         return np.maximum(gain if own.kind == "call" else -gain, 0.0)
 
     if (expiry := months_until(own.expiry, today)) > end:
         return
-    yield _received(own, expiry - 1, payoff(0, expiry))
-    if not (rule := own.renewal):
-        return
-    price = call_price if own.kind == "call" else put_price
-    for month in range(expiry, min(months_until(rule.until, today), end) - 11, 12):
-        rates = annual_rate(scenarios.yields[:, month, TENORS.index("1y")])
-        terms = (Index(1.0, 1.0, rate, own.dividend_yield, rule.volatility) for rate in rates)
-        prices = np.array([price(index, own.strike) for index in terms])
-        yield "derivative_costs", month, own.notional * (1 + rule.cost) * prices
-        yield _received(own, month + 11, payoff(month, month + 12), rule.shortfall)
+    lost = own.renewal.shortfall if own.renewal else 0.0
+    yield _received(own, expiry - 1, payoff(0, expiry, own.index_level), lost * own.renewed)
+    if rule := own.renewal:
+        for month in range(expiry, min(months_until(rule.until, today), end) - 11, 12):
+            yield "derivative_costs", month, _renewal_cost(own, rule, scenarios, month)
+            yield _received(own, month + 11, payoff(month, month + 12), lost)
+
+
+def _floating(own: RateContract, scenarios: ScenarioSet, start: int) -> Floats:
+    """The rate of the period that starts so many months after the valuation date."""
+    if start <= 0 and own.current_rate is not None:
+        return np.full(len(scenarios), own.current_rate)
+    return np.asarray(scenarios.yields[:, max(start, 0), TENORS.index(own.tenor)] + own.spread)
 
 
 def _on_rates(
@@ -67,9 +77,7 @@ def _on_rates(
     for month in range(months_until(own.expiry, today), 0, -period):
         if month > end:
             continue
-        rate = scenarios.yields[:, max(month - period, 0), TENORS.index(own.tenor)] + own.spread
-        if month <= period and own.current_rate is not None:
-            rate = np.full_like(rate, own.current_rate)
+        rate = _floating(own, scenarios, month - period)
         gain = rate - own.strike if own.kind == "cap" else own.strike - rate
         gain = gain if own.kind == "swap" else np.maximum(gain, 0.0)
         yield _received(own, month - 1, gain / own.payments)
@@ -92,25 +100,26 @@ class Derivatives:
         self, own: Derivative, path: ScenarioSet, months: int, then: date
     ) -> Derivative | None:
         """It, or the option that has renewed it, some months along one path. None once it has ended."""
-        left, value, start = (
-            months_until(own.expiry, self.today) - months,
-            self.value_after(own, months),
-            0,
-        )
-        changes: dict[str, object] = {"statement_value": value}
+        left = months_until(own.expiry, self.today) - months
+        changes: dict[str, object] = {"statement_value": self.value_after(own, months)}
         if isinstance(own, RateContract):
-            return own.model_copy(update=changes | {"current_rate": None}) if left > 0 else None
-        if left <= 0:
-            left = left % 12 or 12
-            if not own.renewal or months + left > months_until(own.renewal.until, self.today):
-                return None
-            start, changes["expiry"] = (
-                months + left - 12,
-                then + timedelta(days=round(left * _A_MONTH)),
+            changes["current_rate"] = float(
+                _floating(own, path, months - -left % (12 // own.payments))[0]
             )
-        growth = float(index_growth(own, path, start, months)[0]) if start < months else 1.0
-        moved = {"strike": own.strike / growth, "notional": own.notional * growth}
-        return own.model_copy(update=changes | moved)
+            return own.model_copy(update=changes) if left > 0 else None
+        start, level = 0, own.index_level
+        if left <= 0:
+            rule, left = own.renewal, left % 12 or 12
+            if not rule or months + left > months_until(rule.until, self.today):
+                return None
+            start, level = months + left - 12, 1.0
+            changes = {
+                "expiry": then + timedelta(days=round(left * _A_MONTH)),
+                "statement_value": float(_renewal_cost(own, rule, path, start)[0]) * left / 12,
+                "renewed": True,
+            }
+        level *= float(index_growth(own, path, start, months)[0]) if start < months else 1.0
+        return own.model_copy(update=changes | {"index_level": level})
 
     def flows(self, scenarios: ScenarioSet, months: int) -> dict[str, Floats]:
         """By scenario and month. Empty where none is held."""
@@ -124,6 +133,6 @@ class Derivatives:
             )
             for name, month, amounts in payments:
                 found[name][:, month] += amounts
-            for month in range(12, months + 1, 12):
+            for month in range(12, months, 12):  # Any that is left at the end is lost.
                 found["derivative_balance"][:, month - 1] += self.value_after(own, month)
         return found

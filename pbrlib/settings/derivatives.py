@@ -35,24 +35,30 @@ class _Derivative(Section):
 
 
 class EquityOption(_Derivative):
-    """European. The notional is the index's value in dollars on the valuation date."""
+    """European. The notional is the index's value in dollars on the day that index_level counts from."""
 
     kind: Literal["call", "put"]
     strike: Annotated[float, Field(gt=0, le=10)]
-    """As a multiple of the index on the valuation date."""
+    """As a multiple of the index on that day."""
+    index_level: Annotated[float, Field(gt=0)] = 1.0
+    """The index on the valuation date, as a multiple of it then. At 1, that day is the valuation date."""
     fund: EquityFund = "US"
     """The generator's fund that stands for the index."""
     dividend_yield: InterestRate
     """Taken off that fund's total return, for a price index."""
     renewal: Renewal | None = None
     """A future hedging strategy."""
+    renewed: bool = False
+    """Whether it was itself bought under that strategy, and so bears its shortfall."""
 
     @model_validator(mode="after")
     def _a_hedge_is_bought(self) -> "EquityOption":
         if self.renewal and self.sold:
             raise ValueError("only an option that is bought has a renewal")
-        if self.renewal and self.renewal.until <= self.expiry:
-            raise ValueError("renewal.until must be after the expiry")
+        if self.renewal and self.renewal.until < self.expiry:
+            raise ValueError("renewal.until is before the expiry")
+        if self.renewed and not self.renewal:
+            raise ValueError("renewed goes with a renewal")
         return self
 
 

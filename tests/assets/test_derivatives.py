@@ -18,6 +18,7 @@ from pbrlib.projection.driver import Projector
 from pbrlib.reserves.deterministic import direct_iteration, gross_premium_valuation, starting_assets
 from pbrlib.scenarios.sets import FUNDS, numbered
 from pbrlib.settings.derivatives import Derivative
+from tests.support.company import Company
 
 TODAY, MONTHS, NOTIONAL = date(2024, 12, 31), 120, 1e6
 _RANDOM = np.random.default_rng(7)
@@ -221,6 +222,9 @@ def test_statement_values_run_off_evenly():
         ("put", {"sold": True, "expiry": "2029-12-31"}),
         ("swap", {"current_rate": 0.055, "shortfall": 0.1, "expiry": "2029-12-31"}),
         ("floor", {"payments": 12}),
+        ("swap", {"current_rate": 0.055}),
+        ("cap", {"payments": 1, "current_rate": 0.055}),
+        ("put", {"renewal": RENEWAL | {"until": "2030-05-31"}, "shortfall": 0.1}),
     ],
 )
 def test_rolled_forward_it_pays_what_the_original_would(kind, changes, years):
@@ -251,3 +255,25 @@ def test_the_dr_moves_by_the_statement_value_less_the_value_of_the_payments(term
         value += run.discount[0, end] * 2e5 * max(0.07 - rates[max(end - 3, 0)], 0) / 4
     assert value > 9000
     assert gross_premium_valuation(run) == pytest.approx(policies_alone + 9000 - value, abs=1e-6)
+
+
+def test_an_option_renewed_on_the_later_date_is_not_free():
+    own = held("call", expiry="2025-12-31", renewal=RENEWAL | {"until": "2030-12-31"})
+    path, then = PATHS[:1], date(2025, 12, 31)
+    later = Derivatives((own,), TODAY).later(own, path, 12, then)
+    rest = replace(path, yields=path.yields[:, 12:], funds=path.funds[:, 12:])
+    paid = later.statement_value + flows_of(later, paths=rest, today=then)["derivative_costs"][0, 0]
+    assert paid == pytest.approx(flows_of(own, paths=path)["derivative_costs"][0, 12], rel=0.05)
+
+
+def test_the_two_forms_of_the_dr_agree_where_a_derivative_outlasts_the_policies(tmp_path):
+    floor = terms_of("floor", expiry="2054-12-31", notional=2e5, statement_value=9000)
+    model = Company(tmp_path, ("TERM10",)).set({
+        **{"files.experience": None, "risks": {}, "plans.TERM10.post_level": None},
+        "npr.valuation_rates.up_to_10": dict.fromkeys(range(2015, 2025), 0.04),
+        "investments.derivatives": {"floor": floor},
+    }).model()  # fmt: skip
+    segment, basis = model.segments["term"], model.assumptions.basis("prudent")
+    scenario = model.generator.economy.exclusion_test(1200).for_the_dr()
+    run = direct_iteration(Projector(segment.block(basis), scenario, {}), segment.assets(basis))
+    assert gross_premium_valuation(run) == pytest.approx(starting_assets(run), abs=0.01)

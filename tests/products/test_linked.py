@@ -38,7 +38,7 @@ TAKING = {"withdrawals": {"rates": [0.03], "fee": 25}}
 PLANS = {
     "MONTHLY": {"indexed": INDEX | BUDGET},
     "YEARLY": {"indexed": INDEX | BUDGET | SHAPED | {"sweep": "anniversary", "most_cap": 0.12}},
-    "SHAPED": {"indexed": INDEX | SHAPED | {"past_growth": PAST, "hedge": None}},
+    "SHAPED": {"indexed": INDEX | SHAPED | {"past_growth": PAST}},
     "UNCAPPED": {"indexed": INDEX | {"cap": None, "participation": 0.5, "hedge": None}},
     "ILENDING": {"indexed": INDEX | {"floor": 0.01}} | LENDING,
     "ITAKING": {"indexed": INDEX | {"sweep": "anniversary"}} | TAKING,
@@ -51,8 +51,6 @@ PLANS = {
     "VLENDING": {"variable": FUNDED} | LENDING,
     "VTAKING": {"variable": FUNDED} | TAKING,
 }
-STARTING_EMPTY = ("YEARLY", "ILENDING")
-"""Their policies have no running segment."""
 # Issue date, payments a year, premium, account, loan, share that is linked, allocation, option.
 POLICIES = (
     (date(2020, 1, 5), 1, 6000, 30_000, 0, 1.0, None, "A"),
@@ -66,8 +64,6 @@ POLICIES = (
 def _rows(name, plan):
     for issued, mode, premium, account, loan, share, allocation, option in POLICIES:
         held = share * (account - loan)
-        if name in STARTING_EMPTY:
-            held, allocation = 0.0, allocation or share
         split = {"subaccount_1": 0.75 * held, "subaccount_2": 0.25 * held}
         yield {
             **{"plan": name, "issue_date": issued, "issue_age": 55, "sex": "M", "smoker": "NS"},
@@ -180,12 +176,11 @@ def test_the_kernel_agrees_with_the_plain_projection(varied, product, path, basi
     scenario = _scenario(varied, path)
     fast = _run(varied, product, scenario, basis)
     slow = _reference(varied, product, scenario, basis, fast.portfolio_yield.shape[1], 6e5)
-    years = 25 if product == "indexed_ulsg" else 99  # Until the first hedged policy matures
     accounts = _accounts(varied, product, scenario, basis, fast)
-    _close(accounts[:years], slow["accounts"][:years], "accounts")
+    _close(accounts, slow["accounts"], "accounts")
     for flow, expected in slow["flows"].items():
-        _close(fast.flows[flow][0, : 12 * years], expected[: 12 * years], flow)
-    _close(fast.statement_value[0, : years + 1], slow["statement_value"][: years + 1])
+        _close(fast.flows[flow][0], expected, flow)
+    _close(fast.statement_value[0], slow["statement_value"])
 
 
 @pytest.mark.parametrize("product", PRODUCTS)

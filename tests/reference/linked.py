@@ -129,7 +129,8 @@ class Indexed(UniversalLife):
             "MEAN": mean_credit(terms, cap, level * scatter, left / 12),
         }[scenario["crediting"]]
         notional = 0.0
-        if hedge := terms["hedge"]:
+        ends = self.duration_at_age(self.plan["maturity_age"])
+        if (hedge := terms["hedge"]) and self.duration + left <= ends:
             notional = hedge["share"] * self.in_force * balance / (1 + terms["floor"]) ** (age / 12)
             month.flows["derivative_costs"] += notional * value * (1 + hedge["cost"] * at_cost)
         self.segments.append(Segment(balance, month.index + left - 1, credit, notional))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pbrlib.numerics.elementary import power_each
 from pbrlib.numerics.sums import sum_along
-from pbrlib.numerics.types import Floats
+from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.universal_life.guarantees import given
 from pbrlib.products.universal_life.index_credits import (
     CAPS,
@@ -44,7 +44,8 @@ class IndexedAccounts:
     """By plan, as is the next."""
     designs: tuple[Design, ...]
     allocation: Floats
-    """By policy."""
+    """By policy, as is the next."""
+    last_month: Ints
 
     @property
     def follows_assets(self) -> bool:
@@ -114,6 +115,7 @@ class IndexedAccounts:
             segments=fields_of(state, self.segments),
             options=fields_of(state, self.options),
             allocation=self.allocation,
+            matures=self.last_month,
             monthly=np.array([own.sweep == "monthly" for own in self.accounts]),
             floor_growth=1 + monthly_interest(floors),
             floor=floors,

@@ -53,20 +53,29 @@ def _options(m: Months, own: IndexHedge, slots: range) -> Iterator[Step]:
     yield Given("friction", "Frictional costs, of an option's price", own.cost, PERCENT)
     yield Given("shortfall", "Share of a payoff that is lost", own.shortfall, PERCENT)
     yield Given("option_price", "Price of a new segment's options", m.seen("option_price"), RATE)
-    yield Worked("bought", "Notional bought", "hedged * last.lives * swept")
+    months_left = m.policies.last_month[0] - m.policy_month
+    yield Given("in_time", "1 if a new segment matures before the policy", months_left >= 12, WHOLE)
+    yield Worked("bought", "Notional bought", "in_time * hedged * last.lives * swept")
     prices = np.pad(m.seen("opening_price"), (0, 12))
     for k in slots:
-        price = prices[(k - m.policy_month[0] - 1) % 12]
-        yield Given(f"worth_{k}", f"Price today of the options on slot {k}", price, RATE)
-        first = f"hedged * last.lives * last.segment_{k} if month == 1 else last.options_{k}"
+        left = (k - m.policy_month[0] - 1) % 12 + 1
+        yield Given(f"worth_{k}", f"Price today of the options on slot {k}", prices[left - 1], RATE)
+        opened = (
+            f"last.segment_{k} / floor_growth ** {12 - left}" if left <= months_left[0] else "0"
+        )
+        yield Worked(
+            f"held_{k}",
+            f"Notional held on slot {k} today",
+            f"hedged * last.lives * {opened} if month == 1 else 0",
+        )
+        first = f"held_{k} if month == 1 else last.options_{k}"
         yield Worked(
             f"notional_{k}", f"Notional on slot {k}", f"bought if opens == {k} else ({first})"
         )
         yield _unless_it_ends(m, f"options_{k}", f"(0 if matures == {k} else notional_{k})")
-    held = " + ".join(f"last.segment_{k} * worth_{k}" for k in slots)
+    held = " + ".join(f"held_{k} * worth_{k}" for k in slots)
     paying = " + ".join(f"(notional_{k} if matures == {k} else 0)" for k in slots)
-    opening = f"(hedged * last.lives * ({held}) if month == 1 and ends == 0 else 0)"
-    yield m.flow("derivative_costs", f"bought * (1 + friction) * option_price + {opening}")
+    yield m.flow("derivative_costs", f"bought * (1 + friction) * option_price + {held}")
     yield m.flow("derivative_receipts", f"({paying}) * (1 - shortfall) * credit_rate")
 
 

@@ -6,8 +6,9 @@ that the whole of it earns. month.py then does as it does for a fixed account.
 
 from typing import NamedTuple
 
+from pbrlib.numerics.elementary import power
 from pbrlib.numerics.jit import inlined
-from pbrlib.numerics.types import Flags, Floats
+from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.products.universal_life.month import Month, Taking, after_charges, face_now
 from pbrlib.projection.lanes import Records
 
@@ -24,7 +25,9 @@ class Indexed(NamedTuple):
     options: Floats
     """The same for the notional of the options held, for all the row's lives. It may have no slots."""
     allocation: Floats
-    """By policy."""
+    """By policy, as is the next."""
+    matures: Ints
+    """The policy month at whose start it ends. No option is bought that would expire later."""
     monthly: Flags
     """By plan, as are the rest."""
     floor_growth: Floats
@@ -71,13 +74,21 @@ def _free(own: Records, s: int, month: Month, taking: Taking | None) -> float:
 
 
 @inlined
+def _hedged(terms: Indexed, at: Place, months_left: int) -> float:
+    in_time = at.month + months_left <= terms.matures[at.policy]
+    return float(terms.hedged[at.plan]) if in_time else 0.0
+
+
+@inlined
 def hedge_open_segments(own: Records, terms: Indexed, at: Place, flows: Records) -> None:
     """Their options are starting assets, which is as if they were bought at once (7.D.4.d)."""
     segments, options = terms.segments[at.policy], terms.options[at.policy]
     for slot in range(len(options)):
-        prices = terms.prices[at.plan, (slot - at.month - 1) % 12 + 1]
+        left = (slot - at.month - 1) % 12 + 1
+        prices, share = terms.prices[at.plan, left], _hedged(terms, at, left)
+        share *= power(terms.floor_growth[at.plan], left - 12.0)  # Of the segment as it opened
         for s in range(len(own.lives)):
-            options[slot, s] = terms.hedged[at.plan] * own.lives[s] * segments[slot, s]
+            options[slot, s] = share * own.lives[s] * segments[slot, s]
             flows.derivative_costs[s] += options[slot, s] * prices[s]
 
 
@@ -113,7 +124,7 @@ def credit_indexed(
         for s in range(lanes):
             segments[opening, s] += growth * own.added[s]
         if len(options):
-            hedged, with_cost = terms.hedged[plan], terms.with_cost[plan]
+            hedged, with_cost = _hedged(terms, at, 12), terms.with_cost[plan]
             prices = terms.prices[plan, 12]
             for s in range(lanes):
                 options[opening, s] = notional = hedged * own.lives[s] * own.added[s]

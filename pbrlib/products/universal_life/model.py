@@ -216,7 +216,8 @@ class UniversalPolicies:
         multiple = np.array([plan.allocation_multiple for plan in plans])[of_policy]
         allocation = np.minimum(given(self._rows, "allocation") * multiple, 1.0)
         if indexed := tuple(plan.indexed for plan in plans if plan.indexed):
-            return IndexedAccounts(indexed, tuple(map(design_of, indexed)), allocation)
+            designs = tuple(map(design_of, indexed))
+            return IndexedAccounts(indexed, designs, allocation, self._policies.last_month)
         if separate := tuple(plan.variable for plan in plans if plan.variable):
             mix = premium_mix(separate, self._rows, of_policy)
             return SeparateAccounts(separate, allocation, mix, basis)
