@@ -43,7 +43,7 @@ def _changed(segment: Segment, **terms: object) -> Segment:
 def _linked(segment: Segment, dynamic: DynamicLapse) -> Iterator[tuple[str, Segment]]:
     """The same policies, on the preset's terms, with three quarters of each account linked."""
     plans = settings_from(YAML(typ="safe").load(linked_files()["params.yaml"])).plans
-    value = 0.75 * (segment.policies.eval("account_value - loan_balance"))
+    value = 0.75 * (segment.policies["account_value"] - segment.policies["loan_balance"])
     for label, name, parts in (
         ("indexed, yearly segments", "IULSG", {"indexed_value": value}),
         ("indexed, monthly segments", "IUL", {"indexed_value": value}),

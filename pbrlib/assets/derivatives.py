@@ -45,7 +45,8 @@ def _renewal_cost(own: EquityOption, rule: Renewal, scenarios: ScenarioSet, mont
     price = call_price if own.kind == "call" else put_price
     rates = annual_rate(scenarios.yields[:, month, TENORS.index("1y")])
     terms = (Index(1.0, 1.0, rate, own.dividend_yield, rule.volatility) for rate in rates)
-    return own.notional * (1 + rule.cost) * np.array([price(index, own.strike) for index in terms])
+    prices = np.array([price(index, own.strike) for index in terms])
+    return np.asarray(own.notional * (1 + rule.cost) * prices)
 
 
 def _option(own: EquityOption, scenarios: ScenarioSet, today: date, end: int) -> Iterator[Payment]:

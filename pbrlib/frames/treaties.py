@@ -48,6 +48,11 @@ def is_assumed(policies: pd.DataFrame, treaties: Treaties) -> Flags:
     return np.asarray(policies["plan"].isin(plans))
 
 
+def is_unprojected(policies: pd.DataFrame, treaties: Treaties) -> Flags:
+    """Assumed as YRT that is not guaranteed (8.C.18)."""
+    return is_assumed(policies, {name: own for name, own in treaties.items() if own.kind == "yrt"})
+
+
 def _assumed(policies: pd.DataFrame, treaties: Treaties) -> dict[str, Floats]:
     own = {name: treaty for name, treaty in treaties.items() if treaty.assumed}
     return _one_way(policies, own, np.ones(len(policies)))

@@ -27,6 +27,7 @@ from pbrlib.manual.npr import FIRST_YEAR_OF_2017_CSO
 from pbrlib.settings.consistency import inconsistencies
 from pbrlib.settings.minimum import FROM_THE_POOL
 from pbrlib.settings.model import Settings
+from pbrlib.settings.treaty_rules import treaty_problems
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def _policy_problems(
         inforce,
         frame=inforce.frame.assign(**{str(name): own.to_numpy() for name, own in rates.items()}),
     ).problems(unrated, "issue_date", message)
-    yield from share_problems(inforce, settings.reinsurance)
+    if not any(treaty_problems(settings)):
+        yield from share_problems(inforce, settings.reinsurance)
     remaining = coverage_years(inforce.frame) - completed_years(
         inforce.frame, settings.valuation_date
     )

@@ -100,7 +100,7 @@ class Reinsured(ABC):
 
     @abstractmethod
     def _flows(self, state: Records, year: Year, tally: Tally) -> Floats:
-        """As ``_projected`` gives them."""
+        """As ``_projected`` gives them. Only a tally's bear the loss on an impaired counterparty."""
 
     @abstractmethod
     def _position(self, state: Records, years: int) -> tuple[Floats, Floats]:
@@ -118,6 +118,9 @@ class Reinsured(ABC):
         if (own := self._treaty.impaired) is None or name not in owed:
             return 1.0
         return 1 - own.loss(power(1 - own.default_rate, year + 0.5) if own.default_rate < 1 else 0)
+
+    def _move(self, year: Year, tally: Tally, name: str) -> tuple[str, float]:
+        return name, self._paid(year.number, name) if tally.values.size else 1.0
 
     def _refund(self, flows: Floats, opening: Floats, closing: Floats, rate: Floats) -> Floats:
         """By lane. ``rate`` is the interest on the reserve, and on a loss that is carried."""
@@ -140,12 +143,12 @@ class Reinsured(ABC):
         treaty, earned = self._treaty, market.earned[1][-1]
         rate = earned if treaty.interest is None else np.full_like(earned, treaty.interest)
         closing, insured = self._position(state, year.number + 1)
-        refund = self._refund(flows, opening, closing, rate)
+        received = self._paid(year.number, BENEFITS[0])  # All of it, where the company assumes
+        refund = received * self._refund(flows, opening, closing, rate)
         by_policy = (earned - rate) * (opening + closing) / 2
         if (own := treaty.recapture) and year.number + 1 >= self._cession.recapture_year:
             lanes = self._running & (own.above_yield is None or market.long_rate > own.above_yield)
-            owed = closing * self._paid(year.number, BENEFITS[0])
-            by_policy += lanes * (owed - own.fee_per_thousand / 1000 * insured)
+            by_policy += lanes * (received * closing - own.fee_per_thousand / 1000 * insured)
             self._end(state, lanes, flows)
         if tally.values.size:
             tally.values[:] += by_policy[:, 0] * tally.weights.reshape(12, -1)[11, _SETTLEMENTS]
@@ -159,6 +162,8 @@ class Reinsured(ABC):
             opening = self._position(state, year.number)[0]
             flows = self._flows(state, year, tally)
             self._settle(state, year, tally, opening, flows)
+        if self._treaty.impaired:
+            flows *= np.array([self._paid(year.number, name) for name in FLOWS])[:, None]
         as_numbers(year.flows)[:] += flows
 
 
@@ -166,7 +171,7 @@ class Coinsured(Reinsured):
     """Its block is the treaty's share, and has a state of its own."""
 
     def _flows(self, state: Records, year: Year, tally: Tally) -> Floats:
-        moves = {name: (name, self._paid(year.number, name)) for name in FLOWS}
+        moves = {name: self._move(year, tally, name) for name in FLOWS}
         return _projected(self.block, state, year, tally, moves)
 
     def _position(self, state: Records, years: int) -> tuple[Floats, Floats]:
@@ -189,6 +194,9 @@ class Coinsured(Reinsured):
 class GuaranteedYrt(Reinsured):
     """It reads the direct block's state before that moves on. Amounts at risk are reset each year."""
 
+    _insured = np.zeros((1, 1))
+    """At the end of the last year that was projected."""
+
     def _at_risk(self, state: Records, years: int) -> Floats:
         """For each life, by policy and lane."""
         amounts = self.block.amounts_at_risk(state.__getitem__, self._months(years))
@@ -202,8 +210,9 @@ class GuaranteedYrt(Reinsured):
         paid = (year == 0) * ((-months - policies.settled) % interval + policies.settled)
         later = months % 12
         now, then = (rates[cell, np.minimum(months // 12 + n, AGES - 1)] for n in (0, 1))
-        then = np.where(months - later + 12 < policies.last_month, then, now)
-        return np.asarray((now * (12 - later - paid) + then * later) / 12)
+        next_year = later * (months - later + 12 < policies.last_month)
+        due = now * (12 - later - paid) + np.where(next_year > 0, then, 0.0) * next_year
+        return np.asarray(due / (12 - later + next_year))
 
     def _flows(self, state: Records, year: Year, tally: Tally) -> Floats:
         none = np.zeros_like(self.block.costs.per_month)
@@ -213,15 +222,15 @@ class GuaranteedYrt(Reinsured):
         rates = np.nan_to_num(self._premium_rates(year.number))[:, None]
         # With each life weighted so, its deaths are the claims, and its months in force the premiums.
         for weights, source, target in (
-            (at_risk, "deaths", "death_benefits"),
             (at_risk * rates, "expenses", "premiums"),
+            (at_risk, "deaths", "death_benefits"),
         ):
             (own := counting.start(flows.shape[2]))[:] = state
             own["lives"] *= weights
-            moves = {source: (target, self._paid(year.number, target))}
+            moves = {source: self._move(year, tally, target)}
             flows += _projected(counting, own, year, tally, moves)
+        self._insured = own["lives"] * (self._cession.shares != 0)[:, None]
         return flows
 
     def _position(self, state: Records, years: int) -> tuple[Floats, Floats]:
-        insured = state["lives"] * self._at_risk(state, max(years - 1, 0))
-        return np.zeros_like(insured), insured
+        return np.zeros_like(state["lives"]), self._insured

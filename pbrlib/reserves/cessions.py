@@ -7,7 +7,7 @@ import pandas as pd
 
 from pbrlib.assumptions.basis import Basis
 from pbrlib.frames.rates import Tables
-from pbrlib.frames.treaties import is_assumed, shares_by_treaty
+from pbrlib.frames.treaties import is_assumed, is_unprojected, shares_by_treaty
 from pbrlib.projection.cells import life_cells
 from pbrlib.projection.contracts import rated
 from pbrlib.projection.treaties import Cession
@@ -49,7 +49,7 @@ def assumed(policies: pd.DataFrame, tables: Tables, settings: Settings) -> tuple
     """
     treaties = settings.reinsurance
     others = is_assumed(policies, treaties)
-    unprojected = is_assumed(policies, {n: own for n, own in treaties.items() if own.kind == "yrt"})
+    unprojected = is_unprojected(policies, treaties)
     removed = (
         Cession(np.where(others & ~unprojected, 1.0, 0.0), None),
         Cession(np.where(unprojected, 1.0, 0.0), None, with_expenses=True),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pbrlib.assets.portfolio import Assets
 from pbrlib.assumptions.basis import Assumptions, Basis
-from pbrlib.frames.treaties import total_ceded
+from pbrlib.frames.treaties import is_unprojected, total_ceded
 from pbrlib.manual.modeled import BASELINE_SCENARIO
 from pbrlib.numerics.parallel import Workers
 from pbrlib.numerics.sums import total
@@ -121,7 +121,8 @@ def _ratio_test(
 ) -> RatioTest:
     every = Projector(block, exclusion_set.economic(), {}, workers).run(assets, amount)
     baseline, along = exclusion_set.only(BASELINE_SCENARIO), every.only(BASELINE_SCENARIO - 1)
-    shares = total_ceded(segment.policies, segment.settings.reinsurance, ["yrt"])
+    policies, treaties = segment.policies, segment.settings.reinsurance
+    shares = total_ceded(policies, treaties, ["yrt"]) * ~is_unprojected(policies, treaties)
     ceded = total([
         total(shares[rows] * claims_at_risk(part.direct, baseline, along))
         for part, rows in parts_of(block)

@@ -33,6 +33,7 @@ def with_treaties(steps: pd.DataFrame, policies: pd.DataFrame, settings: Setting
     treaties, cost = settings.reinsurance, steps["annual_cost"].to_numpy()
     whole, deferred = steps["npr"].to_numpy(), steps["deferred_premium"].to_numpy()
     assumed = is_assumed(policies, treaties)
+    as_yrt = is_assumed(policies, {n: own for n, own in treaties.items() if own.kind in YRT})
     reserved = 1.0 - assumed
     yrt_assumed, coinsured, ahead, added, added_after = np.zeros((5, len(steps)))
     for name, share in shares_by_treaty(policies, treaties).items():
@@ -46,7 +47,9 @@ def with_treaties(steps: pd.DataFrame, policies: pd.DataFrame, settings: Setting
             yrt_assumed += share
             added += (own.kind == "yrt") * (1 + _loss(own)) * share * cost / 2
         else:
-            ahead += (years := share * _years_ahead(policies, own, settings))
+            # What is assumed as YRT is ceded onward on the basis of its own reserve.
+            years = share * np.where(as_yrt, 0.5, _years_ahead(policies, own, settings))
+            ahead += years
             # A guaranteed treaty is projected, so its credit must not come off as well.
             added_after += (_loss(own) if own.kind == "yrt" else 1.0) * years * cost
     steps = steps.drop(columns="annual_cost").assign(
@@ -60,7 +63,6 @@ def with_treaties(steps: pd.DataFrame, policies: pd.DataFrame, settings: Setting
         shared = {name: reserved * steps[name] for name in _SHARED if name in steps}
         held = reserved * whole + yrt_assumed * cost / 2
         steps = steps.assign(**shared, whole_npr=whole, npr=held, reserved_share=reserved)
-        steps["yrt_credit"] = steps["yrt_credit"].mask(assumed, np.minimum(ahead * cost, held))
     if added.any() or added_after.any():
         steps = steps.assign(**dict(zip(PROVISIONS, (added, added_after), strict=True)))
     return steps

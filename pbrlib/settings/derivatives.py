@@ -35,13 +35,13 @@ class _Derivative(Section):
 
 
 class EquityOption(_Derivative):
-    """European. The notional is the index's value in dollars on the day that index_level counts from."""
+    """European. The notional is the index's value in dollars on index_level's base day."""
 
     kind: Literal["call", "put"]
     strike: Annotated[float, Field(gt=0, le=10)]
     """As a multiple of the index on that day."""
     index_level: Annotated[float, Field(gt=0)] = 1.0
-    """The index on the valuation date, as a multiple of it then. At 1, that day is the valuation date."""
+    """The index on the valuation date, as a multiple of it then. 1 makes that day today."""
     fund: EquityFund = "US"
     """The generator's fund that stands for the index."""
     dividend_yield: InterestRate

@@ -32,7 +32,7 @@ class Recapture(Section):
     day: date
     """It is moved to the nearest end of a projection year."""
     above_yield: InterestRate | None = None
-    """With this, it waits for a year that starts with the 10-year Treasury yield above it."""
+    """With this, it waits for the end of a year that starts with the 10-year yield above it."""
     fee_per_thousand: Dollars
     """Of the amount reinsured."""
 
@@ -105,6 +105,15 @@ class Treaty(Section):
         yield (
             shares and self.premium_mode != 1,
             "premium_mode is for YRT: coinsurance follows the policy's",
+        )
+        yield (
+            self.assumed and kind == "yrt" and self.premium_mode != 1,
+            "assumed yrt holds half a year's cost (3.B.8), so it has no premium_mode",
+        )
+        yield len(set(self.net_of)) < len(self.net_of), "net_of lists a treaty twice"
+        yield (
+            max(self.reserve_per_thousand or (0.0,)) > 1000,
+            "reserve_per_thousand is dollars for each $1,000 of face amount, so at most 1000",
         )
         yield (
             (kind == "guaranteed_yrt") != (self.premium_table is not None)

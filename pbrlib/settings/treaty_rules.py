@@ -20,6 +20,8 @@ def _assumed(treaty: Treaty, settings: Settings) -> Iterator[str]:
     onward = {own.kind for own in others if not own.assumed}
     if treaty.kind not in MOVES_THE_RESERVE and onward.intersection(PROPORTIONAL):
         yield f"what is assumed as {treaty.kind} can be ceded onward only as YRT"
+    if treaty.recapture and onward:
+        yield "what may be recaptured cannot be ceded onward, since the two would not end together"
     if treaty.kind == "yrt" and "guaranteed_yrt" in onward:
         yield "yrt that is not guaranteed is not projected, so it can be ceded onward only as yrt"
 
@@ -33,6 +35,8 @@ def treaty_problems(settings: Settings) -> Found:
             if other not in treaties or treaties[other].assumed != treaty.assumed:
                 way = "assumes" if treaty.assumed else "cedes"
                 yield f"reinsurance.{name}.net_of", f"there is no treaty {other} that {way}"
+            elif not set(treaties[other].plans) & set(treaty.plans):
+                yield f"reinsurance.{name}.net_of", f"{other} covers none of its plans"
         if treaty.assumed:
             yield from ((f"reinsurance.{name}", said) for said in _assumed(treaty, settings))
         own = treaty.recapture

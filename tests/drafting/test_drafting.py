@@ -96,7 +96,13 @@ def test_answering_its_questions_gives_the_finished_workspace_s_nprs(mutual, fin
     root, draft = shutil.copytree(mutual[0], tmp_path / "own"), json.loads(json.dumps(mutual[2]))
     names = {"term_renewal": "renewal"}
     usual = {"mortality_group": "all", "death_benefits": [1], "valuation_table": "2017_cso"}
-    usual |= {"coi_multiple": 1, "stand_in": True, "convertible": False, "floor": 0, "participation": 1}
+    usual |= {
+        "coi_multiple": 1,
+        "stand_in": True,
+        "convertible": False,
+        "floor": 0,
+        "participation": 1,
+    }
     for place, value in [*leaves(draft)]:
         if value == OPEN:
             section, answer = draft, finished

@@ -121,7 +121,9 @@ def test_a_smooth_path_credits_the_mean_of_scattered_years(valued):
 @pytest.mark.parametrize("product", ["indexed_ul", "indexed_ulsg", "variable_ul"])
 def test_a_rolled_block_keeps_its_segments_and_subaccounts(tmp_path, product):
     """On a steady index, whose past growth is the plan's, and with no rate that is declared afresh."""
-    fixed = {f"plans.{plan}.{key}": None for plan in LINKED for key in ("crediting", "dynamic_lapse")}
+    fixed = {
+        f"plans.{plan}.{key}": None for plan in LINKED for key in ("crediting", "dynamic_lapse")
+    }
     model = preset(tmp_path).set(fixed).model()
     segment, assumptions = model.segments[product], model.assumptions
     outer = level_set(model.generator.economy.curve, 1200)

@@ -7,8 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pbrlib.projection.flows import SELDOM
-from pbrlib.projection.flows import FLOWS
+from pbrlib.projection.flows import FLOWS, SELDOM
 from pbrlib.reporting.explain.formulas import evaluator, spreadsheet_text
 from pbrlib.reporting.explain.model import Worked
 from pbrlib.reporting.explain.months import LABELS

@@ -46,6 +46,7 @@ def with_cessions(table: Table, treaties: Treaties, problems: Problems) -> Table
                 (ceded & ~known, treaty, "must name a treaty in params.yaml that has share: null"),
                 (ceded & known & ~fits, treaty, "does not cover plan {plan}, or this issue date"),
                 ((names != "") & frame[amount].isna(), amount, "a cession needs its amount"),
+                (ceded & (amounts <= 1), amount, "must be dollars of face amount, not a share"),
             ):
                 problems.extend(table.problems(bad, column, message))
             shares = {treaty: names, f"{amount}_share": amounts / frame["face_amount"]}

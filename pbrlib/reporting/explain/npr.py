@@ -14,7 +14,7 @@ from pbrlib.reporting.riders import RIDER_WORDS
 from pbrlib.reserves.policy_year import position
 from pbrlib.settings.model import Settings
 from pbrlib.settings.plans import Plan
-from pbrlib.settings.treaties import YRT
+from pbrlib.settings.treaties import MOVES_THE_RESERVE, PROPORTIONAL, YRT
 
 Record = Mapping[Any, Any]
 
@@ -132,11 +132,13 @@ def npr_steps(own: Valued) -> Iterator[Step]:
     yield from (Given(name, riders[name], stored[name]) for name in held)
     formula = " + ".join(["max(npr_before_floor, npr_floor)", *held])
     treaties = own.settings.reinsurance.values()
-    if kind := next((t.kind for t in treaties if t.assumed and stored["plan"] in t.plans), None):
+    kind = next((t.kind for t in treaties if t.assumed and stored["plan"] in t.plans), None)
+    if kind in PROPORTIONAL:
+        label = "Share of it that is assumed"
+        if kind not in MOVES_THE_RESERVE:
+            label = "Share of it that is held: the ceding company has the modco reserve"
         yield Worked("whole_npr", "Net premium reserve of the whole policy", formula)
-        yield Given(
-            "reserved_share", "Share of it that is assumed", stored["reserved_share"], PERCENT
-        )
+        yield Given("reserved_share", label, stored["reserved_share"], PERCENT)
         formula = "reserved_share * whole_npr"
     if kind in YRT:
         yield Given("npr", "Half a year's cost of the insurance assumed (3.B.8)", stored["npr"])

@@ -119,7 +119,8 @@ class Trials:
         tests = dict(self._method1("method1", pool, targets))
         if sr:
             reserves = self.references.section5
-            damping = cte(reserves).standard_error / sr.standard_error if sr.standard_error else 1.0
+            error = cte(reserves).standard_error
+            damping = error / sr.standard_error if error and sr.standard_error else 1.0
             prudent = Pool(reserves, sr.value, damping)
             tests.update(self._method1("method1_prudent", prudent, section5))
         if self.elected and self.elected.method in FROM_THE_POOL:
