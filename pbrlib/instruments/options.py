@@ -28,11 +28,17 @@ def annual_rate(bond_equivalent: Floats) -> Floats:
 
 
 @inlined
-def _call(index: Index, strike: float) -> tuple[float, float]:
-    """Its price, and by how much that falls as the strike rises."""
+def _forward(index: Index) -> tuple[float, float, float]:
+    """The discount factor, the forward level, and the deviation of its logarithm."""
     discount = power(1 + index.interest, -index.years)
     forward = index.level * power(1 + index.dividends, -index.years) / discount
-    width = index.volatility * np.sqrt(index.years)
+    return discount, forward, index.volatility * np.sqrt(index.years)
+
+
+@inlined
+def _call(terms: tuple[float, float, float], strike: float) -> tuple[float, float]:
+    """Its price, and by how much that falls as the strike rises."""
+    discount, forward, width = terms
     above = log(forward / strike) / width + width / 2
     exercised = discount * cdf(above - width)
     return discount * forward * cdf(above) - strike * exercised, exercised
@@ -40,7 +46,7 @@ def _call(index: Index, strike: float) -> tuple[float, float]:
 
 @kernel
 def call_price(index: Index, strike: float) -> float:
-    return _call(index, strike)[0] if np.isfinite(strike) else 0.0
+    return _call(_forward(index), strike)[0] if np.isfinite(strike) else 0.0
 
 
 @kernel
@@ -55,9 +61,9 @@ def strike_for(index: Index, price: float, least: float, most: float) -> float:
 
     The price is convex in the strike, so Newton's steps from the lower limit never overshoot.
     """
-    strike = least
+    strike, terms = least, _forward(index)
     for _ in range(_MOST_STEPS):
-        value, slope = _call(index, strike)
+        value, slope = _call(terms, strike)
         if value - price <= 1e-13:
             break
         strike += (value - price) / slope

@@ -4,7 +4,7 @@ The width is part of a record's type, and its fields lie at fixed offsets. So th
 each lane loop's length, and that no two fields overlap.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,18 @@ def as_numbers(records: Records) -> Floats:
     return np.asarray(plain.reshape(*records.shape, len(records.dtype), -1))
 
 
-def fields_of(records: Records, names: Sequence[str]) -> Floats:
-    """The same for some fields that lie side by side, so that a kernel can take them by number."""
-    first = records.dtype.names.index(names[0]) if names else 0
-    return as_numbers(records)[..., first : first + len(names), :]
+def grouped(records: Records, groups: Mapping[str, Sequence[str]]) -> Records:
+    """The same memory, with each group of adjacent fields as one field, by number and lane."""
+    own, inside = records.dtype, {name for names in groups.values() for name in names}
+    fields = {name: own.fields[name][:2] for name in own.names if name not in inside}
+    for group, names in groups.items():
+        kind, offset = own.fields[names[0]][:2]
+        fields[group] = np.dtype((np.float64, (len(names), *kind.shape))), offset
+    formats, offsets = zip(*fields.values(), strict=True)
+    layout = {
+        "names": list(fields),
+        "formats": formats,
+        "offsets": offsets,
+        "itemsize": own.itemsize,
+    }
+    return records.view(np.ndarray).view(np.dtype(layout, align=True))  # type: ignore[call-overload]

@@ -73,27 +73,34 @@ def credit_above_floor(own: Design, cap: float, growth: float) -> float:
 
 
 @kernel
+def year_s_terms(own: Design, budgets: Floats, rates: Floats) -> Floats:
+    """The cap, and then the price of a new segment's options, by lane."""
+    found = np.empty((2, len(rates)))
+    for s in range(len(rates)):
+        found[0, s] = cap_for(own, budgets[s], rates[s])
+        found[1, s] = spread_price(own, found[0, s], rates[s], 12)
+    return found
+
+
+@kernel
 def fill_year(
     own: Design,
     year: int,
     returns: Floats,
     rates: Floats,
-    budgets: Floats,
+    terms: Floats,
     crediting: Crediting,
     table: Floats,
 ) -> None:
     """``table`` is by row, then by month (for prices, by months left), then by lane.
 
-    ``returns``, ``rates`` and ``budgets`` are of last year and this, as in a ``Market``.
+    ``returns`` and ``rates`` are as in a ``Market``, and ``terms`` are last year's and this year's.
     """
     levels, dividends = np.ones(25), power(1 + own.dividends, 1 / 12)
-    caps, prices = np.empty(2), np.empty(2)
     for s in range(table.shape[2]):
         for month in range(24):
             levels[month + 1] = levels[month] * (1 + returns[month, s]) / dividends
-        for when in range(2):
-            caps[when] = cap_for(own, budgets[when, s], rates[when, s])
-            prices[when] = spread_price(own, caps[when], rates[when, s], 12)
+        caps, prices = terms[:, 0, s], terms[:, 1, s]
         table[PRICES, 12, s] = prices[1]
         for m in range(12):
             when = int(m == 11)  # Only the year's first segment matures within it.

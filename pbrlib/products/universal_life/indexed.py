@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,13 @@ from pbrlib.products.universal_life.index_credits import (
     Design,
     credit_above_floor,
     fill_year,
+    year_s_terms,
 )
-from pbrlib.products.universal_life.linked_month import SCRATCH, Indexed
+from pbrlib.products.universal_life.linked_month import INDEXED_SCRATCH, Indexed
 from pbrlib.products.universal_life.linked_plan import IndexedAccount
 from pbrlib.projection.block import Policies, State, Year
 from pbrlib.projection.contracts import declared, monthly_interest
-from pbrlib.projection.lanes import Records, fields_of
+from pbrlib.projection.lanes import Records, grouped
 from pbrlib.scenarios.sets import FUNDS
 
 
@@ -36,6 +38,12 @@ def design_of(own: IndexedAccount) -> Design:
     cap = np.inf if own.cap is None else own.cap
     terms = own.floor, own.participation, own.spread, own.least_cap, own.most_cap
     return Design(cap, *terms, own.dividend_yield, own.volatility, past)
+
+
+@lru_cache(maxsize=256)  # Next year asks again, as does each treaty's share.
+def _terms(design: tuple[float, ...], budgets: bytes, rates: bytes) -> Floats:
+    own = Design._make((*design, np.ones(13)))
+    return year_s_terms(own, np.frombuffer(budgets), np.frombuffer(rates))
 
 
 @dataclass(frozen=True)
@@ -58,35 +66,44 @@ class IndexedAccounts:
 
     @property
     def options(self) -> list[str]:
-        hedged = any(own.hedge for own in self.accounts)
-        return [f"options_{slot}" for slot in range(len(self.segments) * hedged)]
+        return [f"options_{slot}" for slot in range(len(self.segments))]
 
-    def _opening_segments(self, rows: pd.DataFrame, policies: Policies) -> tuple[Floats, Floats]:
-        """By slot and policy; and the credit of any that matures as the projection starts."""
+    def for_the_kernel(self, state: Records) -> Records:
+        return grouped(state, {"segments": self.segments, "options": self.options})
+
+    def _opening_segments(
+        self, rows: pd.DataFrame, policies: Policies
+    ) -> tuple[Floats, Floats, Floats]:
+        """By slot and policy. Then their balance, and the credit of any that matures at once."""
+        balance = given(rows, "indexed_value")
         if self.segments[0] in rows:  # Rolled forward
-            return np.array([given(rows, name) for name in self.segments]), np.zeros(len(rows))
+            return np.array([given(rows, name) for name in self.segments]), balance, 0.0 * balance
         monthly = np.array([own.sweep == "monthly" for own in self.accounts])[policies.plan]
+        floors = np.array([own.floor for own in self.accounts])[policies.plan]
         slots = np.arange(len(self.segments))[:, None]
-        segments = given(rows, "indexed_value") * np.where(monthly, 1 / 12, slots == 0)
-        matures = (slots == policies.elapsed % 12) & ~policies.settled
-        rates = [
-            credit_above_floor(own, own.cap, own.past[12] - 1) / (1 + own.floor)
-            for own in self.designs
-        ]
-        credit = sum_along(segments * matures, axis=0) * np.array(rates)[policies.plan]
-        return segments * ~matures, credit
+        balances, ages = (
+            balance * np.where(monthly, 1 / 12, slots == 0),
+            (policies.elapsed - slots) % 12,
+        )
+        matures = (ages == 0) & ~policies.settled
+        segments = balances / power_each(1 + floors, (ages + 12 * matures) / 12)
+        rates = np.array(
+            [credit_above_floor(own, own.cap, own.past[12] - 1) for own in self.designs]
+        )
+        credit = sum_along(segments * matures, axis=0) * rates[policies.plan]
+        return segments * ~matures, sum_along(balances * ~matures, axis=0), credit
 
     def opening(
         self, rows: pd.DataFrame, policies: Policies, values: Mapping[str, Floats]
     ) -> dict[str, Floats]:
         """From those of a fixed account."""
-        segments, credit = self._opening_segments(rows, policies)
+        segments, balance, credit = self._opening_segments(rows, policies)
         return {
             **values,
             "account": values["account"] + credit,
-            "indexed": sum_along(segments, axis=0),
+            "indexed": balance,
             **dict(zip(self.segments, segments, strict=True)),
-            **dict.fromkeys((*self.options, *SCRATCH), np.zeros(len(rows))),
+            **dict.fromkeys((*self.options, *INDEXED_SCRATCH), np.zeros(len(rows))),
         }
 
     def closing(self, state: State) -> dict[str, Floats]:
@@ -98,22 +115,22 @@ class IndexedAccounts:
         lanes = market.returns.shape[2]
         table = np.zeros((len(ROWS), len(self.accounts), 13, lanes))
         for plan, (own, design) in enumerate(zip(self.accounts, self.designs, strict=True)):
-            budgets = np.full((2, lanes), np.nan)
-            for when in range(2):
+            terms = []
+            for when, rates in enumerate(market.short_rates):
+                budgets = np.full(lanes, np.nan)
                 if own.option_budget and year.number + when > 1:
-                    budgets[when] = declared(own.option_budget, market.earned[when])
+                    budgets = declared(own.option_budget, market.earned[when])
+                terms.append(_terms(design[:-1], budgets.tobytes(), rates.tobytes()))
             returns = market.returns[:, FUNDS.index(own.fund)].copy()
-            seen = returns, market.short_rates, budgets, market.crediting
+            seen = returns, market.short_rates, np.array(terms), market.crediting
             fill_year(design, year.number, *seen, filled := np.zeros((len(ROWS), 13, lanes)))
             table[:, plan] = filled
         return table
 
-    def in_year(self, state: Records, year: Year) -> tuple[Indexed, None]:
+    def in_year(self, year: Year) -> tuple[Indexed, None]:
         table, hedges = self._table(year), [own.hedge for own in self.accounts]
         floors = np.array([own.floor for own in self.accounts])
         return Indexed(
-            segments=fields_of(state, self.segments),
-            options=fields_of(state, self.options),
             allocation=self.allocation,
             matures=self.last_month,
             monthly=np.array([own.sweep == "monthly" for own in self.accounts]),

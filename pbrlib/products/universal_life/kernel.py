@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from pbrlib.numerics.jit import in_place, inlined
+from pbrlib.numerics.prefetch import fetch_part
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.universal_life.contracts import (
     More,
@@ -123,14 +126,21 @@ def _taking(own: WithdrawalTerms | None, p: int, plan: int, year: int) -> Taking
 
 
 @inlined
-def _credited(
-    own: Records, s: int, declared: Records, indexed: Indexed | None, separate: Separate | None
-) -> float:
+def _beyond(
+    own: Records, s: int, indexed: Indexed | None, separate: Separate | None
+) -> float | None:
     if indexed is not None:
-        return float(own.credited[s])
+        return float(own.beyond[s])
     if separate is not None:
-        return float(own.credited[s])
-    return float(declared.declared_monthly[s])
+        return float(own.beyond[s])
+    return None
+
+
+@inlined
+def _fetch_next(state: Records, p: int, m: int) -> None:
+    """These states are so large that a year of one policy would otherwise wait on memory."""
+    size = state.strides[0]
+    fetch_part(np.int64(state.ctypes.data) + (p + 1) * size, size, m, 12)
 
 
 @inlined
@@ -290,18 +300,20 @@ def advance_universal(
             )
             at = Place(p, plan, month, m)
             if indexed is not None:
+                _fetch_next(state, p, m)
                 if year.number == 0 and m == 0:
                     hedge_open_segments(own, indexed, at, flows)
                 credit_indexed(own, indexed, at, terms, taking, declared, flows)
             if separate is not None:
+                _fetch_next(state, p, m)
                 credit_separate(own, separate, at, terms, taking, declared, flows)
 
             # The same month four ways. Each lets the compiler drop work that this policy lacks.
             if borrows:
                 for s in range(lanes):
-                    loan, rate = own.loan[s], _credited(own, s, declared, indexed, separate)
+                    loan, beyond = own.loan[s], _beyond(own, s, indexed, separate)
                     values = month_values(
-                        own, s, terms, rate, loan, has_guarantee, more, grace, taking
+                        own, s, terms, declared, beyond, loan, has_guarantee, more, grace, taking
                     )
                     deaths, lapses = _end_month(
                         own, s, values, exits, flows, more, grace, taking, riders, prices
@@ -310,19 +322,24 @@ def advance_universal(
                     on_death, on_lapse = min(loan, values.benefit), min(loan, values.cash_value)
                     flows.loans_repaid[s] += deaths * on_death + lapses * on_lapse
             elif one_fund:
-                rate = declared.declared_monthly[0]
-                values = month_values(own, 0, terms, rate, 0.0, has_guarantee, more, grace, taking)
+                values = month_values(
+                    own, 0, terms, declared, None, 0.0, has_guarantee, more, grace, taking
+                )
                 for s in range(lanes):
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             elif has_guarantee:
                 for s in range(lanes):
-                    rate = _credited(own, s, declared, indexed, separate)
-                    values = month_values(own, s, terms, rate, 0.0, True, more, grace, taking)
+                    beyond = _beyond(own, s, indexed, separate)
+                    values = month_values(
+                        own, s, terms, declared, beyond, 0.0, True, more, grace, taking
+                    )
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             else:
                 for s in range(lanes):
-                    rate = _credited(own, s, declared, indexed, separate)
-                    values = month_values(own, s, terms, rate, 0.0, False, more, grace, taking)
+                    beyond = _beyond(own, s, indexed, separate)
+                    values = month_values(
+                        own, s, terms, declared, beyond, 0.0, False, more, grace, taking
+                    )
                     _end_month(own, s, values, exits, flows, more, grace, taking, riders, prices)
             if separate is not None:
                 release_separate(own, flows)

@@ -16,7 +16,7 @@ from pbrlib.scenarios.sets import Crediting
 
 STATES = {
     "indexed": "Indexed account",
-    **{f"segment_{slot}": f"Segment in slot {slot}" for slot in range(12)},
+    **{f"segment_{slot}": f"Segment in slot {slot}, without its floor" for slot in range(12)},
     **{f"options_{slot}": f"Options held on slot {slot}" for slot in range(12)},
     "separate": "Separate account",
     "fixed": "Fixed account, unborrowed",
@@ -60,9 +60,7 @@ def _options(m: Months, own: IndexHedge, slots: range) -> Iterator[Step]:
     for k in slots:
         left = (k - m.policy_month[0] - 1) % 12 + 1
         yield Given(f"worth_{k}", f"Price today of the options on slot {k}", prices[left - 1], RATE)
-        opened = (
-            f"last.segment_{k} / floor_growth ** {12 - left}" if left <= months_left[0] else "0"
-        )
+        opened = f"last.segment_{k}" if left <= months_left[0] else "0"
         yield Worked(
             f"held_{k}",
             f"Notional held on slot {k} today",
@@ -97,15 +95,17 @@ def indexed_steps(m: Months, linked: IndexedAccounts) -> Iterator[Step]:
     yield Worked("in_segments", "Segments after charges", "min(last.indexed, unborrowed)")
     swept = "max(allocation * unborrowed - in_segments, 0) if opens >= 0 else 0"
     yield Worked("swept", "Swept into a new segment", swept)
-    kept = "in_segments / last.indexed if last.indexed > 0 else 0"
+    kept = "in_segments / last.indexed if last.indexed > 0 else 1"
     yield Worked("left_share", "Share of each segment that is left", kept, LIVES)
     for k in slots:
-        grown = f"floor_growth * (last.segment_{k} * left_share + (swept if opens == {k} else 0))"
-        yield Worked(f"grown_{k}", f"Slot {k} at the month's end", grown)
+        grown = f"swept if opens == {k} else last.segment_{k} * left_share"
+        yield Worked(f"grown_{k}", f"Slot {k} in the month", grown)
         yield _unless_it_ends(m, f"segment_{k}", f"(0 if matures == {k} else grown_{k})")
     matured = " + ".join(f"(grown_{k} if matures == {k} else 0)" for k in slots)
-    yield Worked("index_credit", "Index credit", f"({matured}) / (1 + index_floor) * credit_rate")
-    yield m.state("indexed", " + ".join(f"segment_{k}" for k in slots))
+    yield Worked("maturing", "Segment that matures, without its floor", matured)
+    yield Worked("index_credit", "Index credit", "maturing * credit_rate")
+    left = "max(floor_growth * (in_segments + swept) - maturing * (1 + index_floor), 0)"
+    yield _unless_it_ends(m, "indexed", left)
     yield Worked(
         "earns",
         "Earned by the unborrowed account",

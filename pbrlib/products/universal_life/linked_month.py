@@ -1,29 +1,29 @@
 """A month of an indexed account, or of a separate account.
 
-Each divides the unborrowed account once its charges are out, and leaves in ``credited`` the rate
-that the whole of it earns. month.py then does as it does for a fixed account.
+Each divides the unborrowed account once its charges are out, and leaves in ``beyond`` what it
+earns over the declared rate. month.py then does as it does for a fixed account.
 """
 
 from typing import NamedTuple
 
-from pbrlib.numerics.elementary import power
 from pbrlib.numerics.jit import inlined
 from pbrlib.numerics.types import Flags, Floats, Ints
 from pbrlib.products.universal_life.month import Month, Taking, after_charges, face_now
 from pbrlib.projection.lanes import Records
 
-SCRATCH = ("credited", "factor", "added", "free")
+INDEXED_SCRATCH = ("beyond", "free")
+SEPARATE_SCRATCH = ("beyond", "factor", "added", "net_premium", "lives_before")
 """Fields of the state that hold nothing from one month to the next."""
 
 
 class Indexed(NamedTuple):
-    """One projection year."""
+    """One projection year.
 
-    segments: Floats
-    """Part of the state, by policy, slot and lane. A slot is the policy month that opens it, less
-    whole years."""
-    options: Floats
-    """The same for the notional of the options held, for all the row's lives. It may have no slots."""
+    The state has ``segments`` by slot: the policy month that opens one, less whole years. Each is
+    without the floor that it has earned, which ``indexed`` includes. It has the same slots for the
+    notional of the ``options`` held, for all the row's lives.
+    """
+
     allocation: Floats
     """By policy, as is the next."""
     matures: Ints
@@ -43,10 +43,8 @@ class Indexed(NamedTuple):
 
 
 class Separate(NamedTuple):
-    """One projection year."""
+    """One projection year. The state has the ``subaccounts``, by number."""
 
-    values: Floats
-    """Part of the state, by policy, subaccount and lane."""
     allocation: Floats
     """By policy."""
     mix: Floats
@@ -82,14 +80,47 @@ def _hedged(terms: Indexed, at: Place, months_left: int) -> float:
 @inlined
 def hedge_open_segments(own: Records, terms: Indexed, at: Place, flows: Records) -> None:
     """Their options are starting assets, which is as if they were bought at once (7.D.4.d)."""
-    segments, options = terms.segments[at.policy], terms.options[at.policy]
+    segments, options = own.segments, own.options
     for slot in range(len(options)):
         left = (slot - at.month - 1) % 12 + 1
         prices, share = terms.prices[at.plan, left], _hedged(terms, at, left)
-        share *= power(terms.floor_growth[at.plan], left - 12.0)  # Of the segment as it opened
         for s in range(len(own.lives)):
             options[slot, s] = share * own.lives[s] * segments[slot, s]
             flows.derivative_costs[s] += options[slot, s] * prices[s]
+
+
+@inlined
+def _shrink_segments(own: Records) -> None:
+    """In each lane whose fixed account cannot bear the month. ``beyond`` holds the share left."""
+    for s in range(len(own.lives)):
+        held, free = own.indexed[s], own.free[s]
+        own.beyond[s], own.indexed[s] = free / held if free < held else 1.0, min(held, free)
+    for slot in range(len(own.segments)):
+        segment = own.segments[slot]
+        for s in range(len(own.lives)):
+            segment[s] *= own.beyond[s]
+
+
+@inlined
+def _open_segment(own: Records, terms: Indexed, at: Place, flows: Records) -> None:
+    share, segment = terms.allocation[at.policy], own.segments[at.month % 12]
+    for s in range(len(own.lives)):
+        segment[s] = added = max(share * own.free[s] - own.indexed[s], 0.0)
+        own.indexed[s] += added
+    hedged = _hedged(terms, at, 12)
+    if hedged > 0.0:
+        options, with_cost = own.options[at.month % 12], terms.with_cost[at.plan]
+        prices = terms.prices[at.plan, 12]
+        for s in range(len(own.lives)):
+            options[s] = notional = hedged * own.lives[s] * segment[s]
+            flows.derivative_costs[s] += notional * with_cost * prices[s]
+
+
+@inlined
+def _earn(own: Records, s: int, growth: float, credit: float, declared: Records) -> None:
+    fixed, held = declared.declared_monthly[s], own.indexed[s]
+    own.beyond[s] = (growth - 1 - fixed) * held + credit
+    own.indexed[s] = growth * held
 
 
 @inlined
@@ -103,43 +134,34 @@ def credit_indexed(
     flows: Records,
 ) -> None:
     """Charges, loans and withdrawals come from the fixed account first."""
-    lanes, plan = len(own.lives), at.plan
-    segments, options = terms.segments[at.policy], terms.options[at.policy]
+    lanes, plan, short = len(own.lives), at.plan, False
     opening, closing = at.month % 12, (at.month + 1) % 12
-    sweeps = month.due and (terms.monthly[plan] or opening == 0)
-    share, growth = terms.allocation[at.policy] * sweeps, terms.floor_growth[plan]
     for s in range(lanes):
         own.free[s] = free = _free(own, s, month, taking)
-        held = own.indexed[s]
-        kept = min(held, free)
-        own.added[s] = added = max(share * free - kept, 0.0)
-        own.factor[s] = growth * kept / held if held > 0.0 else 0.0
-        own.indexed[s] = growth * (kept + added)
-        fixed = declared.declared_monthly[s]
-        own.credited[s] = fixed + (growth - 1 - fixed) * (kept + added) / max(free, 1e-300)
-    for slot in range(len(segments) if terms.monthly[plan] else 1):
+        short |= free < own.indexed[s]
+    if short:
+        _shrink_segments(own)
+    if month.due and (terms.monthly[plan] or opening == 0):
+        _open_segment(own, terms, at, flows)
+
+    growth, to_maturity = terms.floor_growth[plan], 1 + terms.floor[plan]
+    if not (terms.monthly[plan] or closing == 0):
         for s in range(lanes):
-            segments[slot, s] *= own.factor[s]
-    if sweeps:
+            _earn(own, s, growth, 0.0, declared)
+        return
+    credits, segment, options = (
+        terms.credits[plan, at.m],
+        own.segments[closing],
+        own.options[closing],
+    )
+    for s in range(lanes):
+        _earn(own, s, growth, segment[s] * credits[s], declared)
+        own.indexed[s], segment[s] = max(own.indexed[s] - segment[s] * to_maturity, 0.0), 0.0
+    if terms.hedged[plan] > 0.0:
+        paid_out = terms.paid_out[plan]
         for s in range(lanes):
-            segments[opening, s] += growth * own.added[s]
-        if len(options):
-            hedged, with_cost = _hedged(terms, at, 12), terms.with_cost[plan]
-            prices = terms.prices[plan, 12]
-            for s in range(lanes):
-                options[opening, s] = notional = hedged * own.lives[s] * own.added[s]
-                flows.derivative_costs[s] += notional * with_cost * prices[s]
-    if terms.monthly[plan] or closing == 0:
-        credits, to_opening = terms.credits[plan, at.m], 1 / (1 + terms.floor[plan])
-        for s in range(lanes):
-            matured = segments[closing, s]
-            own.credited[s] += matured * to_opening * credits[s] / max(own.free[s], 1e-300)
-            own.indexed[s], segments[closing, s] = max(own.indexed[s] - matured, 0.0), 0.0
-        if len(options):
-            paid_out = terms.paid_out[plan]
-            for s in range(lanes):
-                flows.derivative_receipts[s] += options[closing, s] * paid_out * credits[s]
-                options[closing, s] = 0.0
+            flows.derivative_receipts[s] += options[s] * paid_out * credits[s]
+            options[s] = 0.0
 
 
 @inlined
@@ -153,10 +175,10 @@ def credit_separate(
     flows: Records,
 ) -> None:
     """Charges, loans and withdrawals come from every part in proportion."""
-    lanes, values = len(own.lives), terms.values[at.policy]
+    lanes, values = len(own.lives), own.subaccounts
     share, revenue = terms.allocation[at.policy], terms.revenue[at.plan]
     for s in range(lanes):
-        own.free[s] = free = _free(own, s, month, taking)
+        free, fixed = _free(own, s, month, taking), 1 + declared.declared_monthly[s]
         held, premium = own.separate[s], own.net_premium[s]
         before = held + own.fixed[s] + premium
         own.factor[s] = factor = free / before if before > 0.0 else 0.0
@@ -164,7 +186,8 @@ def credit_separate(
         invested = held * factor + added
         flows.to_separate_account[s] += own.lives[s] * (invested - held)
         flows.revenue_sharing[s] += own.lives[s] * invested * revenue
-        own.fixed[s] = max(free - invested, 0.0) * (1 + declared.declared_monthly[s])
+        own.fixed[s] = max(free - invested, 0.0) * fixed
+        own.beyond[s] = -invested * fixed
         own.separate[s], own.net_premium[s], own.lives_before[s] = 0.0, 0.0, own.lives[s]
     charge = terms.asset_charge[at.plan]
     for k in range(len(values)):
@@ -176,7 +199,7 @@ def credit_separate(
     for s in range(lanes):
         flows.from_separate_account[s] += own.lives[s] * own.separate[s] * charge
         own.separate[s] *= 1 - charge
-        own.credited[s] = (own.separate[s] + own.fixed[s] - own.free[s]) / max(own.free[s], 1e-300)
+        own.beyond[s] += own.separate[s]
 
 
 @inlined

@@ -111,12 +111,12 @@ class UniversalBlock(block.Direct):
             self.rates,
             self.without_value,
             self.costs,
-            state,
+            self.linked.for_the_kernel(state) if self.linked else state,
             year._replace(market=None),
             tally,
             self.extras,
             *self.features,
-            *(self.linked.in_year(state, year) if self.linked else (None, None)),
+            *(self.linked.in_year(year) if self.linked else (None, None)),
         )
 
 

@@ -161,14 +161,18 @@ def month_values(
     own: Records,
     s: int,
     month: Month,
-    credited: float,
+    declared: Records,
+    beyond: float | None,
     loan: float,
     has_guarantee: bool,
     more: Shadows | None,
     grace_months: int | None,
     taking: Taking | None,
 ) -> Values:
-    """From the funds as they stand once the month's premium is in."""
+    """From the funds as they stand once the month's premium is in.
+
+    ``beyond`` is what an indexed or a separate account earns over the declared rate, in dollars.
+    """
     # Charges
     face = face_now(own, s, month.face, taking)
     account, benefit = after_charges(own, s, month, face)
@@ -194,12 +198,14 @@ def month_values(
         overdue = max(-account, 0.0) if in_force & (waited > 0.0) else 0.0
 
     # Interest
-    account = max(account, 0.0)
+    account, credited = max(account, 0.0), declared.declared_monthly[s]
     if loan > 0.0:
         borrowed = min(loan, account)
         account += (account - borrowed) * credited + borrowed * month.loan_credit
     else:
         account += account * credited
+    if beyond is not None:
+        account += beyond
     cash_value = max(account - surrender_charge(month, face), 0.0)
     minimal = holds & (cash_value <= month.minimal_share * face)
     if grace_months is not None:

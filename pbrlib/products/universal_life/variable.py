@@ -11,10 +11,10 @@ from pbrlib.manual.modeled import REVENUE_SHARING_FACTORS
 from pbrlib.numerics.sums import sum_along
 from pbrlib.numerics.types import Floats
 from pbrlib.products.universal_life.guarantees import given
-from pbrlib.products.universal_life.linked_month import SCRATCH, Separate
+from pbrlib.products.universal_life.linked_month import SEPARATE_SCRATCH, Separate
 from pbrlib.products.universal_life.linked_plan import SUBACCOUNTS, RevenueSharing, SeparateAccount
 from pbrlib.projection.block import Policies, State, Year
-from pbrlib.projection.lanes import Records, fields_of
+from pbrlib.projection.lanes import Records, grouped
 from pbrlib.scenarios.sets import FUNDS
 
 
@@ -71,7 +71,7 @@ class SeparateAccounts:
             "separate": separate,
             "fixed": np.maximum(values["account"] - values["loan"] - separate, 0.0),
             **each,
-            **dict.fromkeys(("net_premium", "lives_before", *SCRATCH), np.zeros(len(rows))),
+            **dict.fromkeys(SEPARATE_SCRATCH, np.zeros(len(rows))),
         }
 
     def closing(self, state: State) -> dict[str, Floats]:
@@ -93,16 +93,16 @@ class SeparateAccounts:
         each = [net_revenue(own.revenue_sharing, year.number, self.basis) for own in self.accounts]
         return np.asarray(np.array(each) / 12)
 
-    def in_year(self, state: Records, year: Year) -> tuple[None, Separate]:
+    def for_the_kernel(self, state: Records) -> Records:
+        return grouped(state, {"subaccounts": self.subaccounts})
+
+    def in_year(self, year: Year) -> tuple[None, Separate]:
         growth = 1 + self._returns(year)
         for plan, account in enumerate(self.accounts):
             for k, own in enumerate(account.subaccounts):
                 growth[plan, :, k] *= 1 - own.expense / 12
         charges = np.array([own.asset_charge / 12 for own in self.accounts])
-        values = fields_of(state, self.subaccounts)
-        return None, Separate(
-            values, self.allocation, self.mix, growth, charges, self._revenue(year)
-        )
+        return None, Separate(self.allocation, self.mix, growth, charges, self._revenue(year))
 
     def seen(self, year: Year, plan: int) -> dict[str, Floats]:
         returns = self._returns(year)[plan, :, :, 0].T
