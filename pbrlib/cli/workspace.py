@@ -240,9 +240,8 @@ def _print_reserves(reserves: dict[str, Any]) -> None:
                 f"  The SR of {name} is by {method_name(g['sr_method'], g['sr_scenarios_projected'])}."
             )
     for products in compared_in_total(groups):
-        print(
-            f"  {' and '.join(products)} are in one category, so their reserves are compared in total."
-        )
+        names = f"{', '.join(products[:-1])} and {products[-1]}"
+        print(f"  {names} are in one category, so their reserves are compared in total.")
 
 
 def _print_account(account: dict[str, Any]) -> None:

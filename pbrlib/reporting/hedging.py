@@ -16,7 +16,7 @@ def derivative_terms(own: Derivative) -> str:
     lost = f" {rate(own.shortfall)} of each receipt is taken as lost." * bool(own.shortfall)
     if isinstance(own, EquityOption):
         text = f"A {own.kind} {'sold' if own.sold else 'bought'} on the {own.fund} fund, struck at "
-        text += f"{rate(own.strike)} of today's index.{lost}"
+        text += f"{rate(own.strike / own.index_level)} of today's index.{lost}"
         if not (rule := own.renewal):
             return text
         return f"{text} It is renewed each year until {rule.until}. {hedging_terms(rule)}"

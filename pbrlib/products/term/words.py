@@ -42,6 +42,7 @@ def _features(plan: TermPlan, settings: Settings) -> Iterator[tuple[str, str]]:
         yield (
             "Conversions",
             f"{rate(rule.share)} of lapses before age {rule.to_age}. The cost per $1,000: {cost}."
+            + f" It bears a margin of {rate(rule.margin)}." * bool(rule.margin)
             + " These are stand-ins." * rule.stand_in,
         )
 

@@ -110,7 +110,7 @@ def _components(side: str, key: str | None) -> list[Line]:
 def both_sides(r: Results, *products: str) -> Table:
     lines: list[Line] = [
         ("Policies", lambda g: num(g["policies"])),
-        ("Face amount, direct", lambda g: usd(g["face_amount"])),
+        ("Face amount before reinsurance", lambda g: usd(g["face_amount"])),
         *_components("before reinsurance", "before_reinsurance"),
         *_components("after reinsurance", None),
         ("Premium asset after reinsurance", lambda g: usd(g["deferred_premium"])),
