@@ -12,13 +12,16 @@ from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
+from llvmlite import ir
 from numba.core.caching import IndexDataCacheFile, UserProvidedCacheLocator
 from numba.core.codegen import get_host_cpu_features
 from numba.core.errors import NumbaExperimentalFeatureWarning
+from numba.extending import intrinsic, overload
 from platformdirs import user_cache_path
 
 from pbrlib.sources import source_hash
 
+_CACHE_LINE = 64
 F = TypeVar("F", bound=Callable[..., object])
 
 # A helper compiled for one state serves another that only adds fields, which lie after its own.
@@ -115,3 +118,37 @@ def brief(function: F) -> F:
 def inlined(function: F) -> F:
     """As ``in_place``, and always merged into its caller, so that the caller's loop vectorises."""
     return _compiled(function, forceinline=True, _nrt=False)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(_: object, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, whole = ir.PointerType(ir.IntType(8)), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, whole, whole, whole])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        # For writing; into the second cache; of data.
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), *map(whole, (1, 2, 1))])
+
+    return numba.void(address), generate
+
+
+def _fetch(address: int) -> None:
+    """Plain Python has nothing to do."""
+
+
+@overload(_fetch)  # type: ignore[untyped-decorator]
+def _compiled_fetch(address: Any) -> Any:
+    def compiled(address: Any) -> Any:
+        _prefetch(address)
+
+    return compiled
+
+
+@inlined
+def fetch_part(address: int, size: int, part: int, parts: int) -> None:
+    """Ask the processor ahead of time for one of so many equal parts of ``size`` bytes.
+
+    That changes no result, and an address that is not ours is ignored.
+    """
+    for offset in range(size * part // parts, size * (part + 1) // parts, _CACHE_LINE):
+        _fetch(address + offset)

@@ -1,5 +1,7 @@
 """The two forms of the deterministic reserve, before the PIMR is taken off (VM-20 Section 4)."""
 
+import numpy as np
+
 from pbrlib.assets.portfolio import Assets
 from pbrlib.numerics.solve import RootSearch
 from pbrlib.numerics.sums import total
@@ -15,21 +17,16 @@ def gross_premium_valuation(projection: Projection) -> float:
 
 def direct_iteration(projector: Projector, assets: Assets, guess: float = 0.0) -> Projection:
     """4.B: the projection from the starting assets that leave nothing at the end, to a cent."""
-    tried: dict[float, Projection] = {}
-
-    def left_over(amount: float) -> float:
-        run = tried[amount] = projector.run(assets, amount)
-        return float(run.statement_value[0, -1] * run.discount[0, -1])
-
-    terms = projector.block.terms
-    # A jump is judged by the block's size where the reserve happens to be near zero.
-    size = abs(terms.held_apart) + total(terms.policies.premium)
-    search = RootSearch(guess, "Direct iteration", slope=1.0)
+    search, size = RootSearch(guess, "Direct iteration", slope=1.0), None
     while True:
         amount = search.x
+        run = projector.run(assets, amount)
+        # A jump is judged by the block's size where the reserve happens to be near zero.
+        size = size or abs(run.opening_apart) + total(np.abs(run.flows.outgo_at_start[0, :12]))
         search.largest_jump = _LARGEST_JUMP * max(1.0, size / max(abs(amount), 1e-9))
-        if search.settles_at(left_over(amount), 0.005 + 1e-11 * abs(amount)):
-            return tried[amount]
+        left_over = float(run.statement_value[0, -1] * run.discount[0, -1])
+        if search.settles_at(left_over, 0.005 + 1e-11 * abs(amount)):
+            return run
 
 
 def starting_assets(projection: Projection) -> float:

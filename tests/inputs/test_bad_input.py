@@ -54,7 +54,7 @@ def test_a_column_that_one_product_needs(company):
     ("file", "column", "value", "message"),
     [
         ("inforce", "rider_amount", "5000", "riders are read only from the columns"),
-        ("inforce", "separate_account_value", "1", "the model has no separate accounts"),
+        ("inforce", "separate_account_value", "1", "seems to be a separate account"),
         ("inforce", "indexed_account", "1", "indexed accounts are read only"),
         ("assets", "asset_type", "CMBS", "a structured security needs its cash flows"),
         ("assets", "asset_type", "swap", "the model has no derivatives"),
@@ -74,7 +74,7 @@ def test_what_is_not_modelled_is_refused_by_name(term_company, file, column, val
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"plans.TERM10.product": "variable_ul"}, "'variable_ul' is not modelled"),
+        ({"plans.TERM10.product": "annuity"}, "'annuity' is not modelled"),
         ({"plans.TERM10.riders.long_term_care": {}}, "riders.long_term_care: there is no such"),
         ({"scenarios.cuont": 5}, "did you mean count?"),
         ({"scenarios.years": 30}, "to outlast every policy"),

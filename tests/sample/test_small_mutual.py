@@ -151,4 +151,4 @@ def test_the_groups_that_the_settings_suggest_are_allowed(tmp_path):
     settings = load_settings(file)
     assert inconsistencies(settings) == []
     held = [name for name, group in settings.modeled_groups.items() if group.plans]
-    assert held == ["Pure-term", "Refund", "ulsg", "Permanent"]
+    assert held == ["Pure-term", "Refund", "ulsg", "Permanent", "indexed_ul"]

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pbrlib.numerics.jit import in_place, inlined
-from pbrlib.numerics.prefetch import fetch_part
+from pbrlib.numerics.jit import fetch_part, in_place, inlined
 from pbrlib.numerics.types import Floats, Ints
 from pbrlib.products.universal_life.contracts import (
     More,
@@ -204,7 +203,7 @@ def advance_universal(
     indexed: Indexed | None,
     separate: Separate | None,
 ) -> None:
-    """The three before the last two are the fields of ``Features``."""
+    """``more_guarantees``, ``grace_months`` and ``withdrawals`` are the fields of ``Features``."""
     for p in range(len(state)):
         first = policies.elapsed[p] + 12 * year.number
         if first > policies.last_month[p]:
